@@ -1,0 +1,1 @@
+"""Price a dataset from one truthful auction."""
