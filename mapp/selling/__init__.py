@@ -1,0 +1,1 @@
+"""Real sales: reading bids, pricing them, and keeping the results."""
