@@ -1,0 +1,50 @@
+title: Learn, then Decide
+author: the mapp contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, ".*_cache", .hypothesis, .github, _build, dist, README.md, mapp, tests, benchmarks]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+
+bibtex_bibfiles: [book/references.bib]
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath, amsmath]
+
+html:
+  favicon: book/_static/favicon.svg
+  extra_footer: An independent companion to the paper, and not the work of its authors. MIT licence.
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx-mathjax-offline
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    # So that "$5 and $7" is money and not mathematics.
+    myst_dmath_allow_digits: false
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show solution
+    nb_code_prompt_hide: Hide solution
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    napoleon_use_rtype: false
+    napoleon_use_param: false
+    napoleon_use_ivar: true

@@ -1,0 +1,58 @@
+"""The chapters as notebooks, made from their modules.
+
+`python -m mapp.notebooks [CHAPTER...]`, in a checkout, regenerates those in
+`book/`. It goes one way only, so it can never erase an edit to a module.
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+PACKAGE = Path(__file__).resolve().parent
+CHAPTERS = (
+    "valuations",
+    "mechanism",
+    "bound",
+    "kde",
+    "rde",
+    "online",
+    "experiments",
+    "bayes",
+    "claims",
+    "myerson",
+)
+
+
+def notebook(chapter: str) -> Any:
+    """A chapter's notebook, with no outputs, and the same on every call."""
+    import jupytext
+
+    source = (PACKAGE / f"{chapter}.py").read_text(encoding="utf-8")
+    made = jupytext.reads(source, fmt="py:percent")
+    made.metadata = {
+        "kernelspec": {
+            "display_name": "Python 3",
+            "language": "python",
+            "name": "python3",
+        },
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
+    for number, cell in enumerate(made.cells):
+        cell.id = f"cell-{number}"
+        tags = cell.metadata.get("tags")
+        cell.metadata = {"tags": tags} if tags else {}
+    return made
+
+
+def as_text(made: Any) -> str:
+    """The contents of a notebook's `.ipynb` file."""
+    import nbformat
+
+    return f"{nbformat.writes(made)}\n"
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or CHAPTERS:
+        Path("book", f"{name}.ipynb").write_text(
+            as_text(notebook(name)), encoding="utf-8"
+        )
