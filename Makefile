@@ -1,40 +1,50 @@
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+BIN := .venv/bin
 READY := .venv/.installed
+SITE := _build/built
+SOURCES := _config.yml _toc.yml $(shell find book mapp -type f ! -name '*.pyc')
 
-# Notebook kernels and the examples in the manual find `mapp` by this.
-export PATH := $(BIN):$(PATH)
+# The matrices are small, so threads only get in each other's way.
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# A notebook's kernel is the first `python` on the path.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Real bids are optional: see book/reference/data.md.
+export MAPP_DATA ?= $(abspath $(wildcard ../shared/data))
 
-# Real bids are optional; see book/reference/data.md.
-MAPP_DATA ?= $(abspath $(wildcard ../shared/data))
-export MAPP_DATA
-
-.PHONY: book test lint sync bench mutants results oldest
+.PHONY: book test test-install test-oldest lint sync bench mutants results
 
 # --all, because an incremental build misses changes to imported modules.
-book: $(READY)
-	jupyter-book build . -W -n --keep-going --all --quiet
+book $(SITE): $(READY) $(SOURCES)
+	$(BIN)/jupyter-book build . -W -n --keep-going --all
+	@touch $(SITE)
 	@echo "Open file://$(CURDIR)/_build/html/index.html"
 
-test: lint
-	mapp verify
-	pytest -n 2 --dist loadfile --nbval-lax --nbval-current-env tests book
+# The browser tests read the site, so it is built first if it is stale.
+test: lint $(SITE)
+	$(BIN)/mapp verify
+	$(BIN)/pytest -n 2 --dist loadfile --nbval-lax --nbval-current-env tests book
+
+test-install: $(READY)
+	$(BIN)/pytest -n 2 -m install tests/test_install.py
+
+test-oldest: $(READY)
+	$(BIN)/python -m tools.oldest
 
 lint: $(READY)
-	ruff check .
-	ruff format --check .
-	mypy --strict mapp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict mapp
 
 sync: $(READY)
-	python -m mapp.notebooks
+	$(BIN)/python -m mapp.notebooks
+	$(BIN)/python -m tools.cli_page
 
 bench: $(READY)
-	python -m benchmarks
+	$(BIN)/python -m benchmarks
 
 $(READY): requirements.txt pyproject.toml
-	test -x .venv/bin/python || $(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet -r requirements.txt
-	.venv/bin/python -m pip install --quiet --no-deps --editable .
-	touch $@
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@

@@ -4,14 +4,16 @@ import os
 from pathlib import Path
 
 
-def results_folder() -> Path:
-    """The folder of stored full-size results.
-
-    It is `book/results` in a checkout; a wheel carries it inside the package.
-    """
+def book_file(name: str) -> Path:
+    """`book/NAME` in a checkout; a wheel carries it inside the package."""
     package = Path(__file__).resolve().parent
-    shipped = package / "results"
-    return shipped if shipped.is_dir() else package.parent / "book" / "results"
+    shipped = package / name
+    return shipped if shipped.exists() else package.parent / "book" / name
+
+
+def results_folder() -> Path:
+    """The folder of stored full-size results."""
+    return book_file("results")
 
 
 def data_file(name: str) -> Path | None:

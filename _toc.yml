@@ -1,0 +1,34 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The paper, by running it
+    numbered: 1
+    chapters:
+      - file: book/valuations
+      - file: book/mechanism
+      - file: book/bound
+      - file: book/kde
+      - file: book/rde
+      - file: book/online
+      - file: book/experiments
+      - file: book/bayes
+      - file: book/claims
+  - caption: Appendix
+    chapters:
+      - file: book/myerson
+  - caption: Guides
+    chapters:
+      - file: book/guide
+      - file: book/own-estimator
+      - file: book/contributing
+  - caption: Reference
+    chapters:
+      - file: book/reference/cli
+      - file: book/reference/api
+      - file: book/reference/files
+      - file: book/reference/market-file
+      - file: book/reference/data
+      - file: book/reference/benchmarks
+      - file: book/reference/paper
+      - file: book/reference/glossary
+      - file: book/reference/bibliography
