@@ -1,1 +1,64 @@
-"""Price a dataset from one truthful auction."""
+"""Price a dataset from one truthful auction.
+
+The executable companion to *Learn then Decide: A Learning Approach for
+Designing Data Marketplaces*. The names in ``__all__`` are the public ones.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mapp.errors import InputError, InputWarning
+    from mapp.kde import KDE
+    from mapp.mechanism import (
+        ECDF,
+        Demand,
+        Estimator,
+        Outcome,
+        Pooled,
+        run_auction,
+    )
+    from mapp.rde import RDE
+    from mapp.valuations import MARKETS, Market
+
+# Each name is imported on first use, so that pricing does not wait for SciPy.
+_HOMES = {
+    "Demand": "mechanism",
+    "ECDF": "mechanism",
+    "Estimator": "mechanism",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "KDE": "kde",
+    "MARKETS": "valuations",
+    "Market": "valuations",
+    "Outcome": "mechanism",
+    "Pooled": "mechanism",
+    "RDE": "rde",
+    "run_auction": "mechanism",
+}
+__all__ = [
+    "ECDF",
+    "KDE",
+    "MARKETS",
+    "RDE",
+    "Demand",
+    "Estimator",
+    "InputError",
+    "InputWarning",
+    "Market",
+    "Outcome",
+    "Pooled",
+    "run_auction",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("mapp-pricing")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mapp' has no attribute {name!r}")
+    return getattr(import_module(f"mapp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,84 @@
+"""Figures of the chapter on markets, revenue and ironing."""
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp.arrays import Array
+from mapp.figures.style import (
+    BLACK,
+    GREY,
+    RED,
+    Captioned,
+    captioned,
+    label,
+    panels,
+)
+from mapp.valuations import MARKETS, Continuous
+
+PRICES = np.linspace(1, 10, 300)
+
+
+def values_to_revenue(week: Continuous, rng: Generator) -> Captioned:
+    figure, (values, demand, revenue) = panels(3, height=2.6)
+    best = week.best_price
+    sample = week.sample(rng, 2000)[0]
+    values.hist(sample, bins=30, density=True, color="#DDDDDD")
+    values.plot(PRICES, week.density(PRICES[None])[0], color=BLACK)
+    label(values, "value", "density", "What buyers would pay")
+    demand.plot(PRICES, week.sold(PRICES[None])[0], color=BLACK)
+    demand.fill_between([0, best[0]], week.sold(best)[0], color=RED, alpha=0.2)
+    demand.set_xlim(0, 10)
+    label(demand, "price", "share who buy", "Demand")
+    revenue.plot(PRICES, week.revenue(PRICES[None])[0], color=BLACK)
+    revenue.plot(best, week.best_revenue, "o", color=RED)
+    label(revenue, "price", "revenue a buyer", "Revenue")
+    return captioned(
+        figure,
+        "One simulated week of the footfall market. Revenue is the area of "
+        "a rectangle under the demand curve, and the best price (red) makes "
+        "it largest. That price is below what the typical buyer would pay.",
+        "A bell-shaped density of values, a falling demand curve with a "
+        "rectangle under it, and a revenue curve with one peak.",
+    )
+
+
+def four_markets(rng: Generator) -> Captioned:
+    figure, axes = panels(4, 2, height=1.9, sharex=True)
+    for top, bottom, market in zip(
+        axes[:4], axes[4:], MARKETS.values(), strict=True
+    ):
+        truth = market.draw(rng, 12)
+        top.plot(PRICES, truth.density(PRICES[None]).T, color=GREY, lw=0.8)
+        bottom.plot(PRICES, truth.revenue(PRICES[None]).T, color=GREY, lw=0.8)
+        bottom.plot(truth.best_price, truth.best_revenue, ".", color=RED)
+        first = top is axes[0]
+        label(top, "", "density" * first, market.name)
+        label(bottom, "value or price", "revenue" * first)
+    return captioned(
+        figure,
+        "Twelve simulated rounds of each market, with their best prices in "
+        "red. In beta the best price moves a long way from round to round, "
+        "so each round's bids matter. In truncpareto it hardly moves.",
+        "Density curves and revenue curves for four markets: two "
+        "bell-shaped and two falling.",
+    )
+
+
+def ironing(prices: Array, quantiles: Array, ironed: Array) -> Captioned:
+    figure, (by_price, by_quantile) = panels(2, sharey=True)
+    revenue = prices * quantiles
+    top = revenue.argmax()
+    by_price.plot(prices, revenue, color=BLACK)
+    by_price.plot(prices[top], revenue[top], "o", color=RED)
+    label(by_price, "price", "revenue a buyer", "In price space")
+    by_quantile.plot(quantiles, revenue, color=BLACK, label="revenue")
+    by_quantile.plot(quantiles, ironed, "--", color=RED, label="ironed")
+    by_quantile.plot(quantiles[top], revenue[top], "o", color=RED)
+    label(by_quantile, "share who buy", "", "In quantile space")
+    return captioned(
+        figure,
+        "A simulated market of shops and chains. Ironing bridges the valley "
+        "between the two peaks and leaves the higher one where it was.",
+        "A revenue curve with two peaks, drawn against price and against "
+        "the share who buy, with a straight dashed line across the valley.",
+    )

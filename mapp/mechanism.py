@@ -1,0 +1,446 @@
+r"""
+# Incentives: an auction in which lying does not pay
+
+The footfall seller does not know what this week's dataset is worth. Ten
+buyers are waiting, so she could ask them. But if their answers set the
+price, why would they answer truthfully?
+
+This chapter builds the paper's answer, the **Maximum Auction-to-Posted
+Price** mechanism, or MAPP. You will learn
+
+- how to turn bids into a demand curve, and a demand curve into a price;
+- why a bidder's price must come from *other* people's bids;
+- why later buyers must be offered the *largest* of the auction's prices.
+"""
+
+# %%
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mapp.arrays import (
+    Array,
+    History,
+    Indices,
+    Mask,
+    as_batch,
+    check_count,
+    check_range,
+    flatten,
+)
+from mapp.errors import InputError
+
+# %% tags=["active-ipynb"]
+# import mapp
+# from mapp.figures import explorers, say, table
+# from mapp.figures import mechanism as figures
+#
+# rng = np.random.default_rng(0)
+# footfall = mapp.MARKETS["beta"]
+# values = np.array([5.2, 4.4, 7.9, 6.3, 3.1, 7.0, 5.6, 4.9, 6.8, 8.4])
+# figures.staircase(values)
+
+# %% [markdown]
+r"""
+## From bids to a price
+
+Whatever way we estimate demand, the result is a table: some prices, and
+the share of buyers expected to pay each. The price to charge is the one
+with the greatest estimated revenue, over the whole table (the paper's
+equation 4):
+
+$$
+\hat p = \arg\max_p \; p\,\hat D(p).
+$$
+
+Where the table samples a smooth curve, the peak lies between two entries.
+A parabola through the top three finds it, so a short table will do.
+"""
+
+
+# %%
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Estimated demand curves: ``sold`` is P(value ≥ price) at ``prices``.
+
+    Each is ``(auctions, points)``, or ``(points,)`` if the auctions share
+    it, and prices rise along a row. ``smooth`` says that the points sample
+    a smooth curve at even steps; otherwise only they can be charged.
+    """
+
+    prices: Array
+    sold: Array
+    smooth: bool = False
+
+    @property
+    def revenue(self) -> Array:
+        """Price × P(sale), ``(auctions, points)``."""
+        return np.atleast_2d(self.prices * self.sold)
+
+    def best_price(self) -> Array:
+        """Return the price with the most revenue, ``(auctions,)``."""
+        revenue = self.revenue
+        prices = np.broadcast_to(self.prices, revenue.shape)
+        row, top = np.arange(len(revenue)), revenue.argmax(axis=1)
+        if not self.smooth:
+            return prices[row, top]
+        mid = np.clip(top, 1, revenue.shape[1] - 2)
+        left, centre, right = (revenue[row, mid + i] for i in (-1, 0, 1))
+        bend = 2 * centre - left - right
+        shift = (top - mid).astype(float)
+        np.divide(right - left, 2 * bend, out=shift, where=bend > 0)
+        step = prices[row, mid + np.where(shift < 0, -1, 1)] - prices[row, mid]
+        best: Array = prices[row, mid] + np.minimum(abs(shift), 1) * step
+        return np.clip(best, prices[:, 0], prices[:, -1])
+
+    def at(self, prices: ArrayLike) -> Array:
+        """Read each curve at the given prices, ``(auctions, prices)``."""
+        asked = np.atleast_1d(np.asarray(prices, dtype=float))
+        curves = np.broadcast_arrays(np.atleast_2d(self.prices), self.sold)
+        return np.array(
+            [
+                np.interp(asked, known, sold, right=0)
+                if self.smooth
+                else np.append(sold, 0)[np.searchsorted(known, asked)]
+                for known, sold in zip(*curves, strict=True)
+            ]
+        )
+
+
+# %% [markdown]
+r"""
+An **estimator** is anything that makes such a table from bids. It is the
+one part of the mechanism that changes in this book. As in scikit-learn,
+settings go to the constructor, and one that learns from earlier rounds
+does so in `fit`.
+"""
+
+
+# %%
+@dataclass
+class Estimator(ABC):
+    """Turns bids into a demand curve. Subclass it and write ``demand``.
+
+    ``low`` and ``high`` are the range of values, where the seller knows it.
+    """
+
+    low: float | None = None
+    high: float | None = None
+
+    def __post_init__(self) -> None:
+        check_range(self.low, self.high)
+
+    def fit(self, history: History) -> Self:
+        """Learn from the bids of earlier rounds, one entry a round."""
+        return self
+
+    @abstractmethod
+    def demand(self, bids: Array) -> Demand:
+        """Estimate a curve from each row of ``(auctions, bidders)`` bids.
+
+        A row's curve must not depend on the other rows.
+        """
+
+    def clip(self, bids: Array) -> Array:
+        """Move bids that are outside the range to its nearest end."""
+        high = np.inf if self.high is None else self.high
+        return np.clip(bids, self.low or 0.0, high)
+
+
+def check_fitted(estimator: Estimator, learnt: str) -> None:
+    if not hasattr(estimator, learnt):
+        name = type(estimator).__name__
+        raise InputError(f"{name} needs a history: call .fit(history) first")
+
+
+def check_somebody_bid(bids: Array) -> None:
+    if not bids.shape[1]:
+        raise InputError(
+            "a lone bidder has no other bids to be priced from: "
+            "add bidders, or use a method that learns from a history"
+        )
+
+
+# %% [markdown]
+r"""
+The simplest estimator is the staircase in the picture, the **empirical
+CDF** or eCDF (equation 11): if three of ten bids reach a price, then so
+will three tenths of all buyers. A second, the **pooled** price, is not in
+the paper but makes a good yardstick. It ignores today's bids and uses the
+staircase of all earlier ones.
+"""
+
+
+# %%
+class ECDF(Estimator):
+    """Demand at a price is the share of the bids that reach it."""
+
+    def demand(self, bids: Array) -> Demand:
+        check_somebody_bid(bids)
+        bidders = bids.shape[1]
+        return Demand(np.sort(bids), np.arange(bidders, 0, -1) / bidders)
+
+
+class Pooled(Estimator):
+    """One price for every auction, from the history's bids alone."""
+
+    def fit(self, history: History) -> Self:
+        bids = self.clip(flatten(history)[0])
+        prices, counts = np.unique(bids, return_counts=True)
+        self.curve = Demand(prices, counts[::-1].cumsum()[::-1] / len(bids))
+        return self
+
+    def demand(self, bids: Array) -> Demand:
+        check_fitted(self, "curve")
+        return self.curve
+
+
+# %% [markdown]
+r"""
+## A bidder who profits by lying
+
+The obvious mechanism estimates demand from all ten bids and charges
+everybody the best price. A buyer's **utility** is her value less the price
+if she buys, and nothing if she does not. Let the bidder whose value is 7.9
+try other bids, while the rest tell the truth.
+"""
+
+# %% tags=["active-ipynb"]
+# liar, lies = 2, np.linspace(1, 10, 181)
+# profiles = np.tile(values, (len(lies), 1))
+# profiles[:, liar] = lies
+#
+# honest_price = mapp.ECDF().demand(values[None]).best_price()[0]
+# naive_prices = mapp.ECDF().demand(profiles).best_price()
+# naive = (values[liar] - naive_prices) * (lies >= naive_prices)
+# assert naive.max() > values[liar] - honest_price
+
+# %% tags=["active-ipynb", "remove-input"]
+# say(
+#     f"Bidding her value, she pays {honest_price:.2f}. Bidding "
+#     f"{lies[naive.argmax()]:.2f}, she drags the price down to "
+#     f"{naive_prices[naive.argmax()]:.2f} and still buys. Once bidders "
+#     "think like that, their bids no longer tell the seller about demand."
+# )
+
+# %% [markdown]
+r"""
+## The mechanism
+
+MAPP takes away the lever. It has two phases.
+
+1. **Learn by auction.** Split the bidders at random into two groups. Price
+   each group from the *other* group's bids. A bidder buys if her bid is at
+   least her group's **auction price**, and she pays that price, not her bid.
+2. **Decide on a posted price.** Offer every later buyer the larger of the
+   two auction prices (equation 5), the **posted price**.
+
+With $k$ groups, each is priced from all the others, and the largest of the
+$k$ prices is posted. The code deals bidders into groups like cards, so it
+expects them in an order that has nothing to do with their bids. Simulated
+values come that way, and `mapp.price` shuffles real bidders by a hash of
+their names.
+"""
+
+
+# %%
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a batch of auctions decided."""
+
+    bids: Array  #: ``(auctions, bidders)``
+    groups: Indices  #: Each bidder's group, ``(bidders,)``.
+    group_prices: Array  #: ``(auctions, groups)``
+
+    @property
+    def auction_prices(self) -> Array:
+        """Each bidder's price, ``(auctions, bidders)``."""
+        return self.group_prices[:, self.groups]
+
+    @property
+    def buys(self) -> Mask:
+        """Who buys in the auction, ``(auctions, bidders)``."""
+        return self.bids >= self.auction_prices
+
+    @property
+    def posted_price(self) -> Array:
+        """The price for later buyers, ``(auctions,)``."""
+        posted: Array = self.group_prices.max(axis=1)
+        return posted
+
+    def utility(self, values: Array) -> Array:
+        """Return each bidder's gain; a loser may still buy later."""
+        later = np.maximum(values - self.posted_price[:, None], 0)
+        return np.where(self.buys, values - self.auction_prices, later)
+
+
+def run_auction(
+    bids: ArrayLike, estimator: Estimator, groups: int = 2
+) -> Outcome:
+    """Run MAPP on ``(auctions, bidders)`` bids, or on one list of bids.
+
+    Bidder j is in group j mod ``groups``, so the order of the bidders must
+    not depend on their bids. A bid outside the estimator's range is clipped
+    for estimation, and buys or not at its real amount.
+    """
+    bids = as_batch(bids)
+    check_count("groups", groups, least=2)
+    auctions, bidders = bids.shape
+    group_of = np.arange(bidders) % groups
+    seen = estimator.clip(bids)
+    prices = np.empty((auctions, min(groups, bidders)))
+    for group in range(prices.shape[1]):
+        others = seen.compress(group_of != group, axis=1)
+        prices[:, group] = estimator.demand(others).best_price()
+    return Outcome(bids, group_of, prices)
+
+
+# %% tags=["active-ipynb"]
+# outcome = mapp.run_auction(values, mapp.ECDF())
+# figures.two_groups(outcome)
+
+# %% [markdown]
+r"""
+A check by brute force: for each group, try every bid of the other group as
+the price, and count who would pay it.
+"""
+
+# %% tags=["active-ipynb"]
+# for group, others in enumerate([values[1::2], values[0::2]]):
+#     best = max(others, key=lambda p: p * np.sum(others >= p))
+#     assert outcome.group_prices[0, group] == best
+
+# %% [markdown]
+r"""
+## Lying no longer pays
+
+```{prf:proposition} the paper's Proposition 2, incentive compatibility
+:nonumber:
+Whatever the others bid, no bid gives a bidder more utility than her true
+value does, even if she may buy at the posted price after losing.
+```
+
+:::{dropdown} Proof
+```{prf:proof}
+Fix the groups and the other bids. Bidder $i$'s price $p_i$ is computed
+from the other groups, so it is the same whatever she bids. Her bid may move
+the posted price $p$, but $p$ is the largest auction price, so $p \ge p_i$
+always. A bid of at least $p_i$ therefore gives her $v_i - p_i$, and a lower
+one gives her $\max(v_i - p, 0)$. Both are at most $\max(v_i - p_i, 0)$.
+Bidding $v_i$ attains that bound: it buys at $p_i$ if $v_i \ge p_i$, and
+gives 0 otherwise.
+```
+:::
+
+The proof never looks inside the estimator. It may be good, bad or absurd,
+provided that a bidder's own bid cannot reach it. That includes everything
+*derived* from bids, such as a range, a bandwidth or a choice of method,
+which is why `run_auction` hands over nothing but the other groups' bids.
+Here is our liar again.
+"""
+
+# %% tags=["active-ipynb"]
+# utility = mapp.run_auction(profiles, mapp.ECDF()).utility(values)[:, liar]
+# assert utility.max() == outcome.utility(values)[0, liar]
+# figures.lying(lies, values[liar], naive, utility)
+
+# %% tags=["active-ipynb", "remove-input"]
+# explorers.lying_explorer()
+
+# %% [markdown]
+r"""
+## A bidder who profits by waiting
+
+Why post the *larger* price? Suppose that the seller posted the smaller. A
+bidder in the dearer group could then bid nothing, lose the auction, and buy
+a moment later for less.
+"""
+
+# %% tags=["active-ipynb"]
+# dearer = outcome.groups == outcome.group_prices[0].argmax()
+# waiter = np.argmax(values * dearer)
+# waiting = np.where(np.arange(10) == waiter, 0, values)
+# later = mapp.run_auction(waiting, mapp.ECDF()).group_prices[0]
+#
+# now = outcome.auction_prices[0, waiter]
+# assert later.min() < now <= values[waiter]  # waiting would pay
+# assert later.max() >= now  # under MAPP it does not
+
+# %% tags=["active-ipynb", "remove-input"]
+# say(
+#     f"The bidder whose value is {values[waiter]} pays {now:.2f} in the "
+#     f"auction. By waiting she would pay {later.min():.2f} if the smaller "
+#     f"price were posted. Under MAPP she would pay {later.max():.2f}."
+# )
+
+# %% [markdown]
+r"""
+```{prf:proposition} the paper's Proposition 1, individual rationality
+:nonumber:
+A truthful bidder gains at least as much in the auction as she would at the
+posted price, and she never loses.
+```
+
+:::{dropdown} Proof
+```{prf:proof}
+A truthful bidder buys exactly when $v_i \ge p_i$, so the auction gives her
+$\max(v_i - p_i, 0)$. The posted price gives her $\max(v_i - p, 0)$, which
+is not negative. Since $p = \max_j p_j \ge p_i$, it is no more than the
+first.
+```
+:::
+
+LEDGER
+
+## What truthfulness costs, and what it leaves out
+
+Each price sees only half the bids, and the larger of two noisy prices tends
+to be too high. The second exercise measures that cost, and
+[the last method in this book](bayes.ipynb) wins much of it back.
+
+The guarantee is for one bidder in one round. Two bidders in different
+groups can lower each other's prices, and so can one person under two names.
+A buyer who will return can shade today's bid to lower the prices that
+tomorrow learns from it.
+
+## Exercises
+
+**1.** Find two bidders among our ten who both gain by agreeing to lie.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# # Try each pair, with each of a few bids that both then make.
+# from itertools import combinations
+#
+# honest = outcome.utility(values)[0]
+# deals = []
+# for pair in map(list, combinations(range(10), 2)):
+#     agreed = np.tile(values, (len(lies), 1))
+#     agreed[:, pair] = lies[:, None]
+#     gains = mapp.run_auction(agreed, mapp.ECDF()).utility(values) - honest
+#     if (gains[:, pair] > 0).all(axis=1).any():
+#         deals.append(pair)
+# assert deals and all((i + j) % 2 == 1 for i, j in deals)
+# say(f"{len(deals)} pairs can, each with a member in either group.")
+
+# %% [markdown]
+r"""
+**2.** With 50 footfall bidders, compare the regret of the posted price, of
+the auction prices, and of the untruthful price from all the bids.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# weeks = footfall.draw(rng, rounds=5000)
+# bids = weeks.sample(rng, bidders=50)
+# sold = mapp.run_auction(bids, mapp.ECDF())
+# regrets = {
+#     "posted price": weeks.regret(sold.posted_price).mean(),
+#     "auction prices": weeks.regret(sold.group_prices).mean(),
+#     "all bids": weeks.regret(mapp.ECDF().demand(bids).best_price()).mean(),
+# }
+# assert regrets["posted price"] > regrets["auction prices"]
+# assert regrets["auction prices"] > regrets["all bids"]
+# table(["price", "mean regret"], [(k, f"{r:.3f}") for k, r in regrets.items()])

@@ -1,0 +1,517 @@
+r"""
+# Setup: what is a price worth?
+
+A seller has a new **footfall** dataset each week: how many people passed
+each shop in town. A copy costs nothing to make, so there is no stock to
+ration and no cost to cover. The only question is what to charge. Ask too
+much and nobody buys; ask too little and everybody buys for a pittance.
+
+This chapter supposes that the seller *knows* what buyers would pay. That
+gives the yardstick for the rest of the book, where she does not. You will
+learn
+
+- how a distribution of values becomes a demand curve and a best price;
+- how **regret** measures what a worse price loses;
+- what **ironing** does to a market with two kinds of buyer;
+- how to draw from the paper's four markets, and how to make your own.
+
+Every market in this chapter is simulated.
+"""
+
+# %%
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+from scipy import stats
+from scipy.optimize import isotonic_regression
+
+from mapp.arrays import Array, as_amounts, check_range
+from mapp.errors import InputError
+
+# %% tags=["active-ipynb"]
+# import mapp
+# from mapp import valuations
+# from mapp.figures import explorers, say
+# from mapp.figures import valuations as figures
+#
+# rng = np.random.default_rng(0)
+# footfall = mapp.MARKETS["beta"]
+# week = footfall.draw(rng, rounds=1)
+# figures.values_to_revenue(week, rng)
+
+# %% [markdown]
+r"""
+## Demand, revenue and regret
+
+Each buyer has a **value** $v$: the most that she would pay. In one round,
+the sale of one dataset, values are independent draws from a density $f$ on
+a known range $[1, H]$, with CDF $F$. A buyer takes the price $p$ if
+$v \ge p$, so the **demand** and the expected **revenue** from one buyer are
+
+$$
+D(p) = P(v \ge p) = 1 - F(p), \qquad R(p) = p\,D(p).
+$$
+
+The **best price** $p^*$ maximises $R$. A seller who posts $p$ instead has
+the **instantaneous regret** (the paper's equation 1)
+
+$$
+r(p) = R(p^*) - R(p).
+$$
+
+Regret is in money per buyer. Both terms come from the same true
+distribution, so it cannot be negative.
+
+The class below is that paragraph in code. Like everything in this book it
+is *batch first*: it holds the truth about many rounds at once, along the
+first axis of each array, and one round is a batch of one.
+"""
+
+
+# %%
+class Valuations(ABC):
+    """The true distributions of values in a batch of rounds.
+
+    Prices are ``(rounds,)``, ``(rounds, points)`` or ``(1, points)``.
+    """
+
+    @abstractmethod
+    def sample(self, rng: Generator, bidders: int) -> Array:
+        """Draw values, ``(rounds, bidders)``."""
+
+    @abstractmethod
+    def sold(self, prices: Array) -> Array:
+        """Return the demand, P(value ≥ price)."""
+
+    @property
+    @abstractmethod
+    def best_price(self) -> Array:
+        """The price that earns most in each round, ``(rounds,)``."""
+
+    def revenue(self, prices: Array) -> Array:
+        """Return the expected revenue from one buyer."""
+        return prices * self.sold(prices)
+
+    @cached_property
+    def best_revenue(self) -> Array:
+        """The revenue at the best price, ``(rounds,)``."""
+        return self.revenue(self.best_price)
+
+    def regret(self, prices: Array) -> Array:
+        """Return the revenue lost by not charging the best price."""
+        return (self.best_revenue - self.revenue(prices).T).T
+
+
+# %% [markdown]
+r"""
+Try it on this week's dataset. Notice how little a small mistake costs, and
+how much a large one does: [a later chapter](bound.ipynb) turns that into
+the paper's central result.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# explorers.demand_explorer()
+
+# %% [markdown]
+r"""
+## Finding the best price
+
+Raising the price a little earns more from everyone who still buys, and
+loses the buyers at the margin. The two balance at the best price:
+
+$$
+R'(p) = D(p) - p\,f(p) = 0.
+$$
+
+Revenue may have several peaks, so the code first scans the whole range and
+only then solves this equation beside the highest point of the scan, by
+Newton's method with bisection as a safety net. Any continuous SciPy
+distribution will do. It is cut to the range, and its parameters are arrays
+with an entry for each round.
+"""
+
+
+# %%
+@dataclass(frozen=True, eq=False)
+class Continuous(Valuations):
+    """Values from ``family(**parameters)``, cut to the market's range."""
+
+    market: "ScipyMarket"
+    parameters: Mapping[str, Array]
+    rounds: int
+
+    @cached_property
+    def uncut(self) -> Any:
+        return self.market.family(**self.parameters)
+
+    @cached_property
+    def kept(self) -> tuple[Array, Array]:
+        """The uncut CDF at the two ends of the range."""
+        cdf = self.uncut.cdf
+        return cdf(self.market.low), cdf(self.market.high)
+
+    def sample(self, rng: Generator, bidders: int) -> Array:
+        (start, stop), size = self.kept, (bidders, self.rounds)
+        if np.all(stop - start == 1):  # nothing is cut off
+            values = self.uncut.rvs(size=size, random_state=rng)
+        else:
+            values = self.uncut.ppf(start + (stop - start) * rng.random(size))
+        return np.ascontiguousarray(values.T, dtype=float)
+
+    def sold(self, prices: Array) -> Array:
+        start, stop = self.kept
+        inside = np.clip(prices, self.market.low, self.market.high).T
+        sold: Array = (stop - self.uncut.cdf(inside)) / (stop - start)
+        return (sold * np.ones(self.rounds)).T
+
+    def density(self, values: Array) -> Array:
+        """Return f at values within the range."""
+        start, stop = self.kept
+        density: Array = self.uncut.pdf(values.T) / (stop - start)
+        return (density * np.ones(self.rounds)).T
+
+    @cached_property
+    def best_price(self) -> Array:
+        scan = np.linspace(self.market.low, self.market.high, self.market.scan)
+        top = self.revenue(scan[None]).argmax(axis=1)
+        left, right = (scan.take(top + i, mode="clip") for i in (-1, 1))
+        price, nudge = scan[top], 1e-7 * (scan[-1] - scan[0])
+        for _ in range(100):
+            with np.errstate(all="ignore"):  # f may be 0 or infinite
+                sold, f = self.sold(price), self.density(price)
+                slope = sold - price * f
+                bend = (
+                    2 * f + price * (self.density(price + nudge) - f) / nudge
+                )
+                newton = price + slope / bend
+            left = np.where(slope > 0, price, left)
+            right = np.where(slope > 0, right, price)
+            safe = (left <= newton) & (newton <= right) & np.isfinite(bend)
+            last, price = price, np.where(safe, newton, (left + right) / 2)
+            if np.all(abs(price - last) < np.where(safe, 10, 1e-7) * nudge):
+                break
+        return price
+
+
+# %% [markdown]
+r"""
+A real market may come as a list of values instead. Its demand is a
+staircase, and the best price is one of the values, since a price between
+two of them could be raised without losing anybody.
+"""
+
+
+# %%
+@dataclass(frozen=True, eq=False)
+class Empirical(Valuations):
+    """Values drawn, with replacement, from one sorted sample."""
+
+    values: Array
+    rounds: int
+
+    def sample(self, rng: Generator, bidders: int) -> Array:
+        return rng.choice(self.values, (self.rounds, bidders))
+
+    def sold(self, prices: Array) -> Array:
+        below = np.searchsorted(self.values, prices.T) / len(self.values)
+        return ((1 - below) * np.ones(self.rounds)).T
+
+    @cached_property
+    def best_price(self) -> Array:
+        earned = self.values * np.arange(len(self.values), 0, -1)
+        return np.full(self.rounds, self.values[earned.argmax()])
+
+
+# %% [markdown]
+r"""
+## A market is a family of distributions
+
+Next week's dataset is not this week's. It may cover a holiday, or a road
+closure, and buyers will value it differently. The paper's Assumption 1 is
+that each round draws its own density, independently, from one **family**:
+the rounds are different but alike. The seller's score over $T$ rounds is
+the **average regret** (equation 2),
+
+$$
+\bar R_T = \frac1T \sum_{t=1}^T r^{(t)}\bigl(p^{(t)}\bigr),
+$$
+
+which in code is `truth.regret(prices).mean()`.
+"""
+
+
+# %%
+@dataclass(frozen=True, eq=False)
+class Market(ABC):
+    """A family of distributions of values on ``[low, high]``.
+
+    Take one from ``MARKETS``, or make one with ``from_scipy`` or
+    ``from_sample``.
+    """
+
+    name: str
+    low: float
+    high: float
+
+    @abstractmethod
+    def draw(self, rng: Generator, rounds: int) -> Valuations:
+        """Draw a new distribution for each of ``rounds`` rounds."""
+
+    def history(self, rng: Generator, rounds: int, bidders: int) -> Array:
+        """Draw the bids of past rounds, ``(rounds, bidders)``."""
+        return self.draw(rng, rounds).sample(rng, bidders)
+
+    @staticmethod
+    def from_scipy(
+        family: Any,
+        low: float,
+        high: float,
+        name: str = "own",
+        **parameters: float | tuple[float, float],
+    ) -> "ScipyMarket":
+        """Make a market of a continuous SciPy distribution, cut to a range.
+
+        ``family`` is a distribution such as ``stats.gamma``, a frozen one,
+        or a function that returns one. A parameter given as a pair is drawn
+        uniformly between the two for each round; a number stays fixed.
+        """
+        check_range(low, high)
+        make = family if callable(family) else lambda: family
+        market = ScipyMarket(name, low, high, make, parameters)
+        probe = market.draw(np.random.default_rng(0), 100)
+        if not all(hasattr(probe.uncut, f) for f in ("pdf", "cdf", "rvs")):
+            raise InputError(
+                "from_scipy needs a continuous distribution with pdf, cdf "
+                "and rvs; for any other, give draws to Market.from_sample"
+            )
+        if not np.all(probe.kept[1] - probe.kept[0] > 1e-9):
+            raise InputError(
+                f"the distribution has no values from {low:g} to {high:g}: "
+                "check its parameters and the range"
+            )
+        return market
+
+    @staticmethod
+    def from_sample(values: ArrayLike, name: str = "own") -> "SampleMarket":
+        """Make a market whose every round resamples the given values."""
+        ranked = np.sort(as_amounts(values, "values"), axis=None)
+        if not ranked.size or ranked[0] == ranked[-1]:
+            raise InputError("a market needs at least two different values")
+        return SampleMarket(name, float(ranked[0]), float(ranked[-1]), ranked)
+
+
+@dataclass(frozen=True, eq=False)
+class ScipyMarket(Market):
+    family: Callable[..., Any]
+    ranges: Mapping[str, float | tuple[float, float]]
+    scan: int = 513  # prices scanned; a few will do for a single peak
+
+    def draw(self, rng: Generator, rounds: int) -> Continuous:
+        parameters = {
+            name: rng.uniform(np.min(ends), np.max(ends), rounds)
+            for name, ends in self.ranges.items()
+        }
+        return Continuous(self, parameters, rounds)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleMarket(Market):
+    values: Array
+
+    def draw(self, rng: Generator, rounds: int) -> Empirical:
+        return Empirical(self.values, rounds)
+
+
+# %% [markdown]
+r"""
+The paper simulates four markets on $[1, 10]$. Their parameters describe
+$u = (v - 1)/9$, which runs from 0 to 1. Our footfall seller lives in the
+first.
+"""
+
+
+# %%
+def beta(a: Array, mean: Array) -> Any:
+    return stats.beta(a, a * (1 / mean - 1), loc=1, scale=9)
+
+
+def truncnorm(mean: Array, sd: Array) -> Any:
+    return stats.norm(1 + 9 * mean, 9 * sd)
+
+
+def truncexpon(scale: Array) -> Any:
+    return stats.expon(loc=1, scale=9 * scale)
+
+
+def truncpareto(alpha: Array, scale: Array) -> Any:
+    return stats.lomax(alpha, loc=1, scale=9 * scale)
+
+
+#: The paper's four simulated markets, by name.
+MARKETS = {
+    family.__name__: ScipyMarket(family.__name__, 1, 10, family, ranges, 7)
+    for family, ranges in [
+        (beta, {"a": (5, 10), "mean": (0.4, 0.8)}),
+        (truncnorm, {"mean": (0.45, 0.65), "sd": (0.1, 0.3)}),
+        (truncexpon, {"scale": (0.2, 0.6)}),
+        (truncpareto, {"alpha": (1.15, 1.3), "scale": (0.3, 0.8)}),
+    ]
+}
+
+# %% tags=["active-ipynb"]
+# figures.four_markets(rng)
+
+# %% [markdown]
+r"""
+Two checks. Values uniform on $[1, 10]$ have $R(p) = p\,(10 - p)/9$, so
+$p^* = 5$ and $r(p) = (p - 5)^2/9$. And in the four markets no price on a
+fine grid may beat the one that we call best.
+"""
+
+# %% tags=["active-ipynb"]
+# uniform = mapp.Market.from_scipy(stats.uniform(1, 9), low=1, high=10)
+# truth = uniform.draw(rng, rounds=1)
+# prices = np.linspace(1, 10, 1001)[None]
+# assert np.allclose(truth.best_price, 5)
+# assert np.allclose(truth.regret(prices), (prices - 5) ** 2 / 9)
+#
+# for market in mapp.MARKETS.values():
+#     least = market.draw(rng, rounds=200).regret(prices).min(axis=1)
+#     assert np.all((least > -1e-12) & (least < 1e-4))
+
+# %% [markdown]
+r"""
+## Two kinds of buyer, and ironing
+
+Suppose that most buyers are small shops, and the rest are chains that
+would pay far more. Revenue now has two peaks: a low price for everybody,
+and a high one for the chains. A search that only climbs uphill can stop on
+the wrong one.
+
+The paper's remedy is to choose *how many* to sell to instead of what to
+charge. Selling to a share $q$, the **quantile**, takes the price
+$F^{-1}(1 - q)$ and earns
+
+$$
+R_q(q) = q\,F^{-1}(1 - q).
+$$
+
+**Ironing** replaces $R_q$ by the lowest concave curve above it, as if a
+string were pulled tight over the top {cite}`myerson1981`. The string's
+slope never rises, so we get it by fitting a falling sequence to the slopes
+of $R_q$, which is an isotonic regression.
+"""
+
+
+# %%
+def iron(quantiles: Array, revenue: Array) -> Array:
+    """Return the lowest concave curve over one revenue curve.
+
+    Both are ``(points,)``, and the quantiles rise strictly.
+    """
+    steps = np.diff(quantiles)
+    slopes = np.diff(revenue) / steps
+    falling = isotonic_regression(slopes, weights=steps, increasing=False).x
+    ironed: Array = revenue[0] + np.append(0, np.cumsum(falling * steps))
+    return ironed
+
+
+@dataclass(frozen=True)
+class TwoPeaks:
+    """Shops who value a dataset at about 3, and a share of chains at 8."""
+
+    chains: Array
+    low_peak = stats.beta(8, 28, loc=1, scale=9)
+    high_peak = stats.beta(21, 6, loc=1, scale=9)
+
+    def mix(self, low: Array, high: Array) -> Array:
+        return low + self.chains * (high - low)
+
+    def cdf(self, v: Array) -> Array:
+        return self.mix(self.low_peak.cdf(v), self.high_peak.cdf(v))
+
+    def pdf(self, v: Array) -> Array:
+        return self.mix(self.low_peak.pdf(v), self.high_peak.pdf(v))
+
+    def rvs(self, size: tuple[int, int], random_state: Generator) -> Array:
+        low = self.low_peak.rvs(size, random_state)
+        high = self.high_peak.rvs(size, random_state)
+        return np.where(random_state.random(size) < self.chains, high, low)
+
+
+TWO_PEAKS = Market.from_scipy(TwoPeaks, 1, 10, "two peaks", chains=(0.2, 0.5))
+
+# %% tags=["active-ipynb"]
+# town = mapp.Market.from_scipy(valuations.TwoPeaks, 1, 10, chains=0.38)
+# truth = town.draw(rng, rounds=1)
+# prices = np.linspace(9.8, 1.5, 500)
+# quantiles = truth.sold(prices[None])[0]
+# ironed = valuations.iron(quantiles, prices * quantiles)
+#
+# assert np.all(ironed >= prices * quantiles - 1e-9)
+# assert np.isclose(ironed.max(), (prices * quantiles).max())
+# figures.ironing(prices, quantiles, ironed)
+
+# %% [markdown]
+r"""
+The paper says that ironing keeps the greatest revenue, and the last
+assertion agrees: a tight string touches the highest point. That has a
+useful consequence. Ironing an estimated curve and taking its peak
+(equation 4) gives the same price as taking the highest point of $p\,D(p)$
+over the *whole* range. So our mechanism does the second, which needs no
+hull. Ironing matters in its own right only where bidders compete for a
+single item, as in [the appendix](myerson.ipynb).
+
+## Where the model stops
+
+Assumption 1 also asks that $f$ be Lipschitz and positive on the whole
+range. The `beta` family is not positive at the ends, and real bids pile up
+on round numbers and so have no density at all. The model also has each
+buyer appear once. [The ledger](claims.ipynb) says which results survive
+each of these.
+
+## Exercises
+
+**1.** Values are exponential with mean 3, on a range so wide that the cut
+does not matter. Solve $D(p) = p\,f(p)$ by hand, and check your answer.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# # D = exp(-p/3) and f = D/3, so the best price is the mean.
+# wide = mapp.Market.from_scipy(stats.expon(scale=3), low=0, high=100)
+# assert np.allclose(wide.draw(rng, rounds=1).best_price, 3)
+
+# %% [markdown]
+r"""
+**2.** The footfall seller is tired of thinking, and will charge one price
+for ever. Which should it be, and what is her average regret?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# weeks = footfall.draw(rng, rounds=2000)
+# prices = np.linspace(2, 8, 61)
+# average = weeks.regret(prices[None]).mean(axis=0)
+# share = average.min() / weeks.best_revenue.mean()
+# assert share > 0.05
+# say(
+#     f"She should charge {prices[average.argmin()]:.1f}. She then loses "
+#     f"{average.min():.2f} a buyer, or {share:.0%} of her revenue. That is "
+#     "what there is to gain by learning about each week's dataset."
+# )
+
+# %% [markdown]
+r"""
+**3.** Five buyers would pay 2, 3, 3, 8 and 9. Make a market of them. What
+is the best price, and what does charging 3 lose?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# five = mapp.Market.from_sample([2, 3, 3, 8, 9]).draw(rng, rounds=1)
+# assert five.best_price == 8  # earns 8 × 2/5, against 3 × 4/5
+# assert np.isclose(five.regret(np.array([3.0])), 0.8)
