@@ -64,8 +64,9 @@ def deviation(counts: Array) -> Array:
     """Return the standard deviation of each row's bids, in cells."""
     cell = np.arange(counts.shape[1], dtype=float)
     n, total, squares = cell ** np.arange(3)[:, None] @ counts.T
-    spread: Array = np.maximum(squares - total**2 / n, 0)
-    return np.sqrt(spread / np.maximum(n - 1, 1))
+    variance = np.maximum(squares - total**2 / n, 0) / np.maximum(n - 1, 1)
+    spread: Array = np.sqrt(variance)
+    return spread
 
 
 def interquartile(counts: Array) -> Array:

@@ -86,7 +86,7 @@ class Demand:
         prices = np.broadcast_to(self.prices, revenue.shape)
         row, top = np.arange(len(revenue)), revenue.argmax(axis=1)
         if not self.smooth:
-            return prices[row, top]
+            return np.asarray(prices[row, top])
         mid = np.clip(top, 1, revenue.shape[1] - 2)
         left, centre, right = (revenue[row, mid + i] for i in (-1, 0, 1))
         bend = 2 * centre - left - right
@@ -94,7 +94,8 @@ class Demand:
         np.divide(right - left, 2 * bend, out=shift, where=bend > 0)
         step = prices[row, mid + np.where(shift < 0, -1, 1)] - prices[row, mid]
         best: Array = prices[row, mid] + np.minimum(abs(shift), 1) * step
-        return np.clip(best, prices[:, 0], prices[:, -1])
+        np.clip(best, prices[:, 0], prices[:, -1], out=best)
+        return best
 
     def at(self, prices: ArrayLike) -> Array:
         """Read each curve at the given prices, ``(auctions, prices)``."""
@@ -443,4 +444,4 @@ the auction prices, and of the untruthful price from all the bids.
 # }
 # assert regrets["posted price"] > regrets["auction prices"]
 # assert regrets["auction prices"] > regrets["all bids"]
-# table(["price", "mean regret"], [(k, f"{r:.3f}") for k, r in regrets.items()])
+# table(["price", "mean regret"], regrets.items())

@@ -47,7 +47,7 @@ def climb(
     summit, height = np.empty(start.shape), np.empty(start.shape[1])
     live = np.arange(len(height))
     x, step = np.ascontiguousarray(start), np.zeros(start.shape)
-    value = np.full(len(live), -np.inf)
+    value: Array = np.full(len(live), -np.inf)
     for _ in range(MOST_STEPS):
         trial = np.clip(x + step, low, high)
         reached, slope, bend = objective(trial, *data)
@@ -65,8 +65,7 @@ def climb(
         if done.all():
             break
         going = np.flatnonzero(~done)
-        live, x, step, value, *rest = (
-            each.take(going, axis=-1) for each in (live, x, step, value, *data)
-        )
-        data = tuple(rest)
+        live, value = live[going], value[going]
+        x, step = x.take(going, axis=1), step.take(going, axis=1)
+        data = tuple(each.take(going, axis=-1) for each in data)
     return summit, height

@@ -48,7 +48,7 @@ def fpca(curves: Array, most: int) -> Family:
     mean = curves.mean(axis=0)
     weighted = (curves - mean) * np.sqrt(weight)
     variances, vectors = np.linalg.eigh(weighted.T @ weighted / len(curves))
-    kept = min(most, np.sum(variances > 1e-10))
+    kept = min(most, int(np.sum(variances > 1e-10)))
     components = vectors.T[::-1][:kept] / np.sqrt(weight)
     # An eigenvector's sign is arbitrary: make its largest entry positive.
     peaks = components[np.arange(kept), abs(components).argmax(axis=1)]

@@ -181,8 +181,9 @@ class Continuous(Valuations):
         scan = np.linspace(self.market.low, self.market.high, self.market.scan)
         top = self.revenue(scan[None]).argmax(axis=1)
         left, right = (scan.take(top + i, mode="clip") for i in (-1, 1))
-        price, nudge = scan[top], 1e-7 * (scan[-1] - scan[0])
+        price: Array = scan[top]
         for _ in range(100):
+            nudge = 1e-7 * price
             with np.errstate(all="ignore"):  # f may be 0 or infinite
                 sold, f = self.sold(price), self.density(price)
                 slope = sold - price * f
@@ -194,7 +195,7 @@ class Continuous(Valuations):
             right = np.where(slope > 0, right, price)
             safe = (left <= newton) & (newton <= right) & np.isfinite(bend)
             last, price = price, np.where(safe, newton, (left + right) / 2)
-            if np.all(abs(price - last) < np.where(safe, 10, 1e-7) * nudge):
+            if np.all(abs(price - last) <= np.where(safe, 10, 1e-7) * nudge):
                 break
         return price
 
@@ -285,7 +286,11 @@ class Market(ABC):
         make = family if callable(family) else lambda: family
         market = ScipyMarket(name, low, high, make, parameters)
         probe = market.draw(np.random.default_rng(0), 100)
-        if not all(hasattr(probe.uncut, f) for f in ("pdf", "cdf", "rvs")):
+        try:
+            uncut = probe.uncut
+        except TypeError as error:
+            raise InputError(f"wrong parameters: {error}") from None
+        if not all(hasattr(uncut, f) for f in ("pdf", "cdf", "rvs")):
             raise InputError(
                 "from_scipy needs a continuous distribution with pdf, cdf "
                 "and rvs; for any other, give draws to Market.from_sample"
@@ -353,16 +358,22 @@ def truncpareto(alpha: Array, scale: Array) -> Any:
     return stats.lomax(alpha, loc=1, scale=9 * scale)
 
 
+def paper_market(
+    family: Callable[..., Any], **ranges: tuple[float, float]
+) -> tuple[str, ScipyMarket]:
+    name = family.__name__
+    return name, ScipyMarket(name, 1, 10, family, ranges, scan=7)
+
+
 #: The paper's four simulated markets, by name.
-MARKETS = {
-    family.__name__: ScipyMarket(family.__name__, 1, 10, family, ranges, 7)
-    for family, ranges in [
-        (beta, {"a": (5, 10), "mean": (0.4, 0.8)}),
-        (truncnorm, {"mean": (0.45, 0.65), "sd": (0.1, 0.3)}),
-        (truncexpon, {"scale": (0.2, 0.6)}),
-        (truncpareto, {"alpha": (1.15, 1.3), "scale": (0.3, 0.8)}),
+MARKETS = dict(
+    [
+        paper_market(beta, a=(5, 10), mean=(0.4, 0.8)),
+        paper_market(truncnorm, mean=(0.45, 0.65), sd=(0.1, 0.3)),
+        paper_market(truncexpon, scale=(0.2, 0.6)),
+        paper_market(truncpareto, alpha=(1.15, 1.3), scale=(0.3, 0.8)),
     ]
-}
+)
 
 # %% tags=["active-ipynb"]
 # figures.four_markets(rng)

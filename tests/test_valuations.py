@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+from scipy import integrate, optimize, spatial, stats
+
+import mapp
+from mapp.valuations import TWO_PEAKS, iron
+
+EVERY_MARKET = {**mapp.MARKETS, "two peaks": TWO_PEAKS}
+TRUNCATED = {
+    "beta": lambda a, mean: stats.beta(a, a * (1 / mean - 1)),
+    "truncnorm": lambda mean, sd: stats.truncnorm(
+        -mean / sd, (1 - mean) / sd, mean, sd
+    ),
+    "truncexpon": lambda scale: stats.truncexpon(1 / scale, scale=scale),
+    "truncpareto": lambda alpha, scale: stats.truncpareto(
+        alpha, 1 + 1 / scale, loc=-scale, scale=scale
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TRUNCATED)
+def test_demand_is_that_of_scipys_own_truncated_distribution(name):
+    truth = mapp.MARKETS[name].draw(np.random.default_rng(0), 20)
+    u = np.linspace(0, 1, 41)
+    expected = TRUNCATED[name](**truth.parameters).sf(u[:, None]).T
+    assert np.allclose(truth.sold(1 + 9 * u[None]), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", EVERY_MARKET)
+def test_each_rounds_values_follow_that_rounds_distribution(name):
+    rng = np.random.default_rng(0)
+    truth = EVERY_MARKET[name].draw(rng, 50)
+    levels = truth.sold(truth.sample(rng, 400))
+    assert stats.kstest(levels.ravel(), "uniform").pvalue > 1e-4
+    assert levels.mean(axis=1).std() < 1.5 / np.sqrt(12 * 400)
+
+
+@pytest.mark.parametrize("name", EVERY_MARKET)
+def test_no_price_beats_the_best_price(name):
+    truth = EVERY_MARKET[name].draw(np.random.default_rng(0), 200)
+    assert truth.regret(np.linspace(0, 11, 400)[None]).min() >= 0
+    for nudge in -1e-5, 1e-5:
+        assert truth.regret(truth.best_price + nudge).min() > 0
+
+
+def test_density_integrates_to_one():
+    truth = mapp.MARKETS["truncpareto"].draw(np.random.default_rng(0), 3)
+    points = np.linspace(1, 10, 2001)
+    total = integrate.simpson(truth.density(points[None]), x=points)
+    assert np.allclose(total, 1)
+
+
+@pytest.mark.parametrize(
+    ("distribution", "low", "high", "best"),
+    [
+        (stats.uniform(1, 9), 1, 10, 5),
+        (stats.uniform(8, 2), 8, 10, 8),  # at the end of the range
+        (stats.uniform(8, 2), 0, 20, 8),  # at a kink
+        (stats.expon(scale=3e6), 0, 1e8, 3e6),
+        (stats.pareto(3), 1, 50, 1),
+        (stats.weibull_min(0.5), 0, 2000, 4),  # f is infinite at 0
+    ],
+)
+def test_best_price_against_closed_forms(distribution, low, high, best):
+    market = mapp.Market.from_scipy(distribution, low, high)
+    truth = market.draw(np.random.default_rng(0), 2)
+    assert truth.best_price == pytest.approx([best, best], rel=1e-7)
+
+
+def test_best_price_when_the_values_fill_a_sliver_of_the_range():
+    bell = stats.norm(50, 5)
+    market = mapp.Market.from_scipy(bell, 0, 1e6)
+    found = optimize.minimize_scalar(lambda p: -p * bell.sf(p), (30, 40, 50))
+    truth = market.draw(np.random.default_rng(0), 1)
+    assert truth.best_price == pytest.approx(found.x)
+
+
+def test_a_pair_is_drawn_and_a_number_is_fixed():
+    market = mapp.Market.from_scipy(stats.gamma, 0, 30, a=(2, 5), scale=1.5)
+    drawn = market.draw(np.random.default_rng(0), 500).parameters
+    assert stats.kstest(drawn["a"], "uniform", (2, 3)).pvalue > 1e-4
+    assert np.all(drawn["scale"] == 1.5)
+
+
+def test_a_sample_market_sells_at_a_tie():
+    truth = mapp.Market.from_sample([9, 3, 2, 8, 3]).draw(None, 2)
+    assert np.allclose(truth.sold(np.array([3, 3.01])), [0.8, 0.4])
+    assert np.allclose(truth.best_revenue, 3.2)
+
+
+def test_ironing_is_the_upper_convex_hull():
+    rng = np.random.default_rng(0)
+    q, revenue = np.sort(rng.random(60)), rng.random(60)
+    corners = np.r_[np.c_[q, revenue], [[q[0], -9], [q[-1], -9]]]
+    hull = np.sort(spatial.ConvexHull(corners).vertices)[:-2]
+    assert np.allclose(iron(q, revenue), np.interp(q, q[hull], revenue[hull]))
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda m: m.from_scipy(stats.poisson(3), 0, 9), "from_sample"),
+        (lambda m: m.from_scipy(stats.norm(99, 1), 0, 9), "no values"),
+        (lambda m: m.from_scipy(stats.norm(), 5, 5), "above"),
+        (lambda m: m.from_scipy(stats.gamma, 0, 9), "parameters"),
+        (lambda m: m.from_sample([1, -1]), "-1"),
+        (lambda m: m.from_sample([]), "two different"),
+    ],
+)
+def test_a_bad_market_is_refused(make, cause):
+    with pytest.raises(mapp.InputError, match=cause):
+        make(mapp.Market)
