@@ -28,6 +28,7 @@ def test_pair_is_in_step(chapter):
     committed = nbformat.read(ROOT / "book" / f"{chapter}.ipynb", as_version=4)
     assert cells(committed) == cells(notebook(chapter)), "run `make sync`"
     assert not any(cell.get("outputs") for cell in committed.cells)
+    assert cells(committed)[0][0] == "markdown"
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
