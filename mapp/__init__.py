@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         Pooled,
         run_auction,
     )
+    from mapp.online import OnlineMAPP
     from mapp.rde import RDE
     from mapp.valuations import MARKETS, Market
 
@@ -31,6 +32,7 @@ _HOMES = {
     "KDE": "kde",
     "MARKETS": "valuations",
     "Market": "valuations",
+    "OnlineMAPP": "online",
     "Outcome": "mechanism",
     "Pooled": "mechanism",
     "RDE": "rde",
@@ -46,6 +48,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Market",
+    "OnlineMAPP",
     "Outcome",
     "Pooled",
     "run_auction",
