@@ -1,0 +1,1 @@
+"""The steps from a file, or data in memory, to a table of bids."""
