@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     )
     from mapp.online import OnlineMAPP
     from mapp.rde import RDE
+    from mapp.simulation.runner import experiment
+    from mapp.selling.backtesting import backtest
+    from mapp.selling.pricing import price
     from mapp.valuations import MARKETS, Market
 
 # Each name is imported on first use, so that pricing does not wait for SciPy.
@@ -36,6 +39,9 @@ _HOMES = {
     "Outcome": "mechanism",
     "Pooled": "mechanism",
     "RDE": "rde",
+    "experiment": "simulation.runner",
+    "backtest": "selling.backtesting",
+    "price": "selling.pricing",
     "run_auction": "mechanism",
 }
 __all__ = [
@@ -51,6 +57,9 @@ __all__ = [
     "OnlineMAPP",
     "Outcome",
     "Pooled",
+    "experiment",
+    "backtest",
+    "price",
     "run_auction",
 ]
 

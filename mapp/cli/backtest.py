@@ -1,0 +1,91 @@
+"""`mapp backtest`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from mapp.cli import options
+
+if TYPE_CHECKING:
+    from mapp.selling.backtesting import Backtest
+
+
+def backtest(
+    history: Annotated[
+        Path,
+        Argument(
+            metavar="HISTORY",
+            help="A table of bids on earlier datasets, or a market file.",
+            show_default=False,
+        ),
+    ],
+    bidders: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="How many of a dataset's buyers bid. The rest come later.",
+        ),
+    ] = 10,
+    low: options.Low = None,
+    high: options.High = None,
+    groups: options.Groups = 2,
+    seed: Annotated[
+        int, Option(metavar="S", help="Draws the halves and the bidders.")
+    ] = 0,
+    tick: options.Tick = None,
+    as_json: options.Json = False,
+    bid_column: options.BidColumn = None,
+    bidder_column: options.BidderColumn = None,
+    dataset_column: options.DatasetColumn = None,
+    sheet: options.Sheet = None,
+    decimal: options.DecimalMark = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Find which method would have earned most on earlier datasets."""
+    from mapp.selling import backtesting
+    from mapp.selling.outputs import is_database
+    from mapp.selling.reading import Layout, read_table
+    from mapp.selling.store import opened
+
+    if is_database(history):
+        with opened(history) as store:
+            table = store.table()
+        low = store.low if low is None else low
+        high = store.high if high is None else high
+    else:
+        layout = Layout(
+            bid_column, bidder_column, dataset_column, sheet, decimal, encoding
+        )
+        table = read_table(history, history=True, layout=layout)
+    result = backtesting.backtest(
+        table, bidders, low=low, high=high, groups=groups, seed=seed, tick=tick
+    )
+    if as_json:
+        print(json.dumps(result.to_dict(), indent=2))
+    else:
+        _print(result)
+
+
+def _print(result: "Backtest") -> None:
+    from mapp.cli.printing import print_table, say
+    from mapp.selling.money import count
+
+    say(
+        f"Replayed {result.auctions:,} auctions of "
+        f"{count(result.bidders, 'bidder')} on {result.datasets:,} datasets.",
+        "bold",
+    )
+    say()
+    print_table(*result.table())
+    say()
+    say("A share is what the posted price earned from the buyers who did not")
+    say("bid, over the best price in hindsight. ± is one standard error.")
+    close = [
+        score.method
+        for score in result.methods[1:]
+        if score.behind <= 2 * score.behind_error
+    ]
+    doubt = f" Too close to tell apart from it: {', '.join(close)}."
+    say(f"{result.best} did best.{doubt if close else ''}", "bold")

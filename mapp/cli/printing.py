@@ -1,0 +1,129 @@
+"""Sales as tables and as JSON."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from mapp.cli.terminal import plain
+from mapp.selling.money import about, count, money
+from mapp.selling.sale import Auction, Sale
+
+ROWS = 100  # More than this are of no use on a screen.
+
+
+def say(text: str = "", style: str = "") -> None:
+    """Print a line. Nothing in it is markup."""
+    Console().print(Text(plain(text), style), soft_wrap=True)
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], names: int = 0
+) -> None:
+    """Print a table of figures, with text in the column `names`."""
+    cells = [[Text(plain(str(cell))) for cell in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for i, title in enumerate(header):
+        if i == names:
+            table.add_column(title, overflow="fold")
+        else:
+            table.add_column(title, justify="right", overflow="fold")
+    for row in cells:
+        table.add_row(*row)
+    # A pipe has no width, and a script wants each row on one line.
+    Console(width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def print_json(sale: Sale) -> None:
+    """Print an auction at a time, which spares a large sale's memory."""
+    print(f'{{"currency": {json.dumps(sale.currency)}, "auctions": [', end="")
+    for i, auction in enumerate(sale):
+        print(",\n" if i else "\n", json.dumps(auction.to_dict()), end="")
+    print("\n]}")
+
+
+def print_sale(sale: Sale, listed: bool) -> None:
+    """Print every bidder of a small sale, and a large one by dataset.
+
+    `listed` says that the bidders have been written to a file.
+    """
+    bids = sum(len(auction.bids) for auction in sale)
+    if len(sale) == 1 or (len(sale) <= 10 and bids <= ROWS):
+        for i, auction in enumerate(sale):
+            if i:
+                say()
+            print_auction(auction, sale.currency)
+        return
+    print_datasets(sale)
+    buyers = sum(int(auction.buys.sum()) for auction in sale)
+    say()
+    say(
+        f"{count(len(sale), 'dataset')}: {buyers:,} of {count(bids, 'bid')} "
+        f"buy, and pay {money(sale.revenue, sale.currency)} in all."
+    )
+    if not listed:
+        say("For each bidder's price, add --out prices.csv.")
+
+
+def print_auction(auction: Auction, currency: str | None) -> None:
+    size = len(auction.bids)
+    shown = size if size <= ROWS else 20
+    say(
+        f"{auction.dataset}: {count(size, 'bidder')}, "
+        f"priced by {auction.method}",
+        "bold",
+    )
+    say()
+    print_table(
+        ("bidder", "bid", "group", "price", "buys"),
+        (
+            (
+                name,
+                money(bid, currency),
+                group,
+                money(price, currency),
+                "yes" if buys else "no",
+            )
+            for name, bid, group, price, buys in islice(auction.rows(), shown)
+        ),
+    )
+    if size > shown:
+        say(f"... and {size - shown:,} more, whom --out lists.")
+    say()
+    say(
+        f"Sold in the auction: {auction.buys.sum():,} of {size:,}, "
+        f"for {money(auction.revenue, currency)} in all."
+    )
+    posted = money(auction.posted_price, currency)
+    say(f"Posted price for later buyers: {posted}", "bold")
+    if auction.revenue_interval:
+        low, high = (about(end, currency) for end in auction.revenue_interval)
+        say(
+            f"Expect {low} to {high} for each later buyer who is offered it "
+            "(90% interval)."
+        )
+
+
+def print_datasets(sale: Sale) -> None:
+    shown = sale.auctions if len(sale) <= ROWS else sale.auctions[:20]
+    print_table(
+        ("dataset", "method", "bidders", "buyers", "revenue", "posted price"),
+        (
+            (
+                auction.dataset,
+                auction.method,
+                f"{len(auction.bids):,}",
+                f"{auction.buys.sum():,}",
+                money(auction.revenue, sale.currency),
+                money(auction.posted_price, sale.currency),
+            )
+            for auction in shown
+        ),
+    )
+    if len(sale) > len(shown):
+        say(f"... and {len(sale) - len(shown):,} more.")

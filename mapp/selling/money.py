@@ -1,0 +1,60 @@
+"""Turn an estimate into a price that can be charged, and show amounts."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+# Enough digits to count the smallest tick in the largest amount exactly.
+_EXACT = Context(prec=700)
+_CENT = Decimal("0.01")
+
+
+def _to_step(amount: float, tick: float | None, direction: str) -> float:
+    # Work on the amount as it is written: 4.35 is a hair less in binary.
+    written = Decimal(repr(float(amount)))
+    if tick is not None:
+        step = Decimal(repr(float(tick)))
+    elif amount >= 0.1:
+        step = _CENT
+    else:
+        step = Decimal(1).scaleb(written.adjusted() - 2)
+    steps = _EXACT.divide(written, step).to_integral_value(direction)
+    return float(_EXACT.multiply(steps, step))
+
+
+def lowest_price(low: float | None, tick: float | None) -> float:
+    """The first amount that can be charged, from `low` up."""
+    return _to_step(low or 0.0, tick, ROUND_CEILING)
+
+
+def chargeable(price: float, tick: float | None) -> float:
+    """Round down to a `tick`, or else a cent (three digits under 0.10).
+
+    Down, because a price just above a bid loses that buyer; but never down
+    to nothing. No bid is looked at, so rounding gives nobody a lever.
+    """
+    rounded = _to_step(price, tick, ROUND_FLOOR)
+    return tick if tick and price > 0 and not rounded else rounded + 0.0
+
+
+def money(amount: float, currency: str | None = None) -> str:
+    """An amount for people to read, with none of its digits hidden."""
+    if amount >= 1e15 or 0 < amount < 1e-9:
+        digits = f"{amount:.15g}"
+    else:
+        written = Decimal(f"{amount:.15g}")
+        whole, _, part = f"{written:,f}".partition(".")
+        digits = f"{whole}.{part:0<2}"
+    if not currency:
+        return digits
+    return currency + " " * currency[-1].isalpha() + digits
+
+
+def about(amount: float, currency: str | None = None) -> str:
+    """An estimate for people to read: three significant digits."""
+    short = float(f"{amount:.3g}")
+    text = money(round(short, 2) if short >= 0.1 else short, currency)
+    return text.removesuffix(".00") if short >= 100 else text
+
+
+def count(number: int, noun: str) -> str:
+    """Such as "1 bid" and "1,200 bids"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,186 @@
+"""What a sale decided."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+from mapp.arrays import Array, Indices, Mask
+from mapp.errors import InputError
+from mapp.mechanism import Demand
+from mapp.selling.methods import Pricer
+from mapp.selling.money import count, money
+from mapp.selling.table import normalise
+
+SHOWN = 20  # rows of a table in a notebook
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Auction:
+    """One dataset's auction. The arrays follow `bidders`, as they were given.
+
+    `revenue_interval` is a 90% interval for the revenue to expect from each
+    later buyer at the posted price, or None if the method gives none.
+    """
+
+    dataset: str
+    method: str
+    bidders: tuple[str, ...]
+    bids: Array
+    groups: Indices
+    prices: Array
+    revenue_interval: tuple[float, float] | None
+    _pricer: Pricer = field(repr=False)
+
+    @property
+    def buys(self) -> Mask:
+        """Who buys in the auction."""
+        return self.bids >= self.prices
+
+    @property
+    def posted_price(self) -> float:
+        """The price for later buyers."""
+        return float(self.prices.max())
+
+    @property
+    def revenue(self) -> float:
+        """What the auction's buyers pay in all."""
+        return total(self.prices[self.buys].tolist())
+
+    def demand(self) -> Demand:
+        """Estimate demand from all the bids. No price came from this."""
+        return self._pricer.demand(self.bids)
+
+    def rows(self) -> Iterator[tuple[str, float, int, float, bool]]:
+        """Yield each bidder's name, bid, group, price and whether they buy."""
+        columns = self.bids, self.groups, self.prices, self.buys
+        return zip(self.bidders, *(c.tolist() for c in columns), strict=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the auction as `mapp price --json` prints it."""
+        interval = self.revenue_interval
+        return {
+            "dataset": self.dataset,
+            "method": self.method,
+            "posted_price": self.posted_price,
+            "revenue": self.revenue,
+            "revenue_interval": interval and list(interval),
+            "bidders": [
+                {"bidder": n, "bid": b, "group": g, "price": p, "buys": buys}
+                for n, b, g, p, buys in self.rows()
+            ],
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Auction {self.dataset!r} by {self.method}: posted price "
+            f"{money(self.posted_price)}, {self.buys.sum()} of "
+            f"{count(len(self.bids), 'bidder')} buy>"
+        )
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (name, money(bid), group, money(price), "yes" if buys else "no")
+            for name, bid, group, price, buys in self.rows()
+        ]
+        return html_table(
+            f"{self.dataset}: posted price {money(self.posted_price)} "
+            f"({self.method})",
+            ("bidder", "bid", "group", "price", "buys"),
+            rows,
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sale:
+    """The auctions of one table of bids: `sale[0]`, or `sale["name"]`."""
+
+    auctions: tuple[Auction, ...]
+    currency: str | None = None
+
+    @property
+    def posted_price(self) -> float:
+        """The price for later buyers, if one dataset was on sale."""
+        if len(self) > 1:
+            raise InputError(
+                f"each of the {len(self):,} datasets has a posted price of "
+                "its own: use sale[name].posted_price"
+            )
+        return self.auctions[0].posted_price
+
+    @property
+    def revenue(self) -> float:
+        """What the buyers in all the auctions pay."""
+        return total([auction.revenue for auction in self])
+
+    def records(self) -> list[dict[str, Any]]:
+        """Return a dictionary for each bid, as `pandas.DataFrame` takes."""
+        return [
+            {"dataset": auction.dataset, **bidder, "posted_price": posted}
+            for auction in self
+            for posted in [auction.posted_price]
+            for bidder in auction.to_dict()["bidders"]
+        ]
+
+    def __len__(self) -> int:
+        return len(self.auctions)
+
+    def __iter__(self) -> Iterator[Auction]:
+        return iter(self.auctions)
+
+    def __getitem__(self, dataset: int | str) -> Auction:
+        if not isinstance(dataset, str):
+            return self.auctions[dataset]
+        for auction in self:
+            if normalise(auction.dataset) == normalise(dataset):
+                return auction
+        raise KeyError(dataset)
+
+    def __repr__(self) -> str:
+        lines = [f"  {auction!r}" for auction in self.auctions[:SHOWN]]
+        lines += ["  ..."] * (len(self) > SHOWN)
+        return "\n".join([f"Sale of {count(len(self), 'dataset')}:", *lines])
+
+    def _repr_html_(self) -> str:
+        if len(self) == 1:
+            return self.auctions[0]._repr_html_()
+        return html_table(
+            f"Sale of {count(len(self), 'dataset')}",
+            ("dataset", "method", "bidders", "buyers", "posted price"),
+            [
+                (
+                    auction.dataset,
+                    auction.method,
+                    len(auction.bids),
+                    auction.buys.sum(),
+                    money(auction.posted_price, self.currency),
+                )
+                for auction in self
+            ],
+        )
+
+
+def total(amounts: list[float]) -> float:
+    """Add amounts up as a clerk would: 0.10 and 0.20 make 0.30."""
+    return float(f"{math.fsum(amounts):.15g}")
+
+
+def html_table(
+    caption: str, header: tuple[str, ...], rows: list[tuple[Any, ...]]
+) -> str:
+    """The first rows of a table, for a notebook."""
+
+    def line(tag: str, cells: tuple[Any, ...]) -> str:
+        inside = "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in cells)
+        return f"<tr>{inside}</tr>"
+
+    if len(rows) > SHOWN:
+        rows = [*rows[:SHOWN], (f"and {len(rows) - SHOWN:,} more",)]
+    body = "".join(line("td", row) for row in rows)
+    # The classes keep MathJax away from dollar signs.
+    return (
+        '<table class="tex2jax_ignore mathjax_ignore">'
+        f"<caption>{escape(caption)}</caption>"
+        f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    )
