@@ -1,0 +1,150 @@
+"""The folder that a run writes to, and that a killed run resumes from."""
+
+import csv
+import hashlib
+import io
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mapp.errors import InputError
+from mapp.selling.spelling import guard
+from mapp.simulation import manifest
+from mapp.simulation.chunks import Chunk
+from mapp.simulation.plan import Plan
+from mapp.simulation.results import Results
+
+OUTPUTS = ("cells.csv", "experiments.csv", "figures")
+
+
+def write(path: Path, text: str) -> None:
+    """Write a whole file or, if the run is killed, leave the old one."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft.write_text(text, encoding="utf-8", newline="")
+    draft.replace(path)
+
+
+def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0])
+    for row in rows:
+        writer.writerow(
+            guard(v) if isinstance(v, str) and v else v for v in row.values()
+        )
+    write(path, text.getvalue())
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Return a file's object, or an empty one if it is missing or cut off."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+class Folder:
+    """Holds one plan's manifest, finished chunks, tables and figures."""
+
+    def __init__(self, path: str | os.PathLike[str], plan: Plan) -> None:
+        self.path, self.plan = Path(path), plan
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file, and not a folder")
+        self.settings = manifest.settings(plan)
+        text = json.dumps(self.settings, sort_keys=True)
+        self.stamp = hashlib.sha256(text.encode()).hexdigest()
+        self.check()
+        (self.path / "chunks").mkdir(parents=True, exist_ok=True)
+        if not (self.path / "manifest.json").exists():
+            self.write_manifest(finished=False)
+
+    def check(self) -> None:
+        """Refuse to mix two runs, or to write over somebody's files."""
+        old = read_json(self.path / "manifest.json").get("settings")
+        if not isinstance(old, dict) or "mapp" not in old:
+            for name in "manifest.json", *OUTPUTS:
+                if (self.path / name).exists():
+                    raise InputError(
+                        f"{self.path / name} is not from a run that can be "
+                        "resumed: move it, or choose another folder"
+                    )
+        elif old != self.settings:
+            raise InputError(
+                f"{self.path} holds a run with other settings "
+                f"({manifest.difference(old, self.settings)}). "
+                "Use the same settings to resume it, or choose another folder"
+            )
+
+    def write_manifest(self, **state: object) -> None:
+        content = {
+            "settings": self.settings,
+            "versions": manifest.versions(),
+            **state,
+        }
+        text = json.dumps(content, indent=2)
+        write(self.path / "manifest.json", text + "\n")
+
+    def chunk_file(self, market: int, history: int) -> Path:
+        return self.path / "chunks" / f"{market}-{history}.json"
+
+    def save(self, chunk: Chunk) -> None:
+        content = asdict(chunk) | {"averages": chunk.averages.tolist()}
+        text = json.dumps({"settings": self.stamp, **content})
+        write(self.chunk_file(chunk.market, chunk.history), text)
+
+    def finished(self) -> Iterator[Chunk]:
+        """Yield the chunks that are done. A damaged one is not done."""
+        for place in self.plan.chunks:
+            content = read_json(self.chunk_file(*place))
+            if content.pop("settings", self.stamp) != self.stamp:
+                raise InputError(
+                    f"{self.chunk_file(*place)} was made with other "
+                    "settings: move it, or choose another folder"
+                )
+            if (content.get("market"), content.get("history")) == place:
+                content["averages"] = np.array(content["averages"])
+                yield Chunk(**content)
+
+    def finish(self, results: Results, chunks: list[Chunk]) -> None:
+        """Write the tables and the figures, and mark the run as finished."""
+        notes = results.notes
+        cells = [r | {"note": notes[r["market"]]} for r in results.rows()]
+        write_csv(self.path / "cells.csv", cells)
+        write_csv(self.path / "experiments.csv", list(by_experiment(results)))
+        figures = {"curves": results.curves()}
+        for place, name in enumerate(notes):
+            safe = name if re.fullmatch("[a-z0-9_]{1,40}", name) else ""
+            stem = f"histograms-{safe or f'market-{place + 1}'}"
+            figures[stem] = results.histograms(name)
+        (self.path / "figures").mkdir(exist_ok=True)
+        for stem, drawn in figures.items():
+            path = self.path / "figures" / f"{stem}.png"
+            drawn.figure.savefig(path, dpi=150, facecolor="white")
+        peak = max(chunk.peak_bytes for chunk in chunks)
+        self.write_manifest(
+            finished=True,
+            notes=notes,
+            cpu_seconds=round(sum(chunk.cpu_seconds for chunk in chunks), 1),
+            peak_worker_megabytes=round(peak / 1e6) if peak > 0 else None,
+        )
+
+
+def by_experiment(results: Results) -> Iterator[dict[str, Any]]:
+    for cell in results.cells:
+        for i, history in enumerate(results.history_of.tolist()):
+            yield {
+                "market": cell.market,
+                "bidders": cell.bidders,
+                "method": cell.method,
+                "experiment": i,
+                "history_number": history if cell.history else None,
+                "regret": float(cell.regrets[i]),
+                "auction_regret": float(cell.auction_regrets[i]),
+            }

@@ -1,0 +1,191 @@
+"""What an experiment is to run, checked once."""
+
+import re
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from mapp.arrays import Indices, check_choice, check_count
+from mapp.errors import InputError
+from mapp.kde import KDE
+from mapp.mechanism import ECDF, Estimator, Pooled
+from mapp.rde import RDE
+from mapp.valuations import MARKETS, Market
+
+T = TypeVar("T")
+Size: TypeAlias = tuple[int, int]  # rounds, and bids in each
+Methods: TypeAlias = (
+    str | Estimator | Iterable[str | Estimator] | Mapping[str, str | Estimator]
+)
+METHODS = ("ecdf", "kde", "rde", "bayes", "pooled", "myerson", "myersonnet")
+
+
+@dataclass(frozen=True)
+class Method:
+    """An unfitted estimator, and the size of history that it is to get."""
+
+    name: str
+    estimator: Estimator
+    history: Size | None  # None if it learns nothing from one
+
+    def on(self, market: Market) -> Estimator:
+        """Return a copy, with the market's range unless it has its own."""
+        estimator = deepcopy(self.estimator)
+        if estimator.low is None:
+            estimator.low = market.low
+        if estimator.high is None:
+            estimator.high = market.high
+        return estimator
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every setting that the results depend on."""
+
+    markets: tuple[Market, ...]
+    bidders: tuple[int, ...]
+    methods: tuple[Method, ...]
+    experiments: int
+    rounds: int
+    histories: int
+    groups: int
+    seed: int
+
+    @property
+    def history_of(self) -> Indices:
+        """Number each experiment's history, ``(experiments,)``."""
+        return np.arange(self.experiments) * self.histories // self.experiments
+
+    @property
+    def chunks(self) -> list[tuple[int, int]]:
+        """Each piece of work: a market's place and a history's number."""
+        return [
+            (market, history)
+            for history in range(self.histories)
+            for market in range(len(self.markets))
+        ]
+
+
+def listed(what: str, given: T | Iterable[T]) -> list[T]:
+    """Take one thing or several, and drop repeats."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    entries: Any = given if several else [given]
+    kept: list[T] = []
+    for entry in entries:
+        plain = isinstance(entry, str | int | np.integer)
+        if not any(entry is k or (plain and entry == k) for k in kept):
+            kept.append(entry)
+    if not kept:
+        raise InputError(f"an experiment needs at least one {what}")
+    return kept
+
+
+def read_size(size: str | Size) -> Size:
+    """Read a history's size, such as ``"200x20"`` or ``(200, 20)``."""
+    text = "x".join(map(str, size)) if isinstance(size, tuple | list) else size
+    match = re.fullmatch(r"\s*([1-9]\d*)\s*[xX×]\s*([1-9]\d*)\s*", str(text))
+    if not match:
+        raise InputError(
+            "a history's size is its rounds and the bids in each, "
+            f"both from 1 up, such as 200x200; not {size!r}"
+        )
+    return int(match[1]), int(match[2])
+
+
+def read_market(market: str | Market) -> Market:
+    if isinstance(market, Market):
+        return market
+    if not isinstance(market, str):
+        raise InputError(
+            f"a market is a name or a mapp.Market, not {market!r}: "
+            "make one with Market.from_scipy or Market.from_sample"
+        )
+    check_choice("market", market, [*MARKETS, "aws3"])
+    if market == "aws3":
+        from mapp import aws3
+
+        return aws3.market()
+    return MARKETS[market]
+
+
+def built_in(name: str, groups: int) -> Estimator:
+    check_choice("method", name, METHODS)
+    if name == "bayes":
+        from mapp.bayes import Bayes
+
+        return Bayes(groups=groups)
+    if name.startswith("myerson"):
+        from mapp.myerson import EmpiricalMyerson, MyersonNet
+
+        return EmpiricalMyerson() if name == "myerson" else MyersonNet()
+    return {"ecdf": ECDF, "kde": KDE, "rde": RDE, "pooled": Pooled}[name]()
+
+
+def read_method(
+    name: str | None, method: str | Estimator, size: Size, groups: int
+) -> Method:
+    """Read a method. Its name may end in a size of its own: ``rde@20x200``."""
+    if isinstance(method, str):
+        name = name or method
+        estimator = built_in(method.partition("@")[0], groups)
+    elif isinstance(method, Estimator):
+        name, estimator = name or type(method).__name__.lower(), method
+    else:
+        raise InputError(
+            "a method is a name or an instance of a subclass of "
+            f"mapp.Estimator, such as mapp.KDE(); not {method!r}"
+        )
+    if isinstance(method, str) and "@" in method:
+        size = read_size(method.partition("@")[2])
+    elif own := re.search(r"@(\d+x\d+)$", name):
+        size = read_size(own[1])
+    learns = type(estimator).fit is not Estimator.fit
+    return Method(name, estimator, size if learns else None)
+
+
+def check_distinct(what: str, names: list[str], remedy: str) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two {what} are called {name!r}: {remedy}")
+
+
+def make_plan(
+    markets: str | Market | Iterable[str | Market],
+    bidders: int | Iterable[int],
+    methods: Methods,
+    history_size: str | Size,
+    **counts: int,
+) -> Plan:
+    """Check the arguments of ``mapp.experiment``, and look up the names."""
+    for name, count in counts.items():
+        check_count(name, count, {"groups": 2, "seed": 0}.get(name, 1))
+    counts = {name: int(count) for name, count in counts.items()}
+    counts["histories"] = min(counts["histories"], counts["experiments"])
+    sizes: list[int] = listed("number of bidders", bidders)
+    for count in sizes:
+        check_count("bidders", count, least=1)
+
+    named: list[tuple[str | None, str | Estimator]]
+    if isinstance(methods, Mapping) and methods:
+        named = [(str(name), method) for name, method in methods.items()]
+    else:
+        named = [(None, method) for method in listed("method", methods)]
+    size = read_size(history_size)
+    plan = Plan(
+        tuple(map(read_market, listed("market", markets))),
+        tuple(map(int, sizes)),
+        tuple(read_method(*pair, size, counts["groups"]) for pair in named),
+        **counts,
+    )
+    check_distinct(
+        "markets", [m.name for m in plan.markets], "give each its own name="
+    )
+    check_distinct(
+        "methods",
+        [m.name for m in plan.methods],
+        "name them in a dict, as in methods={'narrow': ..., 'wide': ...}",
+    )
+    return plan
