@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mapp.claims import verify
     from mapp.errors import InputError, InputWarning
     from mapp.kde import KDE
     from mapp.mechanism import (
@@ -20,10 +21,12 @@ if TYPE_CHECKING:
     )
     from mapp.online import OnlineMAPP
     from mapp.rde import RDE
-    from mapp.simulation.runner import experiment
     from mapp.selling.backtesting import backtest
     from mapp.selling.pricing import price
+    from mapp.simulation.runner import experiment
     from mapp.valuations import MARKETS, Market
+    from mapp.verification.incentives import check_truthful
+    from mapp.verification.rates import measure_rate
 
 # Each name is imported on first use, so that pricing does not wait for SciPy.
 _HOMES = {
@@ -42,7 +45,10 @@ _HOMES = {
     "experiment": "simulation.runner",
     "backtest": "selling.backtesting",
     "price": "selling.pricing",
+    "check_truthful": "verification.incentives",
+    "measure_rate": "verification.rates",
     "run_auction": "mechanism",
+    "verify": "claims",
 }
 __all__ = [
     "ECDF",
@@ -57,10 +63,13 @@ __all__ = [
     "OnlineMAPP",
     "Outcome",
     "Pooled",
-    "experiment",
     "backtest",
+    "check_truthful",
+    "experiment",
+    "measure_rate",
     "price",
     "run_auction",
+    "verify",
 ]
 
 

@@ -1,0 +1,324 @@
+# %% [markdown]
+r"""
+# From density error to regret
+
+The footfall seller will never know this week's density of values exactly.
+How good must her estimate be? If it is out by a tenth, does she lose a
+tenth of her revenue?
+
+Usually she loses far less, and the reason is the paper's central result.
+It turns a question about money into a question about density estimation,
+which statisticians know how to answer. You will learn
+
+- why regret is of the order of the **square** of the density's error;
+- how to prove it in five lines, with a constant;
+- which condition the proof needs, and what happens without it.
+
+Every market in this chapter is simulated.
+"""
+
+# %%
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp.arrays import Array
+from mapp.mechanism import Demand
+from mapp.valuations import ScipyMarket, Valuations
+
+# %% tags=["active-ipynb"]
+# import mapp
+# from mapp import bound
+# from mapp.figures import bound as figures
+# from mapp.figures import say, table
+#
+# rng = np.random.default_rng(0)
+# week = mapp.MARKETS["beta"].draw(rng, rounds=1)
+# figures.one_mistake(week)
+
+# %% [markdown]
+r"""
+## Spoiling a density on purpose
+
+To see what an error costs, we make one. Take the true density $f$, and add
+a **shape** $g$ whose largest absolute value is 1 and whose integral is 0:
+
+$$
+\hat f = f + \varepsilon g, \qquad
+\varepsilon = \lVert \hat f - f \rVert_\infty = \max_v |\hat f(v) - f(v)|.
+$$
+
+This $\varepsilon$ is the **sup-norm error**. The seller believes $\hat f$,
+so she takes demand to be $\hat D(p) = D(p) + \varepsilon \int_p^H g$ and
+charges the price $\hat p$ that maximises $p\,\hat D(p)$. There are no bids
+and no luck in this chapter: only a wrong belief, and its cost.
+"""
+
+# %%
+PRICES = np.linspace(1, 10, 1801)
+MIDDLES = (PRICES[1:] + PRICES[:-1]) / 2
+
+
+def spoilt_demand(truth: Valuations, errors: Array) -> Demand:
+    """Return the demand curves of one round's density plus some errors.
+
+    ``errors`` holds each f̂ − f at ``MIDDLES``, ``(errors, cells)``.
+    """
+    above = np.cumsum((errors * np.diff(PRICES))[:, ::-1], axis=1)[:, ::-1]
+    sold = truth.sold(PRICES[None]) + np.pad(above, [(0, 0), (0, 1)])
+    return Demand(PRICES, sold, smooth=True)
+
+
+def cost(truth: Valuations, errors: Array) -> Array:
+    """Return the regret of believing each error, ``(errors,)``."""
+    prices = spoilt_demand(truth, errors).best_price()
+    return truth.regret(prices[None]).ravel()
+
+
+def random_shapes(rng: Generator, each: int) -> Array:
+    """Draw waves, bumps, steps and zigzags, ``(4 × each, cells)``."""
+    place = (MIDDLES - rng.uniform(1.5, 9.5, (each, 1))) / 9
+    width = np.exp(rng.uniform(np.log(0.02), np.log(0.5), (each, 1)))
+    z = place / width
+    zigzag = np.arcsin(np.sin(z))
+    shapes = np.vstack([np.cos(z), np.exp(-z * z), np.tanh(4 * z), zigzag])
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    shapes *= rng.choice([-1, 1], (len(shapes), 1))
+    return np.asarray(shapes / abs(shapes).max(axis=1, keepdims=True))
+
+
+# %% [markdown]
+r"""
+First, a case that can be done by hand. Values are uniform, so
+$R(p) = p\,(10 - p)/9$, $p^* = 5$ and $r(p) = (p - 5)^2/9$. The seller thinks
+that the density is $\varepsilon$ too low below the middle of the range, and
+$\varepsilon$ too high above it. Below the middle she then has
+$\hat D(p) = (10 - p)/9 + \varepsilon\,(p - 1)$, and setting the slope of
+$p\,\hat D(p)$ to zero gives
+
+$$
+\hat p = 5 + \frac{81\,\varepsilon}{2\,(1 - 9\varepsilon)}.
+$$
+
+The price is out in proportion to $\varepsilon$, so the regret is in
+proportion to $\varepsilon^2$.
+"""
+
+# %% tags=["active-ipynb"]
+# from scipy import stats
+#
+# uniform = mapp.Market.from_scipy(stats.uniform(1, 9), 1, 10).draw(rng, 1)
+# sizes = np.array([0.001, 0.002, 0.004, 0.008])
+# computed = bound.cost(uniform, sizes[:, None] * np.sign(MIDDLES - 5.5))
+# by_hand = (81 * sizes / (2 - 18 * sizes)) ** 2 / 9
+# assert np.allclose(computed, by_hand, rtol=1e-6, atol=0)
+# table(["error ε", "regret", "by hand"], zip(sizes, computed, by_hand))
+
+# %% [markdown]
+r"""
+## The bound
+
+Doubling the error quadruples the regret. Two things combine. An error of
+$\varepsilon$ in the density *tilts* the revenue curve by about
+$\varepsilon$, which moves its peak by about $\varepsilon$. And near a
+rounded peak, a step of $\varepsilon$ sideways is a drop of only
+$\varepsilon^2$. The second step needs the peak to be rounded, so we state
+that as a condition.
+
+```{prf:proposition} the paper's Proposition 3, with the condition it needs
+:nonumber:
+Let $f$ and $\hat f$ be densities on $[1, H]$, and let
+$\varepsilon = \lVert \hat f - f \rVert_\infty$. Suppose that revenue is
+**curved at its peak**: for some $c > 0$ and every price,
+
+$$
+r(p) \ge c\,(p - p^*)^2,
+$$
+
+where $p^*$ is the best price (the nearest one to $p$, if there are
+several). Then any price $\hat p$ that is best for $\hat f$ has
+
+$$
+r(\hat p) \le \frac{H^2}{c}\,\varepsilon^2.
+$$
+```
+
+:::{dropdown} Proof
+```{prf:proof}
+Write $\Delta(p) = \hat R(p) - R(p) = p \int_p^H (\hat f - f)$ for the error
+in the revenue curve. Almost everywhere its slope is
+$\int_p^H (\hat f - f) - p\,(\hat f - f)(p)$, which is at most
+$(H - p)\,\varepsilon + p\,\varepsilon = H\varepsilon$ in absolute value.
+Since $\hat p$ maximises $\hat R$, we have $\hat R(\hat p) \ge \hat R(p^*)$,
+and so
+
+$$
+r(\hat p) = R(p^*) - R(\hat p)
+\le \Delta(\hat p) - \Delta(p^*)
+\le H\varepsilon\,|\hat p - p^*|.
+$$
+
+Curvature gives $|\hat p - p^*| \le \sqrt{r(\hat p)/c}$. Hence
+$r(\hat p) \le H\varepsilon\sqrt{r(\hat p)/c}$, and squaring finishes the
+proof.
+
+The condition holds whenever the best price is unique and interior, and $f$
+is differentiable there with $R''(p^*) = -2f(p^*) - p^* f'(p^*) < 0$. For
+then $r(p)/(p - p^*)^2$ tends to $-R''(p^*)/2$ as $p \to p^*$, so it extends
+to a continuous, positive function on $[1, H]$. That has a positive minimum,
+which serves as $c$.
+```
+:::
+
+The proof gives a constant, so we can hold it to account. On this week's
+footfall market, try 200 shapes at each of several sizes.
+"""
+
+# %% tags=["active-ipynb"]
+# curvature = week.regret(PRICES[None]) / (PRICES - week.best_price) ** 2
+# shapes = bound.random_shapes(rng, each=50)
+# sizes = np.geomspace(1e-4, 1e-1, 7)
+# regrets = np.array([bound.cost(week, size * shapes) for size in sizes])
+# ceiling = 10**2 / curvature.min() * sizes**2
+# assert np.all(regrets <= ceiling[:, None])
+# figures.under_the_bound(sizes, regrets, ceiling)
+
+# %% [markdown]
+r"""
+## A flat peak
+
+The paper asks only that the density be positive and Lipschitz, and the
+best price interior. That does not make the peak curved. Here is a family
+of revenue curves on $[1, 10]$, one for each **order** $k \ge 2$:
+
+$$
+R(p) = \frac{5^k - |p - 5|^k}{5^k - 4^k}.
+$$
+
+Each has $R(1) = 1$ and $R(10) = 0$, as a revenue curve must, and the single
+best price 5. Its density, $f = (R - pR')/p^2$, is positive and Lipschitz.
+Order 2 is the uniform market. At higher orders the peak is flat, and the
+slightest tilt sends the price a long way.
+"""
+
+
+# %%
+@dataclass(frozen=True)
+class Peak:
+    """Values whose revenue falls away from 5 like |p − 5| ** order."""
+
+    order: Array
+
+    def revenue(self, p: Array) -> Array:
+        k = self.order
+        return np.asarray((5**k - abs(p - 5) ** k) / (5**k - 4**k))
+
+    def cdf(self, v: Array) -> Array:
+        return 1 - self.revenue(v) / v
+
+    def pdf(self, v: Array) -> Array:
+        k = self.order
+        fall = k * (v - 5) * abs(v - 5) ** (k - 2) / (5**k - 4**k)
+        return np.asarray((self.revenue(v) + v * fall) / v**2)
+
+
+def peak(order: float) -> ScipyMarket:
+    """Return the market whose revenue has a peak of this order."""
+    return ScipyMarket(f"order {order}", 1, 10, Peak, {"order": order}, 19)
+
+
+# %% tags=["active-ipynb"]
+# peaks = {k: bound.peak(k).draw(rng, rounds=1) for k in (2, 4, 8)}
+# for truth in peaks.values():  # the paper's conditions are met
+#     assert truth.density(PRICES[None]).min() > 0.02
+#     assert np.allclose(truth.best_price, 5)
+# figures.flat_peaks(peaks, shapes)
+
+# %% [markdown]
+r"""
+The same proof says what to expect. If $r(p) \ge c\,|p - p^*|^k$, its last
+step becomes $r \le H\varepsilon\,(r/c)^{1/k}$, so regret is of the order of
+
+$$
+\varepsilon^{k/(k-1)}.
+$$
+
+That is $\varepsilon^2$ for a curved peak, $\varepsilon^{4/3}$ at order 4,
+and hardly better than $\varepsilon$ for a very flat one. A tilt attains it:
+the price moves until the curve's slope, about $|p - p^*|^{k-1}$, matches
+$\varepsilon$.
+
+## What the paper claims, and what we measured
+
+[The ledger](claims.ipynb) takes the worst regret over many shapes, and fits
+the power of $\varepsilon$ at which it falls.
+"""
+
+# %% tags=["active-ipynb"]
+# from mapp.verification import check
+#
+# finding = check("proposition-3")
+# assert finding.verdict == "holds with conditions" and finding.control_caught
+# assert abs(finding.measured["flat_slope"] - 4 / 3) < 0.05
+# finding
+
+# %% [markdown]
+r"""
+So the proposition is right for the markets that the paper simulates, and
+needs one more condition than it states. The condition is mild: a flat peak
+takes a coincidence, $p^* f'(p^*) = -2f(p^*)$. But the three theorems rest
+on this proposition, so they inherit it. A market *near* the coincidence has
+a small $c$ and a large constant; so does one with a second peak almost as
+high as the first.
+
+From here on, pricing is density estimation. An estimator whose error is
+$n^{-1/3}$ will lose $n^{-2/3}$, which is [the next chapter](kde.ipynb). One
+whose error is $n^{-1/2}$ will lose $n^{-1}$, which is
+[the one after](rde.ipynb).
+
+## Exercises
+
+**1.** The bound is for the worst shape. Find an error of size 0.05 that
+costs the uniform market's seller nothing at all.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# # Shuffle buyers about among the high values. Demand up to 8 is unchanged,
+# # and above 8 revenue stays far below its peak.
+# harmless = 0.05 * np.sin(np.pi * (MIDDLES - 8)) * (MIDDLES > 8)
+# assert bound.cost(uniform, harmless[None]) < 1e-12
+
+# %% [markdown]
+r"""
+**2.** Could the bound use the average error, $\int |\hat f - f|$, instead of
+the largest? Try an error that moves a few buyers from just below 5.3 to
+just above it, and make it ever narrower.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# # No. Moving a share m of the buyers puts a spike of height about 5m on the
+# # revenue curve. The seller will pay up to 5m in regret to reach it, so
+# # regret is of the order of m, not of its square.
+# rows = []
+# for gap in 0.3, 0.1, 0.03:
+#     z = (MIDDLES - 5 - gap) / (gap / 3)
+#     error = gap * np.sign(z) * (abs(z) < 1) / 10
+#     average = np.sum(abs(error) * np.diff(PRICES))
+#     regret = bound.cost(uniform, error[None])[0]
+#     rows.append((average, regret, regret / average**2))
+# assert rows[-1][2] > 50 * rows[0][2]
+# table(["∫|f̂ − f|", "regret", "regret over its square"], rows)
+
+# %% [markdown]
+r"""
+**3.** Predict the power of $\varepsilon$ for a peak of order 3, and measure
+it.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# cubic = bound.peak(3).draw(rng, rounds=1)
+# small, large = (bound.cost(cubic, e * shapes).max() for e in (1e-5, 1e-4))
+# power = np.log10(large / small)
+# assert abs(power - 3 / 2) < 0.02
+# say(f"The formula gives 3/2, and the measurement {power:.3f}.")

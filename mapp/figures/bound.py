@@ -1,0 +1,84 @@
+"""Figures of the chapter on density error and regret."""
+
+import numpy as np
+
+from mapp.arrays import Array
+from mapp.bound import MIDDLES, PRICES, cost, spoilt_demand
+from mapp.figures.style import (
+    BLACK,
+    GREY,
+    PINK,
+    RED,
+    Captioned,
+    captioned,
+    label,
+    panels,
+)
+from mapp.valuations import Continuous
+
+
+def one_mistake(week: Continuous) -> Captioned:
+    figure, (density, revenue) = panels(2)
+    true = week.density(MIDDLES[None])[0]
+    wave = np.sin(1.5 * (MIDDLES - week.best_price[0]) - 1.6)
+    error = 0.3 * true * (wave - np.average(wave, weights=true))
+    belief = spoilt_demand(week, error[None])
+    price = belief.best_price()
+    density.plot(MIDDLES, true, color=BLACK, label="true")
+    density.plot(MIDDLES, true + error, "--", color=RED, label="believed")
+    label(density, "value", "density", "A large error")
+    revenue.plot(PRICES, week.revenue(PRICES[None])[0], color=BLACK)
+    revenue.plot(PRICES, belief.revenue[0], "--", color=RED)
+    revenue.plot(
+        week.best_price, week.best_revenue, "o", color=BLACK, label="best"
+    )
+    revenue.plot(price, week.revenue(price), "s", color=RED, label="earned")
+    label(revenue, "price", "revenue a buyer", "A small loss")
+    wrong = abs(error).max() / true.max()
+    lost = (week.regret(price) / week.best_revenue)[0]
+    return captioned(
+        figure,
+        f"A simulated footfall week. The believed density is out by up to "
+        f"{wrong:.0%} of the true one's height. The price that it suggests "
+        f"loses {lost:.1%} of the revenue, because the peak is rounded.",
+        "Two visibly different densities, and their revenue curves, whose "
+        "peaks are close together.",
+    )
+
+
+def under_the_bound(sizes: Array, regrets: Array, ceiling: Array) -> Captioned:
+    figure, (axes,) = panels()
+    axes.loglog(sizes, regrets, color=GREY, lw=0.4, alpha=0.4)
+    axes.loglog(sizes, regrets.max(axis=1), "o-", color=RED, label="worst")
+    axes.loglog(sizes, ceiling, ":", color=BLACK, label="the bound")
+    axes.set_ylim(bottom=1e-10)
+    label(axes, "sup-norm error ε", "regret")
+    return captioned(
+        figure,
+        "Each grey line is one shape of error. All have the bound's slope "
+        "of 2 until the error is large. The bound's constant is generous, "
+        "since it must cover every price in the range.",
+        "Log-log plot: many parallel lines of slope two, under a dotted one.",
+    )
+
+
+def flat_peaks(peaks: dict[int, Continuous], shapes: Array) -> Captioned:
+    figure, (revenue, regret) = panels(2)
+    sizes = np.geomspace(1e-5, 1e-2, 7)
+    styles = zip([BLACK, RED, PINK], ["-", "--", "-."], strict=True)
+    for (order, truth), (colour, dashes) in zip(
+        peaks.items(), styles, strict=True
+    ):
+        curve, name = truth.revenue(PRICES[None])[0], f"order {order}"
+        revenue.plot(PRICES, curve, dashes, color=colour, label=name)
+        worst = [cost(truth, size * shapes).max() for size in sizes]
+        regret.loglog(sizes, worst, dashes, color=colour)
+    label(revenue, "price", "revenue a buyer", "Flatter peaks")
+    label(regret, "sup-norm error ε", "worst regret", "Slower rates")
+    return captioned(
+        figure,
+        "All three markets meet the paper's conditions. Only the curved "
+        "peak, in black, has regret that falls like the square of the error.",
+        "Three revenue curves from rounded to flat-topped, and a log-log "
+        "plot in which the flatter ones have shallower slopes.",
+    )

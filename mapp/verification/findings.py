@@ -1,0 +1,228 @@
+"""Claims, measurements, and the one rule that turns them into verdicts."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, replace
+from math import ceil, log10
+from typing import Any, Literal, Self
+
+from numpy.random import Generator
+
+from mapp.figures import table
+
+Verdict = Literal["holds", "holds with conditions", "fails", "not testable"]
+Role = Literal["stated", "condition", "control", "grid", "context"]
+Outcome = Literal["passes", "is rejected", "is undecided", ""]
+
+ROLES: dict[Role, str] = {
+    "stated": "as stated",
+    "condition": "with the condition",
+    "control": "control",
+    "grid": "grid",
+    "context": "for context",
+}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points behind a slope, each with its interval."""
+
+    x: str
+    y: str
+    sizes: list[float]
+    values: list[float]
+    lows: list[float]
+    highs: list[float]
+    bound: list[float] | None = None  # up to its constant
+
+
+@dataclass(frozen=True, repr=False)
+class Measurement:
+    """A number, its 99% interval, and the limit that it must respect.
+
+    An exact number has ``low == value == high``.
+    """
+
+    key: str
+    what: str
+    value: float
+    low: float
+    high: float
+    at_most: float | None = None
+    at_least: float | None = None
+    role: Role = "stated"
+    curve: Curve | None = None
+
+    @classmethod
+    def exact(cls, key: str, what: str, value: Any, **rest: Any) -> Self:
+        return cls(key, what, float(value), float(value), float(value), **rest)
+
+    def as_role(self, role: Role) -> Self:
+        return replace(self, role=role)
+
+    @property
+    def outcome(self) -> Outcome:
+        """Only a whole interval on one side of the limit decides anything."""
+        if self.at_most is not None:
+            good, bad = self.high <= self.at_most, self.low > self.at_most
+        elif self.at_least is not None:
+            good, bad = self.low >= self.at_least, self.high < self.at_least
+        else:
+            return ""
+        return "passes" if good else "is rejected" if bad else "is undecided"
+
+    @property
+    def passes(self) -> bool:
+        return self.outcome == "passes"
+
+    @property
+    def rejected(self) -> bool:
+        return self.outcome == "is rejected"
+
+    @property
+    def reading(self) -> str:
+        """The value and its interval, as text."""
+        if self.low == self.high:
+            return number(self.value)
+        # Enough places to show the interval's width to one or two digits.
+        places = max(0, ceil(0.5 - log10(self.high - self.low)))
+        value, low, high = (
+            f"{each:.{places}f}" for each in (self.value, self.low, self.high)
+        )
+        return f"{value} ({low} to {high})"
+
+    @property
+    def rule(self) -> str:
+        if self.at_most is not None:
+            return f"≤ {number(self.at_most)}"
+        return "" if self.at_least is None else f"≥ {number(self.at_least)}"
+
+    @property
+    def result(self) -> str:
+        """The outcome, in the words that suit this measurement's role."""
+        if self.role == "control":
+            return "caught" if self.rejected else "NOT CAUGHT"
+        return self.outcome.removeprefix("is ")
+
+    def __repr__(self) -> str:
+        judged = f"; {self.outcome} ({self.rule})" if self.outcome else ""
+        return f"{self.what}: {self.reading}{judged}"
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.3g}"
+
+
+def judge(measurements: Iterable[Measurement]) -> Verdict:
+    """Return the verdict that the measurements support."""
+    by_role: dict[Role, list[Measurement]] = {role: [] for role in ROLES}
+    for measurement in measurements:
+        by_role[measurement.role].append(measurement)
+    stated, conditioned = by_role["stated"], by_role["condition"]
+    if not stated or not all(m.passes for m in by_role["grid"]):
+        return "not testable"
+    if all(m.passes for m in stated):
+        return "holds"
+    if conditioned and all(m.passes for m in conditioned):
+        return "holds with conditions"
+    if any(m.rejected for m in conditioned or stated):
+        return "fails"
+    return "not testable"  # the simulation was too small to decide
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement, the check that tests it, and the verdict on record.
+
+    ``source`` is ``"paper"`` for what the paper states, ``"implied"`` for
+    what a reader might take from it, ``"code"`` for a fact about the
+    authors' code, and ``"ours"`` for a claim of this project.
+    """
+
+    id: str
+    title: str
+    source: Literal["paper", "implied", "code", "ours"]
+    chapter: str
+    statement: str
+    conditions: str
+    recorded: Verdict
+    measure: Callable[[Generator, bool], Iterable[Measurement]]
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """What one run of a claim's check found."""
+
+    claim: Claim
+    measurements: tuple[Measurement, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        return judge(self.measurements)
+
+    @property
+    def control_caught(self) -> bool | None:
+        """Whether every control was rejected; None if there is none."""
+        caught = [m.rejected for m in self.measurements if m.role == "control"]
+        return all(caught) if caught else None
+
+    @property
+    def as_recorded(self) -> bool:
+        """Whether the verdict is the recorded one, and no control escaped."""
+        same = self.verdict == self.claim.recorded
+        return same and self.control_caught is not False
+
+    @property
+    def measured(self) -> dict[str, float]:
+        return {m.key: m.value for m in self.measurements}
+
+    @property
+    def headline(self) -> Measurement | None:
+        """The measurement that best explains the verdict."""
+        stated = [m for m in self.measurements if m.role == "stated"]
+        against = [m for m in stated if not m.passes]
+        return next(iter([*against, *stated, *self.measurements]), None)
+
+    def __getitem__(self, key: str) -> Measurement:
+        return {m.key: m for m in self.measurements}[key]
+
+    def to_json(self) -> dict[str, Any]:
+        told = asdict(self.claim)
+        del told["measure"]
+        return told | {
+            "verdict": self.verdict,
+            "measured": self.measured,
+            "control_caught": self.control_caught,
+            "measurements": [asdict(m) for m in self.measurements],
+        }
+
+    @classmethod
+    def from_json(cls, claim: Claim, stored: dict[str, Any]) -> Self:
+        measurements = (
+            Measurement(**m | {"curve": m["curve"] and Curve(**m["curve"])})
+            for m in stored["measurements"]
+        )
+        return cls(claim, tuple(measurements))
+
+    def _repr_markdown_(self) -> str:
+        claim = self.claim
+        lines = [
+            f"**{claim.title}: {self.verdict}.** {claim.statement}",
+            f"*Conditions.* {claim.conditions}",
+        ]
+        if self.measurements:
+            header = ["measured", "value (99% interval)", "rule", "result"]
+            rows = [
+                (
+                    f"*{ROLES[m.role]}:* " * (m.role != "stated") + m.what,
+                    m.reading,
+                    m.rule.replace(" ", "\N{NO-BREAK SPACE}"),
+                    m.result,
+                )
+                for m in self.measurements
+            ]
+            lines.append(table(header, rows).markdown)
+        return "\n\n".join(lines).replace("$", r"\$")
+
+    def __repr__(self) -> str:
+        lines = (f"  {ROLES[m.role]}: {m}" for m in self.measurements)
+        return "\n".join([f"{self.claim.title}: {self.verdict}", *lines])
