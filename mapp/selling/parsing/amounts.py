@@ -14,12 +14,12 @@ from mapp.selling.currencies import compatible, meanings
 from mapp.selling.parsing import limits
 from mapp.selling.parsing.cells import (
     Entries,
-    Special,
+    group,
     quote,
     row_error,
     text,
 )
-from mapp.selling.parsing.numerals import SHAPE, Numeral, examine
+from mapp.selling.parsing.numerals import Numeral, examine, shapes
 from mapp.selling.table import normalise
 
 _NAMES = {".": "point", ",": "comma"}
@@ -47,24 +47,24 @@ def read_amounts(
     """Each entry's amount, NaN where it is empty, and their currency."""
     values = np.full(len(entries.rows), np.nan)
     currencies = dict(entries.currencies)
-    shapes: dict[str, list[int]] = {}
-    texts: dict[int, str] = {}
+    texts = [""] * len(values)
     for i, cell in enumerate(entries.amounts):
-        if isinstance(cell, float):
+        if isinstance(cell, str):
+            texts[i] = text(cell)
+        elif isinstance(cell, float):
             values[i] = cell
-        elif isinstance(cell, Special):
-            if cell.fault:
-                problem = f"the bid {quote(cell)} {cell.fault}. {_RETYPE}"
-                raise entries.error(i, problem)
+        elif cell.fault:
+            problem = f"the bid {quote(cell)} {cell.fault}. {_RETYPE}"
+            raise entries.error(i, problem)
+        else:
             values[i] = cell.value
             if cell.currency:
                 currencies.setdefault(cell.currency, entries.rows[i])
-        elif shown := text(cell):
-            texts[i] = shown
-            shapes.setdefault(shown.translate(SHAPE), []).append(i)
 
     spellings: Spellings = []
-    for shape, indices in shapes.items():
+    for shape, indices in group(shapes(texts)).items():
+        if not shape:
+            continue
         numeral, first = examine(shape), indices[0]
         if numeral.fault:
             problem = f"the bid {quote(texts[first])} {numeral.fault}."
@@ -82,7 +82,7 @@ def read_amounts(
                 f"the bid {quote(texts[indices[0]])} cannot be read with a "
                 f"decimal {_NAMES[decimal]}. Retype it, or change --decimal.",
             )
-        values[indices] = [numeral.value(texts[i], decimal) for i in indices]
+        values[indices] = numeral.values([texts[i] for i in indices], decimal)
     _check_range(entries, values)
     return values + 0.0, currency  # adding zero turns -0 into 0
 
@@ -192,8 +192,8 @@ def _without_witness(
 
 def _ambiguous(entries: Entries, index: int, detail: str = "") -> InputError:
     shown = text(entries.amounts[index])
-    numeral = examine(shown.translate(SHAPE))
-    small, large = sorted(abs(numeral.value(shown, mark)) for mark in ".,")
+    numeral = examine(*shapes([shown]))
+    small, large = sorted(abs(*numeral.values([shown], d)) for d in ".,")
     return entries.error(
         index,
         f"the bid {quote(shown)} is ambiguous: it may be {large:g} or "

@@ -2,11 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self, TypeAlias
 
+from mapp.arrays import Mask
 from mapp.errors import InputError, InputWarning
+from mapp.selling.table import normalise
 
 _SPACE = " \t\r\n\0\xa0\u200b\u200e\u200f\u2060\ufeff"
 
@@ -76,6 +79,16 @@ class Entries:
             source += f", {quote(first)}" + ("" if alone else " and others")
         warn_rows(source, [self.rows[i] for i in indices], problem)
 
+    def by_dataset(self, wanted: Mask) -> dict[str, list[int]]:
+        """The wanted entries of each dataset, by its normalised name."""
+        names = self.datasets or [""] * len(self.rows)
+        keys: dict[str, str] = {name: normalise(name) for name in {*names}}
+        found = group(map(keys.__getitem__, names))
+        if wanted.all():
+            return found
+        kept = {k: [i for i in v if wanted[i]] for k, v in found.items()}
+        return {key: indices for key, indices in kept.items() if indices}
+
     def without(self, indices: Sequence[int]) -> Self:
         """The other entries."""
         if not indices:
@@ -98,6 +111,14 @@ def text(cell: Cell) -> str:
     if isinstance(cell, Special):
         return cell.text
     return repr(cell).removesuffix(".0")
+
+
+def group(keys: Iterable[str]) -> dict[str, list[int]]:
+    """The positions at which each key occurs."""
+    positions = defaultdict(list)
+    for position, key in enumerate(keys):
+        positions[key].append(position)
+    return dict(positions)
 
 
 def is_blank(row: Sequence[Cell]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 from mapp.selling.currencies import meanings
 from mapp.selling.parsing import headers
@@ -24,7 +25,7 @@ from mapp.selling.table import Layout, normalise
 
 # Rows of data by their numbers.
 Body = dict[int, Sequence[Cell]]
-_AMOUNT_LIKE = re.compile(r"\d|.*\d$")
+_DIGIT = re.compile(r"\d")
 _CUT_AMOUNT = re.compile(r"\D{0,5}[\d.]*\d,\d+(\.\d+)?\D{0,5}")
 
 
@@ -89,17 +90,20 @@ def _body(
     grid: Grid, index: int, heading: list[str], columns: dict[str, int]
 ) -> Body:
     """The rows below the header, less blank ones and its own repeats."""
-    bid, body, gaps = columns["bid"], {}, []
+    bid, gaps = columns["bid"], []
     title = [normalise(name) for name in heading]
-    first = grid.first_row + index + 1
-    for number, row in enumerate(grid.rows[index + 1 :], first):
-        # Most rows show at a glance that they are data.
-        if _AMOUNT_LIKE.match(text(_at(row, bid))):
-            body[number] = row
-        elif is_blank(row) and not grid.in_memory:
+    body = dict(enumerate(grid.rows[index + 1 :], grid.first_row + index + 1))
+    # Only a row whose bid is empty, or the heading again, needs a closer look.
+    cells = _column(body, bid)
+    doubtful = {
+        c for c in cells if isinstance(c, str) and not _DIGIT.search(c)
+    }
+    for number in list(compress(body, map(doubtful.__contains__, cells))):
+        if is_blank(body[number]) and not grid.in_memory:
             gaps.append(number)
-        elif [normalise(text(c)) for c in row] != title:
-            body[number] = row
+            del body[number]
+        elif [normalise(text(cell)) for cell in body[number]] == title:
+            del body[number]
     if body and sum(map(bool, heading)) <= 1:
         low, high = min(body), max(body)
         inside = [number for number in gaps if low < number < high]
@@ -147,8 +151,9 @@ def _check_widths(
     after = heading[bid + 1] if bid + 1 < width else ""
     # "Bid, EUR" above 1,5 is one heading, cut in two like its amounts.
     unheaded = bid + 1 < width and (not after or bool(meanings(after)))
+    usual = 0 if unheaded else min(width, shortest)
     for number, row in body.items():
-        if len(row) <= min(width, shortest) and not unheaded:
+        if len(row) <= usual:
             continue
         rest = text(_at(row, bid + 1))
         joined = f"{text(_at(row, bid))},{rest}"
@@ -208,13 +213,16 @@ def _names(grid: Grid, body: Body, column: int | None) -> list[str] | None:
 
 
 def _labels(entries: Entries, body: Body, bid: int) -> dict[int, str]:
-    names = entries.bidders or [""] * len(body)
-    return {
-        number: next(filter(None, map(text, row[:bid])), "")
-        or text(_at(row, bid + 1))
-        for name, (number, row) in zip(names, body.items(), strict=True)
-        if not name
-    }
+    """What stands before, or else after, each bid that has no bidder."""
+    rows = body
+    if entries.bidders:
+        pairs = zip(entries.rows, entries.bidders, strict=True)
+        rows = {number: body[number] for number, name in pairs if not name}
+    labels: dict[int, str] = {}
+    for column in (bid + 1, *reversed(range(bid))):
+        cells = zip(rows, _column(rows, column), strict=True)
+        labels |= {n: c for n, c in cells if c and isinstance(c, str)}
+    return {number: label.strip() for number, label in labels.items()}
 
 
 def _currencies(

@@ -22,6 +22,9 @@ from mapp.selling.parsing.cells import (
 from mapp.selling.parsing.numerals import is_amount
 from mapp.selling.table import Layout, normalise
 
+_ACCENTS = re.compile("[\u0300-\u036f\u0653-\u0655\u3099\u309a]")
+# The vowel signs of Indian scripts and of Thai do not count as letters.
+_WORD = re.compile(r"[\u0900-\u0e7f]+|[^\W_]+")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
 
 
@@ -44,12 +47,12 @@ def options(layout: Layout) -> dict[str, str]:
     return {role: str(n) for role, n in named.items() if n is not None}
 
 
-def words(heading: str) -> list[str]:
-    """The words of a heading, in lower case and without accents."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).replace("#", " no ")
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    plain = "".join(c for c in letters if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain))
+def words(phrase: str) -> list[str]:
+    """The words of a phrase, in lower case and without accents."""
+    folded = phrase.casefold()
+    if not folded.isascii():
+        folded = _ACCENTS.sub("", unicodedata.normalize("NFKD", folded))
+    return _WORD.findall(folded)
 
 
 def _lexicon(entries: str) -> frozenset[str]:
@@ -79,6 +82,7 @@ def role_of(heading: str) -> tuple[str, int] | None:
     bare = _BRACKETS.sub(" ", heading).strip() or heading
     for mark in currencies_in(bare):
         bare = re.sub(rf"(?<![A-Za-z]){re.escape(mark)}(?![a-z])", " ", bare)
+    bare = re.sub("(?<=[a-z])(?=[A-Z])", " ", bare).replace("#", " no ")
     found = [w for w in words(bare) if w not in _SCALES and not meanings(w)]
     joined = "".join(found)
     for role in _RANKS:

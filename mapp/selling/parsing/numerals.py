@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from mapp.selling.currencies import meanings
-from mapp.selling.parsing.cells import Cell, Special
+from mapp.selling.parsing.cells import Cell, Special, text
 
 # Look-alikes, each replaced by one character so that positions do not move.
 _ALIKE = {
@@ -16,9 +16,9 @@ _ALIKE = {
     "0": "０٠۰०",
     "1": "23456789",
 }
-# Amounts that differ only in their digits share a shape, which is examined
-# once: a million bids have few shapes.
-SHAPE = {ord(old): new for new, olds in _ALIKE.items() for old in olds}
+_PLAIN = {ord(old): new for new, olds in _ALIKE.items() for old in olds}
+_INNER_ZERO = re.compile(r"0(?<=\d0)")
+_BETWEEN = "\x1e"
 
 _PARTS = re.compile(
     r"(\D*?)"
@@ -66,10 +66,22 @@ class Numeral(NamedTuple):
     currencies: tuple[str, ...] = ()
     fault: str = ""
 
-    def value(self, text: str, decimal: str) -> float:
-        """The amount that a text of this shape stands for."""
-        size = float(text[self.digits].translate(_DIGITS[decimal]))
-        return -size if self.negative else size
+    def values(self, texts: list[str], decimal: str) -> list[float]:
+        """The amounts that texts of this shape stand for."""
+        joined = _BETWEEN.join([one[self.digits] for one in texts])
+        plain = joined.translate(_DIGITS[decimal]).split(_BETWEEN)
+        sizes = list(map(float, plain))
+        return [-size for size in sizes] if self.negative else sizes
+
+
+def shapes(texts: list[str]) -> list[str]:
+    """Each text with every digit but a leading zero turned into 1.
+
+    Only shapes need to be examined, and a million bids have few of them.
+    """
+    joined = _BETWEEN.join([one.replace(_BETWEEN, "?") for one in texts])
+    plain = _INNER_ZERO.sub("1", joined.translate(_PLAIN))
+    return plain.split(_BETWEEN) if texts else []
 
 
 def examine(shape: str) -> Numeral:
@@ -116,5 +128,5 @@ def _fault(shape: str) -> str:
 def is_amount(cell: Cell) -> bool:
     """Whether a cell can be read as an amount under some convention."""
     if isinstance(cell, str):
-        return not examine(cell.strip().translate(SHAPE)).fault
+        return not examine(*shapes([text(cell)])).fault
     return not (isinstance(cell, Special) and cell.fault)

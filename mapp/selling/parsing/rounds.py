@@ -1,6 +1,6 @@
 """Gather entries into one round for each dataset."""
 
-import math
+from itertools import compress
 
 import numpy as np
 
@@ -14,27 +14,23 @@ def gather(
 ) -> tuple[Round, ...]:
     """The rounds, without the skipped entries or the empty bids."""
     datasets = entries.datasets or [DEFAULT_DATASET] * len(values)
-    keys = {name: normalise(name) for name in {*datasets}}
-    members: dict[str, list[int]] = {}
-    gone = set(skipped)
-    for i, name in enumerate(datasets):
-        if i not in gone:
-            members.setdefault(keys[name], []).append(i)
+    wanted = np.ones(len(values), bool)
+    wanted[skipped] = False
+    members = entries.by_dataset(wanted)
 
     # An empty bid keeps its place, so that the others keep their numbers.
     bidders = entries.bidders or _numbered(members, len(values))
-    keys = {name: normalise(name) for name in {*bidders}}
     empty = np.isnan(values)
     entries.warn(
         np.flatnonzero(empty).tolist(), "the bid is empty, and was skipped."
     )
     rounds, firsts = [], []
     for indices in members.values():
-        given = [i for i in indices if not math.isnan(values[i])]
+        given = list(compress(indices, (~empty[indices]).tolist()))
         if not given:
             continue
-        names = tuple(bidders[i] for i in given)
-        if len({keys[name] for name in names}) < len(names):
+        names = tuple([bidders[i] for i in given])
+        if entries.bidders and len({*map(normalise, names)}) < len(names):
             _refuse_repeat(entries, given, names)
         rows = [entries.rows[i] for i in given]
         rounds.append(Round(datasets[given[0]], names, values[given], rows))

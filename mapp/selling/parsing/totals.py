@@ -32,18 +32,12 @@ _BESIDE = frozenset(words(vocabulary.IN_LABELS))
 _SKIPPED = "a total or other summary, not a bid, and was skipped."
 
 
-def _words(name: str) -> list[str]:
-    if name.isascii():
-        return re.findall("[a-z]+|[0-9]+", name.lower())
-    return words(name)
-
-
 def label_kind(name: str, datasets: frozenset[str] = frozenset()) -> str:
     """What summary a label names: "Total Energies" names none."""
-    found = _words(name)
+    found = words(name)
     if _KINDS.keys().isdisjoint(found):
         return _KINDS.get("".join(found), "") if "." not in name else ""
-    found = _words(re.sub(r"\([^()]*\)", " ", name)) or found
+    found = words(re.sub(r"\([^()]*\)", " ", name)) or found
     kinds = {_KINDS[word] for word in found if word in _KINDS}
     rest = [w for w in found if w not in _KINDS and w not in _BESIDE]
     if not kinds or not (
@@ -58,7 +52,7 @@ def _labelled(entries: Entries) -> dict[int, str]:
     """The kind of summary that each entry is labelled as, if any."""
     sizes = Counter(entries.datasets or [])
     datasets = frozenset(
-        " ".join(w for w in _words(name) if w not in _BESIDE) for name in sizes
+        " ".join(w for w in words(name) if w not in _BESIDE) for name in sizes
     )
     names = {*sizes, *(entries.bidders or []), *entries.labels.values()}
     kinds = {n: kind for n in names if (kind := label_kind(n, datasets))}
@@ -142,10 +136,7 @@ class _Bids:
         self.values = values.copy()
         self.values[list(skip)] = np.nan
         self.datasets = entries.datasets or [""] * len(values)
-        self.members: dict[str, list[int]] = {}
-        keys = {name: normalise(name) for name in set(self.datasets)}
-        for i in np.flatnonzero(~np.isnan(self.values)).tolist():
-            self.members.setdefault(keys[self.datasets[i]], []).append(i)
+        self.members = entries.by_dataset(~np.isnan(self.values))
         self.overall = _figures(self.values)
 
     def round_of(self, index: int) -> list[int]:
@@ -237,7 +228,7 @@ def _check_last_rows(entries: Entries, bids: _Bids) -> None:
 
     def ends_in_sum(indices: list[int], fewest: int) -> bool:
         above, last = bids.values[indices[:-1]], bids.values[indices[-1]]
-        return np.count_nonzero(above) >= fewest and math.isclose(
+        return int(np.count_nonzero(above)) >= fewest and math.isclose(
             above.sum(), last, rel_tol=1e-12
         )
 
@@ -255,7 +246,7 @@ def _check_last_rows(entries: Entries, bids: _Bids) -> None:
     problem = f"{quote(entries.amounts[index])} is the sum of the bids above"
     apart = entries.rows[index] - entries.rows[index - 1] > 1
     name = entries.bidders[index] if entries.bidders else ""
-    suspect = not name or "total" in map(_KINDS.get, _words(name))
+    suspect = not name or "total" in map(_KINDS.get, words(name))
     if (likely and suspect) or (apart and (likely or suspect)):
         remedy = "move it up" if name else "add a bidder column"
         raise entries.error(

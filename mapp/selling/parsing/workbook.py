@@ -132,7 +132,10 @@ def _sheet(
     down, across = sheet.start or (0, 0)
     for r, values in enumerate(sheet.to_python(), down + 1 - top):
         start = across + 1 - left
-        rows[r][start : start + len(values)] = map(to_cell, values)
+        rows[r][start : start + len(values)] = [
+            v if type(v) is str or type(v) is float else to_cell(v)
+            for v in values
+        ]
 
     for (r, c), style in survey.formats.items():
         rows[r - top][c - left] = _formatted(rows[r - top][c - left], style)
