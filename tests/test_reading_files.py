@@ -148,6 +148,7 @@ def test_two_numbers_in_a_row_with_no_header():
         "bidder,bid,\nA,5,\nB,1,234.56",
         "bidder,bid,note\nA,5,\nB,1,234.56,",
         "bidder,bid,note\nA,5\nB,1,234.56",
+        "bidder,bid,note\nA,5,late\nB,1,234.56",
         "bid,bidder\n5,A\n1,234.56,B",
         "bidder,bid\nA,5\nSmith, J,12",
         "bidder;bid\nA;5\nB;7;8",
@@ -166,6 +167,16 @@ def test_empty_bids_are_skipped_with_one_warning():
     data = "bidder,bid\nA,1\nB,\nC, \nD\nE,2"
     assert bids(data, "rows 3, 4, 5: the bid is empty") == [1, 2]
     assert bids("bid\n1\n\n5\n", "row 3: the bid is empty") == [1, 5]
+
+
+def test_a_footer_does_not_make_the_rows_look_cut():
+    data = "bidder,bid,units\nA,5,100\nB,6,200\nSource: sales"
+    assert bids(data, "row 4: the bid is empty") == [5, 6]
+
+
+def test_stacked_tables_are_pointed_out():
+    data = "bidder,bid\nA,5\n\nbidder,bid\nB,6"
+    assert bids(data, "row 4: the header again") == [5, 6]
 
 
 def test_bids_above_the_header_are_pointed_out():
@@ -189,6 +200,8 @@ def test_a_slip_in_a_dataset_name_is_pointed_out():
         *[(data, "empty") for data in ("", "\n \n", ",,\n", b"\xef\xbb\xbf")],
         *[(data, "no bids") for data in ("bidder,bid\n", "bidder,bid\nA,")],
         ("name,colour\nA,red", "no bid column among 'name', 'colour'"),
+        ("Bids\nwho,what\nA,1", "row 2: found no bid column among 'who'"),
+        ("bidder,bid\n啊啊,1".encode("gbk"), "encoding is unclear"),
         ("bidder,bid\nA,5\n,6", "row 3: the bid '6' has no bidder"),
         (CLEAN + ",Al,1", "row 6: the bid '1' has no dataset"),
         (b"%PDF-1.7\n", "neither text nor"),
@@ -216,6 +229,7 @@ def test_a_history_needs_datasets():
         ("cp1251", "Иван Петров,Ольга,ООО Ромашка"),
         ("cp1253", "Γιώργος,Ελένη,Νίκος Παπαδόπουλος"),
         ("cp1254", "Ayşe Yılmaz,Çağrı,İpek"),
+        ("cp1255", "דוד כהן,שרה"),
         ("cp1256", "محمد علي,فاطمة"),
         ("cp1257", "Jānis Bērziņš,Žukauskaitė"),
         ("cp932", "山田太郎,さくら商事"),

@@ -151,7 +151,9 @@ def test_merged_and_hidden_rows():
 def test_empty_or_damaged():
     assert "empty" in refusal(workbook([]))
     data = workbook(ROWS)
-    for damaged in (data[:-200], rewritten(data, lambda xml: xml[:-200])):
+    cut = rewritten(data, lambda xml: xml[:-200])
+    endless = workbook([*ROWS, ["Al", (1e300, "[h]:mm")]])
+    for damaged in (data[:-200], cut, endless):
         assert "damaged" in refusal(damaged)
 
 

@@ -143,7 +143,8 @@ def listing(cells: Sequence[Cell]) -> str:
 
 def row_error(source: str, row: int, problem: str) -> InputError:
     """An error that names its file and row."""
-    return InputError(f"{source}, row {row}: {problem}")
+    place = f"row {row}" if row else "header"
+    return InputError(f"{source}, {place}: {problem}")
 
 
 def warn(message: str) -> None:

@@ -11,10 +11,9 @@ from itertools import islice
 from mapp.selling.currencies import meanings
 
 _WESTERN = "àâæçéèêëîïôœùûüÿ äöüßé áéíñóúüªº áàâãçéêíóôõú àèéìòù åäöé æøåé"
-# For each page, in order of preference, the letters beyond ASCII that its
-# languages use.
+# For each page, the letters beyond ASCII that each of its languages uses.
 _LATIN = {
-    "cp1252": _WESTERN + " àçèéíïòóúü äöõüšž áéíóúýæöðþ",
+    "cp1252": _WESTERN + " àçèéíïòóúü äöõüšž",
     "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž "
     "ăâîşţ äöüß ëç",
     "cp1254": "çğıİöşüâîû",
@@ -36,8 +35,12 @@ _EAST_ASIAN = {
     "gbk": rb"[\xb0-\xd7][\xa1-\xfe]",
     "cp950": rb"[\xa4-\xc6].",
 }
-# Almost any bytes look like Thai, so it comes last.
-_PAGES = sorted([*_LATIN, *_OTHER, *_EAST_ASIAN], key="cp874".__eq__)
+# In order of preference: the common, and the hard to match by chance, first.
+_PAGES = (
+    *("cp1252", "cp1250", "cp1254", "cp1257"),
+    *("cp1255", "cp1251", "cp1253", "cp1256"),
+    *("cp932", "cp949", "gbk", "cp950", "cp874", "mac_roman", "cp850"),
+)
 _WORD = re.compile(r"[^\0-@\[-`{-\x7f\s]+")
 _PUNCTUATION = re.compile(r"(?<=\w)’(?=\w)|(?<!\w)[–—“„«]|[–—”»®™](?!\w)")
 
@@ -51,6 +54,10 @@ def likeliest(data: bytes) -> str | None:
     while scores:
         best = max(scores.values())
         tied = [page for page in scores if scores[page] == best]
+        # Half of everyday Chinese also reads as Korean, so a little is unsure.
+        few = len(set(re.findall(rb"[\x80-\xff].", sample))) < 6
+        if few and tied[:2] == ["cp949", "gbk"]:
+            return None
         page = _detected(sample, tied) if best and tied[0] in _OTHER else None
         page = page or tied[0]
         try:

@@ -90,7 +90,7 @@ def _body(
     grid: Grid, index: int, heading: list[str], columns: dict[str, int]
 ) -> Body:
     """The rows below the header, less blank ones and its own repeats."""
-    bid, gaps = columns["bid"], []
+    bid, gaps, repeats = columns["bid"], [], []
     title = [normalise(name) for name in heading]
     body = dict(enumerate(grid.rows[index + 1 :], grid.first_row + index + 1))
     # Only a row whose bid is empty, or the heading again, needs a closer look.
@@ -103,7 +103,15 @@ def _body(
             gaps.append(number)
             del body[number]
         elif [normalise(text(cell)) for cell in body[number]] == title:
+            repeats.append(number)
             del body[number]
+    if "dataset" not in columns:
+        warn_rows(
+            grid.source,
+            repeats,
+            "the header again. All bids were read as on one dataset: if they "
+            "are not, add a dataset column.",
+        )
     if body and sum(map(bool, heading)) <= 1:
         low, high = min(body), max(body)
         inside = [number for number in gaps if low < number < high]
@@ -147,11 +155,11 @@ def _check_widths(
 ) -> None:
     """Refuse a row in which an unquoted separator has cut a cell in two."""
     width = len(heading)
-    shortest = min(map(len, body.values()), default=width)
+    widths = {len(r) for r in body.values() if len(r) > max(bid, 1)}
     after = heading[bid + 1] if bid + 1 < width else ""
     # "Bid, EUR" above 1,5 is one heading, cut in two like its amounts.
     unheaded = bid + 1 < width and (not after or bool(meanings(after)))
-    usual = 0 if unheaded else min(width, shortest)
+    usual = 0 if unheaded or headers.is_note(after) else min({width, *widths})
     for number, row in body.items():
         if len(row) <= usual:
             continue

@@ -39,7 +39,8 @@ def decode(source: str, data: bytes, encoding: str | None) -> str:
         row = len((data[:start] + b".").splitlines())
         page = None if encoding or _mostly_utf8(data) else likeliest(data)
         if page is None:
-            problem = f"the text here is not valid {encoding or 'utf-8'}."
+            problem = f"the text here is not valid {encoding or 'UTF-8'}"
+            problem += "." if encoding else ", and its encoding is unclear."
             raise row_error(source, row, f"{problem} {_REMEDY}") from None
         decoded = data.decode(page)
         sample = re.search(r"[\w ]{0,20}[^\0-\x7f][\w ]{0,20}", decoded)

@@ -6,8 +6,8 @@ import re
 from itertools import islice
 
 from mapp.selling.parsing import limits
-from mapp.selling.parsing.cells import Grid, row_error, text
-from mapp.selling.parsing.headers import find_header, role_of
+from mapp.selling.parsing.cells import Grid, row_error
+from mapp.selling.parsing.headers import find_header
 from mapp.selling.table import Layout
 
 # The comma comes last: it is the one that also turns up inside cells.
@@ -47,10 +47,8 @@ def _separator(start: str, layout: Layout) -> str:
         best = max(scores, key=scores.__getitem__)
         if scores[best][1]:
             return best
-    first = start.splitlines()[0].strip('"') if start else ""
-    headed = role_of(text(first)) or first == layout.bid_column
     # With no header, 1,50 may be two columns: only --decimal says otherwise.
-    if scores or headed or layout.decimal:
+    if scores or (layout.decimal and not re.search("[;\t|]", start)):
         return _NONE
     commonest = max(_SEPARATORS, key=start.count)
     return commonest if commonest in start else _NONE

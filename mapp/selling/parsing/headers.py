@@ -71,7 +71,8 @@ _ALLOWED["bid"] |= _RANKS["bidder"][0] | _RANKS["bidder"][1]
 _ALLOWED["bid"] |= _RANKS["dataset"][0] | _RANKS["dataset"][1]
 _SCALES = _lexicon(vocabulary.SCALES)
 _CURRENCY = _lexicon(vocabulary.CURRENCY)
-_ASIDES = _lexicon(vocabulary.ASIDES)
+_NOTES = _lexicon(vocabulary.NOTES)
+_ASIDES = _lexicon(vocabulary.ASIDES) | _NOTES | _CURRENCY
 
 
 @lru_cache(maxsize=4096)
@@ -114,9 +115,14 @@ def names_currency(heading: str) -> bool:
     return bool(found & _CURRENCY) and found <= _CURRENCY | {"bid", "code"}
 
 
+def is_note(heading: str) -> bool:
+    """Whether a column is for remarks."""
+    return not _NOTES.isdisjoint(words(heading))
+
+
 def is_aside(heading: str) -> bool:
     """Whether a column plainly names neither bidders nor datasets."""
-    return not (_ASIDES | _CURRENCY).isdisjoint(words(heading))
+    return not _ASIDES.isdisjoint(words(heading))
 
 
 def match_columns(row: Sequence[Cell], layout: Layout) -> dict[str, list[int]]:
@@ -173,7 +179,16 @@ def find_header(grid: Grid, layout: Layout) -> Header | None:
         needed = len(best.columns) + amounts if best else 0
         if "bid" in columns and len(columns) >= needed:
             best, amounts = Header(index, columns), 0
+    if best and not amounts:
+        # A title such as "Bids", above a table with headings of its own.
+        widest = max(_filled(row) for _, row in _leading(grid))
+        if _filled(grid.rows[best.index]) == 1 < widest:
+            return None
     return best and Header(best.index, best.columns, amounts > 0)
+
+
+def _filled(row: Sequence[Cell]) -> int:
+    return sum(bool(text(cell)) for cell in row)
 
 
 def _under(row: Sequence[Cell], columns: list[int]) -> list[Cell]:
@@ -228,7 +243,7 @@ def no_header(grid: Grid, layout: Layout) -> InputError:
             f"{grid.source}: empty, with no header and no bids. It needs a "
             "column headed 'bid', with one bid in each row."
         )
-    index, row = max(leading, key=lambda r: sum(bool(text(c)) for c in r[1]))
+    index, row = max(leading, key=lambda pair: _filled(pair[1]))
     number = grid.first_row + index
     return _not_found(grid.source, number, row, "bid", layout.bid_column)
 

@@ -116,7 +116,7 @@ def _fault(shape: str) -> str:
         return "is a percentage, not an amount"
     if _DATE.fullmatch(shape):
         return "is a date or a time, not an amount"
-    if shape.startswith("#"):
+    if re.fullmatch(r"#[A-Z/0_#]+[!?]?", shape):
         return "is a spreadsheet error, not an amount"
     if shape.startswith("="):
         return "is a formula, not an amount"

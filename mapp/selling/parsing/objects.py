@@ -24,6 +24,8 @@ def to_cell(value: object) -> Cell:
     if isinstance(value, datetime.date | datetime.time | np.datetime64):
         shown = str(value).removesuffix(" 00:00:00")
         return Special(shown, fault="is a date or a time, not an amount")
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return "" if np.ma.is_masked(value) else to_cell(value[()])
     if isinstance(value, str):
         return str(value)
     if isinstance(value, np.floating):

@@ -55,7 +55,7 @@ def _refuse_repeat(
         first = seen.setdefault(normalise(name), i)
         if first == i:
             continue
-        where, remedy = "", ", or add a dataset column to tell sales apart"
+        where, remedy = "", ", or tell sales apart with --dataset-column"
         if entries.datasets:
             where, remedy = f" on {quote(entries.datasets[i])}", ""
         raise entries.error(

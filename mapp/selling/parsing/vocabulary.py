@@ -62,10 +62,8 @@ CURRENCY = """
 currency ccy curr cur währung devise monnaie moneda divisa moeda valuta
 waluta měna валюта 货币 币种 通貨 통화
 """
-ASIDES = """
-note notes comment comments remark remarks date time timestamp status phone
-country group price buys
-"""
+NOTES = "note notes comment comments remark remarks"
+ASIDES = "date time timestamp status phone country group price buys"
 
 TOTALS = """
 total totals totale totali totales totaux totais totaal totalt subtotal
@@ -77,8 +75,9 @@ součet spolu összesen ukupno skupaj toplam jumlah итого итог всег
 小计 总和 合計 總計 総計 小計 합계 총계 소계
 """
 STATISTICS = """
-average avg mean median count maximum minimum highest lowest mittelwert
-durchschnitt anzahl moyenne promedio gemiddelde średnia среднее 平均 평균
+average avg mean median count maximum minimum highest lowest reserve
+mittelwert durchschnitt anzahl moyenne promedio gemiddelde średnia среднее
+平均 평균
 """
 # Statistics that are people's names too.
 DOUBTFUL = "max min media"

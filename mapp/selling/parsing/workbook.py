@@ -31,7 +31,7 @@ from mapp.selling.table import Layout, normalise
 
 _DAMAGE = (
     *(BadZipFile, CalamineError, ExpatError, ParseError, zlib.error),
-    *(EOFError, LookupError, OSError, RuntimeError, ValueError),
+    *(EOFError, OverflowError, LookupError, OSError, RuntimeError, ValueError),
 )
 _SUMMARY = re.compile(
     r"\b(?:SUM(?:IFS?)?|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|COUNTA?|MAX|MIN)\("
