@@ -61,6 +61,7 @@ class Folder:
         text = json.dumps(self.settings, sort_keys=True)
         self.stamp = hashlib.sha256(text.encode()).hexdigest()
         self.check()
+        self.finished = list(self.read_chunks())
         (self.path / "chunks").mkdir(parents=True, exist_ok=True)
         if not (self.path / "manifest.json").exists():
             self.write_manifest(finished=False)
@@ -99,7 +100,7 @@ class Folder:
         text = json.dumps({"settings": self.stamp, **content})
         write(self.chunk_file(chunk.market, chunk.history), text)
 
-    def finished(self) -> Iterator[Chunk]:
+    def read_chunks(self) -> Iterator[Chunk]:
         """Yield the chunks that are done. A damaged one is not done."""
         for place in self.plan.chunks:
             content = read_json(self.chunk_file(*place))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,6 +11,7 @@ from mapp.arrays import Indices, check_choice, check_count
 from mapp.errors import InputError
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Estimator, Pooled
+from mapp.online import within
 from mapp.rde import RDE
 from mapp.valuations import MARKETS, Market
 
@@ -33,12 +33,7 @@ class Method:
 
     def on(self, market: Market) -> Estimator:
         """Return a copy, with the market's range unless it has its own."""
-        estimator = deepcopy(self.estimator)
-        if estimator.low is None:
-            estimator.low = market.low
-        if estimator.high is None:
-            estimator.high = market.high
-        return estimator
+        return within(self.estimator, market.low, market.high)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def experiment(
         seed=seed,
     )
     folder = None if out is None else Folder(out, plan)
-    chunks = list(folder.finished()) if folder else []
+    chunks = list(folder.finished) if folder else []
     done = {(chunk.market, chunk.history) for chunk in chunks}
     todo = [place for place in plan.chunks if place not in done]
     running = (
