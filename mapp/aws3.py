@@ -179,7 +179,10 @@ class Aws3(SampleMarket):
     def label(self) -> str:
         """What a table or a figure of this market must say of it."""
         kind = "simulated stand-ins" if self.simulated_history else "real"
-        return f"AWS-3: block G is real; the training blocks are {kind}"
+        return (
+            "AWS-3: block G is real (FCC, Auction 97); "
+            f"the training blocks are {kind}"
+        )
 
     def history(self, rng: Generator, rounds: int, bidders: int) -> Array:
         training = [bids for name, bids in self.blocks.items() if name != "G"]

@@ -1,6 +1,23 @@
 # %% [markdown]
 r"""
 # Myerson's auction, from samples and from a network
+
+One week a chain of shops asks the footfall seller for the dataset on
+*exclusive* terms. Now there is a single item and the buyers must compete
+for it. Which auction earns most?
+
+{cite:t}`myerson1981` answered that for a seller who knows the distribution
+of values. The paper compares MAPP with two ways of learning his auction
+from data. You will learn
+
+- what a **virtual value** is, and why it is zero at the best price;
+- how the **empirical Myerson auction** gets virtual values from a sample;
+- how **MyersonNet** gets them by gradient ascent, and how little it needs;
+- what either can do for a seller of unlimited copies.
+
+Every market in this chapter is simulated. We begin with the familiar
+second-price auction: the highest bid wins and pays the second highest. The
+seller may also set a **reserve**, below which she will not sell.
 """
 
 # %%
@@ -12,7 +29,14 @@ import numpy as np
 from autograd import grad
 from autograd.tracer import getval
 
-from mapp.arrays import Array, History, Indices, check_count, flatten
+from mapp.arrays import (
+    Array,
+    History,
+    Indices,
+    as_amounts,
+    check_count,
+    flatten,
+)
 from mapp.errors import InputError
 from mapp.mechanism import (
     Demand,
@@ -22,11 +46,75 @@ from mapp.mechanism import (
 )
 from mapp.valuations import Continuous, iron
 
+# %% tags=["active-ipynb"]
+# from scipy import stats
+#
+# import mapp
+# from mapp import myerson, valuations
+# from mapp.figures import myerson as figures
+# from mapp.figures import say, table
+#
+# rng = np.random.default_rng(0)
+# uniform = mapp.Market.from_scipy(stats.uniform(1, 9), low=1, high=10)
+# figures.reserves(uniform, rng)
+
+# %% [markdown]
+r"""
+## Virtual values
+
+Why should the best reserve ignore the number of bidders? Think of lowering
+a price just enough to win one more buyer, whose value is $v$. The seller
+gains $v$ from her, but must also charge less to everyone who would have
+bought anyway. What is left is her **virtual value**,
+
+$$
+\nu(v) = v - \frac{D(v)}{f(v)}.
+$$
+
+It is the slope of the [revenue curve in quantile space](valuations.ipynb),
+which an economist would call marginal revenue {cite:p}`bulow1989`.
+"""
+
 
 # %%
 def virtual_value(truth: Continuous, values: Array) -> Array:
     """Return ν(v) = v − D(v) / f(v)."""
     return values - truth.sold(values) / truth.density(values)
+
+
+# %% [markdown]
+r"""
+A buyer is worth serving while $\nu(v) \ge 0$. Now $\nu(p) = 0$ says that
+$D(p) = p\,f(p)$, which is the equation of the best posted price. So **the
+best reserve is the best posted price**, and that is the bridge between
+this chapter and the rest of the book. For values uniform on $[1, 10]$,
+$\nu(v) = 2v - 10$, and both are 5.
+"""
+
+# %% tags=["active-ipynb"]
+# values = np.linspace(1, 10, 10)[None]
+# flat = uniform.draw(rng, rounds=1)
+# assert np.allclose(myerson.virtual_value(flat, values), 2 * values - 10)
+#
+# footfall = mapp.MARKETS["beta"]
+# weeks = footfall.draw(rng, rounds=100)
+# at_best = myerson.virtual_value(weeks, weeks.best_price)
+# assert np.allclose(at_best, 0, atol=1e-6)
+
+# %% [markdown]
+r"""
+Myerson showed that when values are independent, *any* truthful auction
+earns, on average, the virtual value of its winner, provided that it leaves
+a buyer of the lowest possible value with a utility of zero. So the best one
+is easy to describe:
+
+1. sell to the bidder with the highest virtual value, unless it is negative;
+2. charge her the least bid with which she would still have won.
+
+Her own bid decides whether she wins but not what she pays, so lying is
+useless, just as under MAPP. That stays true if $\nu$ is badly estimated,
+provided that it never falls as the bid rises.
+"""
 
 
 # %%
@@ -53,6 +141,22 @@ def single_item(bids: Array, ranking: Ranking) -> tuple[Indices, Array]:
     needed = np.where(ahead < 0, np.nextafter(virtual, np.inf), virtual)
     level = needed.max(axis=1, where=ahead != 0, initial=0)
     return np.where(sold, winner, -1), sold * ranking.inverse(level)
+
+
+# %% [markdown]
+r"""
+## The empirical Myerson auction
+
+A seller with a sample of $m$ values can draw the revenue curve through
+them {cite:p}`cole2014`. Counting from 0, give the $j$-th highest value
+$v_j$ the quantile $q_j = (2j + 1)/2m$, and plot $q_j v_j$ against $q_j$.
+The slopes between neighbours estimate $\nu$, but they leap up and down, and
+a virtual value that falls would reward a lower bid.
+
+This is the real use of **ironing**. The ironed curve is concave, so its
+slopes never fall as the bid rises. They form a staircase, and bidders on
+one step are treated as tied.
+"""
 
 
 # %%
@@ -93,6 +197,69 @@ class EmpiricalMyerson(Estimator):
     def demand(self, bids: Array) -> Demand:
         check_somebody_bid(bids)
         return Demand(np.sort(bids), midpoints(bids.shape[1]))
+
+
+# %% tags=["active-ipynb"]
+# town = mapp.Market.from_scipy(valuations.TwoPeaks, 1, 10, chains=0.38)
+# truth = town.draw(rng, rounds=1)
+# sample = truth.sample(rng, bidders=300)
+# stairs = myerson.Staircase.from_sample(sample[0])
+#
+# # The staircase crosses zero where the sample's revenue curve peaks.
+# reserve = myerson.EmpiricalMyerson().demand(sample).best_price()
+# assert stairs.inverse(np.zeros(1)) == reserve
+# figures.ironed_values(truth, sample[0], stairs)
+
+# %% [markdown]
+r"""
+A check against a closed form. With two uniform bidders the higher value has
+the density $2(v - 1)/81$, so the best auction earns
+
+$$
+\int_5^{10} (2v - 10)\,\frac{2(v - 1)}{81}\,dv = \frac{1100}{243}.
+$$
+"""
+
+# %% tags=["active-ipynb"]
+# best = 1100 / 243
+# stairs = myerson.Staircase.from_sample(flat.sample(rng, 10_000)[0])
+# pairs = uniform.history(rng, rounds=100_000, bidders=2)
+# winner, paid = myerson.single_item(pairs, stairs)
+# error = paid.std() / np.sqrt(len(paid))
+# assert abs(paid.mean() - best) < 3 * error
+
+# %% tags=["active-ipynb", "remove-input"]
+# say(
+#     f"The best possible is {best:.3f}. The empirical auction earns "
+#     f"{paid.mean():.3f}, give or take {error:.3f}, "
+#     f"and a second-price auction with no reserve earns "
+#     f"{pairs.min(axis=1).mean():.3f}."
+# )
+
+# %% [markdown]
+r"""
+## MyersonNet
+
+{cite:t}`duetting2019` skip the distribution altogether. They write $\nu$ as
+a small network, and tune it for revenue directly. The network is the
+lowest of ten groups, each the highest of ten straight lines:
+
+$$
+\nu(b) = \min_k \max_j \; e^{\alpha_{kj}} b + \beta_{kj},
+\qquad
+\nu^{-1}(y) = \max_k \min_j \; e^{-\alpha_{kj}} (y - \beta_{kj}).
+$$
+
+Every slope is positive. So whatever the 200 weights are, $\nu$ rises and
+the auction is truthful, and the same weights give the inverse that
+payments need.
+
+One obstacle remains. Who wins is a step function of the weights, which has
+no useful gradient. So during training the item is shared out by a softmax
+of the virtual values, with a 0 among them for "no sale". They are first
+multiplied by a constant that is called the temperature, although a larger
+one makes the step *sharper*.
+"""
 
 
 # %%
@@ -138,6 +305,15 @@ def soft_revenue(weights: Any, bids: Array, temperature: float) -> Any:
     return anp.sum(odds / total * net.inverse(rival)) / len(bids)
 
 
+# %% [markdown]
+r"""
+Training is Adam {cite:p}`kingma2015` on auctions that are dealt at random
+from the history's bids. Each has only two bidders. The opening picture says
+why: the best reserve is the same for any number, but in a crowd it hardly
+affects revenue, and so leaves no gradient to follow.
+"""
+
+
 # %%
 @dataclass(kw_only=True)
 class MyersonNet(Estimator):
@@ -145,7 +321,8 @@ class MyersonNet(Estimator):
 
     Adam takes ``steps`` steps, each on ``batch`` auctions of ``bidders``
     past bids. With ``cooling`` the learning rate falls steadily to zero.
-    ``MyersonNet(**PAPERS_TRAINING)`` trains as the paper's authors did.
+    The reserve begins at ``start``, or else at the mean bid.
+    ``MyersonNet(**PAPERS_TRAINING)`` has the authors' settings.
     """
 
     steps: int = 100
@@ -154,6 +331,7 @@ class MyersonNet(Estimator):
     batch: int = 256
     temperature: float = 100
     bidders: int = 2
+    start: float | None = None
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -161,6 +339,7 @@ class MyersonNet(Estimator):
         for name in "steps", "batch", "bidders":
             check_count(name, getattr(self, name), least=1)
         check_count("seed", self.seed, least=0)
+        as_amounts(self.start or 0, "start")
         for name in "learning_rate", "temperature":
             if not 0 < getattr(self, name) < np.inf:
                 raise InputError(f"{name} must be a number above 0")
@@ -173,10 +352,11 @@ class MyersonNet(Estimator):
         return self
 
     def train(self, bids: Array) -> Array:
-        """Climb the soft revenue from a reserve at the mean bid."""
+        """Return the weights after climbing the soft revenue with Adam."""
         rng = np.random.default_rng(self.seed)
         weights = rng.normal(0, 0.1, (2, 10, 10))
-        weights[1] -= MinMax(weights).virtual(bids.mean(keepdims=True))
+        start = bids.mean() if self.start is None else self.start / self.unit
+        weights[1] -= MinMax(weights).virtual(np.array([start]))
         gradient, mean, square = grad(soft_revenue), 0.0, 0.0
         for t in range(1, self.steps + 1):
             auctions = rng.choice(bids, (self.batch, self.bidders))
@@ -217,3 +397,157 @@ PAPERS_TRAINING: dict[str, Any] = {
     "batch": 64,
     "temperature": 1000,
 }
+
+
+# %% [markdown]
+r"""
+Does it learn? For uniform values it must find the reserve of 5 and the
+revenue of 1100/243. Its usual start, the mean bid, would make that too
+easy. So we start it far too low and far too high, with more steps for the
+journey. We score it with the real auction, not the softmax, on bids that it
+has never seen.
+"""
+
+# %% tags=["active-ipynb"]
+# history = uniform.history(rng, rounds=200, bidders=200)
+# nets = [myerson.MyersonNet(start=p, steps=300) for p in (2.5, 8.5)]
+# nets = [net.fit(history) for net in nets]
+# earned = [myerson.single_item(pairs, net)[1].mean() for net in nets]
+# assert all(abs(net.reserve - 5) < 0.4 for net in nets)
+# assert np.allclose(earned, best, atol=3 * error)
+# figures.learnt(nets, history)
+
+# %% tags=["active-ipynb", "remove-input"]
+# say(
+#     f"The two networks end at reserves of {nets[0].reserve:.2f} and "
+#     f"{nets[1].reserve:.2f}. They earn {earned[0]:.3f} and {earned[1]:.3f}, "
+#     f"which is the best possible, {best:.3f}, to within sampling error."
+# )
+
+# %% [markdown]
+r"""
+The paper's authors train for 50,000 steps at a temperature of 1000. So
+sharp a softmax learns about lost sales only from the rare bid that falls
+almost exactly on the reserve, and its gradient is mostly noise. Our default
+has a gentler softmax, larger batches and a learning rate that falls to
+zero, and it takes 100 steps.
+[The benchmarks](reference/benchmarks.md) set the two side by side.
+
+## What the paper claims
+
+Both auctions sell one item, and our seller has copies for everyone. To
+compare them with MAPP, the paper posts each one's reserve as the price. It
+reports that empirical Myerson does worse than the eCDF, and MyersonNet
+worse by far.
+
+We run both as estimators in the usual two-group auction. Empirical Myerson
+sees each round's bids, and MyersonNet a history of 200 rounds of 200.
+"""
+
+# %% tags=["active-ipynb"]
+# def mean_regrets(market, bidders):
+#     history = market.history(rng, rounds=200, bidders=200)
+#     weeks = market.draw(rng, rounds=10_000)
+#     bids = weeks.sample(rng, bidders)
+#     methods = {
+#         "ecdf": mapp.ECDF(),
+#         "myerson": myerson.EmpiricalMyerson(),
+#         "net": myerson.MyersonNet().fit(history),
+#         "pooled": mapp.Pooled().fit(history),
+#     }
+#     return {
+#         name: weeks.regret(mapp.run_auction(bids, m).posted_price).mean()
+#         for name, m in methods.items()
+#     }
+#
+#
+# cells = [(name, n) for name in ("beta", "truncexpon") for n in (10, 200)]
+# regret = {(m, n): mean_regrets(mapp.MARKETS[m], n) for m, n in cells}
+# for (_, n), r in regret.items():
+#     assert r["myerson"] < r["ecdf"]
+#     assert abs(r["net"] - r["pooled"]) < 0.03
+#     assert n == 200 or r["net"] < r["myerson"]
+# assert regret["beta", 200]["net"] > 3 * regret["beta", 200]["ecdf"]
+
+# %% tags=["active-ipynb", "remove-input"]
+# table(
+#     ["market", "bidders", "eCDF", "Myerson", "MyersonNet", "pooled"],
+#     [
+#         (*cell, *(f"{mean:.3f}" for mean in r.values()))
+#         for cell, r in regret.items()
+#     ],
+# )
+
+# %% [markdown]
+r"""
+These are mean regrets, and they bear out neither ranking as it stands.
+
+**Empirical Myerson is a slightly cautious eCDF.** It counts the bidder who
+sits exactly at the price as half a buyer. That lowers its prices, which
+offsets the posting of the larger of two, and here it does better.
+
+**MyersonNet is the pooled price by a longer road.** Its reserve is the best
+single price for the history, and it never looks at this week's bids. That
+is a poor plan where weeks differ and bidders are many, and a good one
+otherwise. The authors' much larger regrets come from a detail of their
+code, which posts the network's expected *payment* where the paper's text
+says its reserve. The third exercise shows what that costs.
+[The experiments](experiments.ipynb) have the full comparison.
+
+## Where it stops holding
+
+Myerson's theorem needs values that are independent draws from one known
+distribution. Ours are independent only *within* a week: a high bid hints
+that the dataset is a good one, and so that the other bids are high too.
+MyersonNet throws that hint away, and it is just what RDE uses. Gradient
+ascent is also a local search, as the second exercise shows.
+
+## Exercises
+
+**1.** Which is worth more to a seller with two uniform bidders: the best
+possible auction, or a third bidder in a second-price auction with no
+reserve?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# trios = uniform.history(rng, rounds=100_000, bidders=3)
+# third = np.median(trios, axis=1).mean()
+# assert third > best
+# say(
+#     f"The third bidder: {third:.2f} against {best:.2f}. That is so whenever "
+#     "the virtual value rises (Bulow and Klemperer, 1996)."
+# )
+
+# %% [markdown]
+r"""
+**2.** Train MyersonNet on the market of shops and chains, once from a low
+reserve and once from a high one. Do they agree?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# history = town.history(rng, rounds=200, bidders=200)
+# low, high = (myerson.MyersonNet(start=p).fit(history) for p in (2, 8))
+# assert low.reserve < 3.5 and high.reserve > 6
+# say(
+#     f"No. They stop at {low.reserve:.2f} and {high.reserve:.2f}, each on "
+#     f"its own peak. The best price is {truth.best_price[0]:.2f}."
+# )
+
+# %% [markdown]
+r"""
+**3.** Post MyersonNet's mean payment in an auction of 200 footfall bidders,
+instead of its reserve. What is the regret?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# history = footfall.history(rng, rounds=200, bidders=200)
+# net = myerson.MyersonNet().fit(history)
+# payment = myerson.single_item(history, net)[1].mean()
+# weeks = footfall.draw(rng, rounds=5000)
+# lost = weeks.regret(np.array([[net.reserve, payment]])).mean(axis=0)
+# assert lost[1] > 5 * lost[0]
+# say(
+#     f"The winner pays {payment:.2f} on average, a price that few buyers "
+#     f"would accept. Posting it loses {lost[1]:.2f} a buyer. Posting the "
+#     f"reserve of {net.reserve:.2f} loses {lost[0]:.2f}."
+# )

@@ -1,6 +1,21 @@
 # %% [markdown]
 r"""
 # Online: learning while selling
+
+[RDE](rde.ipynb) prices well from a handful of bids, but only once it has a
+history. On the day that the footfall seller opens for business she has
+none. She must earn her history by selling, and every week spent collecting
+it is a week priced without it. When should she start to trust what she has
+learnt?
+
+You will learn
+
+- the paper's Algorithm 1, which **explores** and then **exploits**;
+- why it explores for $\sqrt T$ of its $T$ rounds;
+- why the bids that it learns from are too high;
+- how to do without $T$ altogether.
+
+Every market in this chapter is simulated.
 """
 
 # %%
@@ -18,9 +33,47 @@ from mapp.arrays import (
     check_count,
     check_range,
 )
+from mapp.errors import InputError
 from mapp.kde import KDE
 from mapp.mechanism import Estimator, Outcome, run_auction
 from mapp.rde import RDE
+
+# %% tags=["active-ipynb"]
+# import mapp
+# from mapp import online
+# from mapp.figures import online as figures
+# from mapp.figures import say, table
+#
+# rng = np.random.default_rng(0)
+# footfall = mapp.MARKETS["beta"]
+# figures.worth_of_history(footfall, rng, bidders=10)
+
+# %% [markdown]
+r"""
+## Explore, then exploit
+
+Algorithm 1 is told the **horizon** $T$, the number of datasets that will
+ever be sold. It has two stages.
+
+1. **Explore.** Price the first $\tau = \lceil\sqrt T\,\rceil$ rounds by
+   MAPP with KDE, which needs no history. Keep their bids.
+2. **Exploit.** Fit RDE to those $\tau$ rounds, once. Price every later
+   round by MAPP with that RDE.
+
+Why the square root? Suppose that a round of exploring loses some amount
+$a$, and that a family learnt from $\tau$ rounds then loses $b/\tau$ in each
+round that follows. The average regret is about
+
+$$
+\frac{\tau}{T}\,a + \frac{b}{\tau}.
+$$
+
+The first term wants a short exploration and the second a long one. Their
+sum is least at $\tau = \sqrt{bT/a}$, where both shrink like $T^{-1/2}$.
+
+The schedule below says how many rounds to learn from. Its second half is
+for a seller with no horizon, to whom we return later.
+"""
 
 
 # %%
@@ -44,6 +97,15 @@ def schedule(sold: int, horizon: int | None) -> tuple[int, float]:
     return learnt, due
 
 
+# %% [markdown]
+r"""
+From each exploring round the paper keeps only half the bids: those of the
+group that was offered the **lower** price. Its reason is that these bids
+set the other group's price, which is the one that was posted.
+"""
+
+
+# %%
 def lower_priced(bids: Array, groups: Indices, prices: Array) -> Array:
     """Return the bids of one round's cheapest group; the first, in a tie.
 
@@ -51,6 +113,16 @@ def lower_priced(bids: Array, groups: Indices, prices: Array) -> Array:
     """
     lower: Array = bids[groups == groups[prices == prices.min()].min()]
     return lower
+
+
+# %% [markdown]
+r"""
+The seller is an object that remembers. She chooses each round's estimator
+*before* she sees its bids, and the rest is the `run_auction` of
+[the chapter on incentives](mechanism.ipynb). So every round is as truthful
+as it was there. Rounds that share an estimator can be priced as one batch,
+which is how a horizon of 100,000 takes seconds.
+"""
 
 
 # %%
@@ -132,8 +204,273 @@ def within(
     estimator: Estimator, low: float | None, high: float | None
 ) -> Estimator:
     """Return a copy that has this range wherever it stated none."""
+    if not isinstance(estimator, Estimator):
+        raise InputError(f"{estimator!r} is not an estimator, such as RDE()")
     copy = deepcopy(estimator)
     copy.low = low if copy.low is None else copy.low
     copy.high = high if copy.high is None else copy.high
     check_range(copy.low, copy.high)
     return copy
+
+
+# %% [markdown]
+r"""
+Here is a seller who plans for 400 weeks and meets ten bidders in each. We
+hand her one week at a time, as life would.
+"""
+
+# %% tags=["active-ipynb"]
+# weeks = footfall.draw(rng, rounds=400)
+# bids = weeks.sample(rng, bidders=10)
+#
+# seller = mapp.OnlineMAPP(horizon=400, low=1, high=10)
+# posted = [seller.sell(week).posted_price[0] for week in bids]
+# assert len(seller.history) == 20 and len(seller.history[0]) == 5
+
+# %% [markdown]
+r"""
+Two checks. Algorithm 1 spelt out in four lines, with no object and no
+schedule, must post the same prices. So must a seller who is handed all 400
+weeks at once.
+"""
+
+# %% tags=["active-ipynb"]
+# first = mapp.run_auction(bids[:20], mapp.KDE(1, 10))
+# cheaper = first.group_prices.argmin(axis=1)
+# kept = [week[group::2] for week, group in zip(bids, cheaper)]
+# rest = mapp.run_auction(bids[20:], mapp.RDE(1, 10).fit(kept))
+# assert np.allclose(posted[:20], first.posted_price)
+# assert np.allclose(posted[20:], rest.posted_price)
+#
+# at_once = mapp.OnlineMAPP(horizon=400, low=1, high=10).sell(bids)
+# assert np.allclose(posted, at_once.posted_price)
+
+# %% [markdown]
+r"""
+## The lower-priced group bids too high
+
+The two groups are dealt at random, so either one is a fair sample of the
+buyers. But the *choice* between them is not random. A group is offered the
+lower price when the other group's bids are the weaker, and so when its own
+are the stronger. Keeping it is like rolling two dice and always writing
+down the larger.
+"""
+
+# %% tags=["active-ipynb"]
+# def kept_and_all(market, bidders, rounds=4000):
+#     """Return the bids that Algorithm 1 would keep, and all the bids."""
+#     bids = market.history(rng, rounds, bidders)
+#     seller = mapp.OnlineMAPP(horizon=rounds**2, low=1, high=10)
+#     seller.sell(bids)
+#     return np.array(seller.history), bids
+#
+#
+# falling = mapp.MARKETS["truncexpon"]
+# samples = {n: kept_and_all(falling, n) for n in (10, 20, 50, 200)}
+# bias = [kept.mean() - every.mean() for kept, every in samples.values()]
+# assert bias[0] > bias[1] > bias[2] > bias[3] > 0
+# figures.bias(samples)
+
+# %% tags=["active-ipynb", "remove-input"]
+# kept, every = samples[20]
+# say(
+#     f"With 20 bidders on `truncexpon` the kept bids average "
+#     f"{kept.mean():.2f}, against {every.mean():.2f} for all the bids. With "
+#     f"200 bidders the gap is {bias[-1]:.2f}. More *rounds* do nothing to "
+#     "close it, since every round leans the same way. Only more bidders do."
+# )
+
+# %% [markdown]
+r"""
+Nothing requires the choice. A round's bids are history by the time that
+they are used, so learning from all of them is just as truthful. It has no
+bias, and twice the data. The paper's rule stays our default for
+Algorithm 1, and `train_on="all"` is the alternative.
+
+## A seller with no horizon
+
+Few sellers know $T$, and it seems a waste to stop learning in week 20. The
+second half of `schedule`, which is not in the paper, needs no horizon. It
+learns from every past bid, first after two rounds, and again whenever the
+history has grown by a quarter.
+
+That is the doubling trick of online learning, with smaller steps. The fit
+in use has always seen four fifths of the history or more. Yet there are
+only about $\log T / \log 1.25$ fits, and together they read about $5T$
+rounds, where fitting after every round would read $T^2/2$.
+
+Let us race them all on the same bids, through 24 separate careers of 400
+weeks each.
+"""
+
+# %% tags=["active-ipynb"]
+# def race(market, bidders, careers, **sellers):
+#     """Return each seller's regret, (careers, rounds), on shared bids."""
+#     regret = {name: [] for name in sellers}
+#     for _ in range(careers):
+#         weeks = market.draw(rng, rounds=400)
+#         bids = weeks.sample(rng, bidders)
+#         for name, settings in sellers.items():
+#             sold = mapp.OnlineMAPP(low=1, high=10, **settings).sell(bids)
+#             regret[name].append(weeks.regret(sold.posted_price))
+#     return {name: np.array(rows) for name, rows in regret.items()}
+#
+#
+# never = {"horizon": 400, "learner": mapp.KDE()}
+# regret = race(
+#     footfall,
+#     bidders=10,
+#     careers=24,
+#     kde=never,
+#     lower={"horizon": 400},
+#     all={"horizon": 400, "train_on": "all"},
+#     endless={},
+# )
+# mean = {name: rows.mean() for name, rows in regret.items()}
+# assert mean["kde"] > mean["lower"] > max(mean["all"], mean["endless"])
+# figures.race(regret)
+
+# %% tags=["active-ipynb", "remove-input"]
+# lines = []
+# for name, rows in regret.items():
+#     error = rows.mean(axis=1).std(ddof=1) / np.sqrt(len(rows))
+#     numbers = f"{mean[name]:.3f}", f"{error:.3f}"
+#     lines.append((figures.SELLERS[name], *numbers))
+# table(["seller", "average regret", "standard error"], lines)
+
+# %% [markdown]
+r"""
+`cold` and `learner` may be any two estimators, a reader's own included.
+[A later chapter](bayes.ipynb) brings a learner that makes better use of a
+long history.
+
+## What the paper claims
+
+With ten bidders a week, regret cannot fall to zero however long the seller
+waits. A perfect knowledge of the family still leaves her to guess, from
+five bids, which member of it this week is. So the paper's theorem lets the
+auctions grow with the horizon.
+
+```{prf:theorem} the paper's Theorem 3, average regret
+:nonumber:
+Under the conditions of Theorem 2, let the seller explore for
+$\tau \asymp T^{1/2}$ rounds of at least
+$m_{\text{explore}} \asymp T^{3/4} (\log T)^{-2}$ bids, and then exploit in
+rounds of at least $m_{\text{exploit}} \asymp T^{1/2} (\log T)^{-2}$ bids.
+Then $\bar R_T = O_p\bigl(T^{-1/2} (\log T)^2\bigr)$.
+```
+
+:::{dropdown} Sketch of a proof
+```{prf:proof}
+This is a sketch, and it is ours. No round's regret exceeds $H$, so the
+$\tau \asymp \sqrt T$ rounds of exploration add at most $H\tau/T \asymp
+T^{-1/2}$ to the average. Each later round has $n = m_\text{exploit}$ bids,
+and a history at least as large as Theorem 2 asks for. By that theorem its
+regret is at most $C\,(\log n)^2/n$, except with probability $1/n$, so its
+mean is of the same order. Markov's inequality turns a bound on the mean of
+$\bar R_T$ into one in probability.
+
+Now put in $n \asymp \sqrt T/(\log T)^2$. That gives $T^{-1/2}(\log T)^4$:
+two powers of $\log T$ from Theorem 2, and two from the design. To reach the
+stated $(\log T)^2$ one must do without Theorem 2's logarithms. That is
+possible where the family has a fixed number $K$ of components. The MLE's
+*mean* squared error is then of order $K/n$, the history adds
+$m_\text{explore}^{-2/3} \asymp T^{-1/2}(\log T)^{4/3}$, and Proposition 3
+gives the stated rate.
+```
+:::
+
+The design leaves its constants open, and they matter: with constants of 1
+a round would not have two bids until $T$ is in the tens of thousands.
+[The ledger](claims.ipynb) takes 100, and runs horizons from ten thousand to
+ten million.
+"""
+
+# %% tags=["active-ipynb"]
+# from mapp.figures import claims
+# from mapp.verification import check
+#
+# finding = check("theorem-3")
+# assert finding.verdict == "holds" and finding.control_caught
+# assert 1e4 < check("theorem-3-logarithm").measured["horizon"] < 1e5
+# finding
+
+# %% tags=["active-ipynb", "remove-input"]
+# claims.rates(finding)
+
+# %% [markdown]
+r"""
+The stated rate holds here, and a seller who keeps to KDE misses it. The
+grey line shows what the theorem really buys. KDE meets the bound too if
+every round draws as many bidders as exploration did, so learning from
+history does not lower the regret: it lets the seller reach it with far
+fewer bidders. A simulation cannot choose between $(\log T)^2$ and
+$(\log T)^4$, since regret that meets the first bound meets the second.
+
+## Where it stops holding
+
+The theorem compares sellers who were told different horizons, and who meet
+ever larger crowds. It does not say that one seller gets better week by
+week: after round $\tau$, Algorithm 1 learns nothing more. Nor does it
+promise that exploiting beats exploring when auctions are small, and the
+second exercise finds a market where it does not.
+
+Both sellers assume that the family of markets never drifts. And both are
+truthful one round at a time. A buyer who will be back has a reason to bid
+low while the seller is learning, above all during Algorithm 1's few rounds
+of exploration, which fix its family for good.
+
+## Exercises
+
+**1.** With constants of 1, the theorem's design asks for
+$\sqrt T / (\log T)^2$ bids in an exploiting round. MAPP with KDE needs two.
+How long must the horizon be before the design asks for two, and for ten?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# horizons = np.arange(100, 10**7, 100)
+# asked = np.sqrt(horizons) / np.log(horizons) ** 2
+# two, ten = (horizons[np.argmax(asked >= n)] for n in (2, 10))
+# assert two > 10**4 and ten > 10**6
+# say(
+#     f"About {two:,} rounds for two bids, and {ten:,} for ten. At any "
+#     "horizon that a seller will meet, the constants decide everything."
+# )
+
+# %% [markdown]
+r"""
+**2.** On `truncpareto` the best price hardly moves from round to round.
+With ten bidders, does Algorithm 1 beat KDE there? Try a seller whose
+learner is the pooled price too.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# regret = race(
+#     mapp.MARKETS["truncpareto"],
+#     bidders=10,
+#     careers=20,
+#     kde=never,
+#     lower={"horizon": 400},
+#     pooled={"learner": mapp.Pooled()},
+# )
+# mean = {name: rows.mean() for name, rows in regret.items()}
+# assert mean["lower"] > mean["kde"] > 2 * mean["pooled"]
+# say(
+#     f"No: its average regret is {mean['lower']:.3f}, against KDE's "
+#     f"{mean['kde']:.3f}. Past rounds of five bids differ mostly by chance, "
+#     "and RDE takes that noise for the family. The pooled price, which "
+#     f"ignores each round's own bids, loses only {mean['pooled']:.3f}."
+# )
+
+# %% [markdown]
+r"""
+**3.** Count the fits that the seller with no horizon makes in 100,000
+rounds, and the rounds that they read in all.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# fits = [2]
+# while (due := online.schedule(fits[-1], horizon=None)[1]) < 100_000:
+#     fits.append(due)
+# assert sum(fits) < 5 * 100_000
+# say(f"{len(fits)} fits, which read {sum(fits):,} rounds.")
