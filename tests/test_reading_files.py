@@ -3,6 +3,7 @@
 import csv
 import io
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -254,9 +255,9 @@ def test_a_wrong_encoding_is_refused():
 def test_paths_and_standard_input(tmp_path, monkeypatch):
     path = tmp_path / "Zoë's bids.XLSX"
     path.write_text(CLEAN, "utf-16")
-    stream = io.TextIOWrapper(io.BytesIO(path.read_bytes()))
-    monkeypatch.setattr(sys, "stdin", stream)
-    for source in (path, str(path), "-", io.StringIO(CLEAN)):
+    for source in (path, str(path), "-", Path("-"), io.StringIO(CLEAN)):
+        stream = io.TextIOWrapper(io.BytesIO(path.read_bytes()))
+        monkeypatch.setattr(sys, "stdin", stream)
         assert flat(read_table(source)) == BIDS
     table = read_table(path)
     assert (table.source, list(table.rounds[1].rows)) == (str(path), [4, 5])

@@ -82,7 +82,7 @@ def _collector_paused() -> Iterator[None]:
 def _read_file(source: Any, name: str, layout: Layout) -> Grid:
     """Tell a workbook from text by its content, whatever its extension."""
     try:
-        if source == "-":
+        if str(source) == "-":
             name = "standard input"
             data = _contents(name, getattr(sys.stdin, "buffer", sys.stdin))
         elif isinstance(source, str | os.PathLike):

@@ -95,10 +95,8 @@ def _body(
     body = dict(enumerate(grid.rows[index + 1 :], grid.first_row + index + 1))
     # Only a row whose bid is empty, or the heading again, needs a closer look.
     cells = _column(body, bid)
-    doubtful = {
-        c for c in cells if isinstance(c, str) and not _DIGIT.search(c)
-    }
-    for number in list(compress(body, map(doubtful.__contains__, cells))):
+    doubtful = [isinstance(c, str) and not _DIGIT.search(c) for c in cells]
+    for number in list(compress(body, doubtful)):
         if is_blank(body[number]) and not grid.in_memory:
             gaps.append(number)
             del body[number]
@@ -207,17 +205,19 @@ def _names(grid: Grid, body: Body, column: int | None) -> list[str] | None:
     if column is None:
         return None
     cells = _column(body, column)
-    shown = {}
-    for cell in dict.fromkeys(cells):
-        if isinstance(cell, Special) and cell.broken:
-            raise row_error(
-                grid.source,
-                list(body)[cells.index(cell)],
-                f"the name {quote(cell)} is a spreadsheet error or a formula "
-                "with no saved result. Type the name in its place.",
-            )
-        shown[cell] = unguard(text(cell)) if grid.from_text else text(cell)
-    return [shown[cell] for cell in cells] if any(shown.values()) else None
+    names = list(map(text, cells))
+    if grid.from_text:
+        names = [unguard(n) if n[:1] == "'" else n for n in names]
+    else:
+        for number, cell in zip(body, cells, strict=True):
+            if isinstance(cell, Special) and cell.broken:
+                raise row_error(
+                    grid.source,
+                    number,
+                    f"the name {quote(cell)} is a spreadsheet error or a "
+                    "formula with no saved result. Type the name instead.",
+                )
+    return names if any(names) else None
 
 
 def _labels(entries: Entries, body: Body, bid: int) -> dict[int, str]:

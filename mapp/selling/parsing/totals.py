@@ -7,7 +7,7 @@ amount both say that it is a summary. What stays in doubt is refused.
 import math
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -54,7 +54,9 @@ def _labelled(entries: Entries) -> dict[int, str]:
     datasets = frozenset(
         " ".join(w for w in words(name) if w not in _BESIDE) for name in sizes
     )
-    names = {*sizes, *(entries.bidders or []), *entries.labels.values()}
+    names = dict.fromkeys(
+        chain(sizes, entries.bidders or [], entries.labels.values())
+    )
     kinds = {n: kind for n in names if (kind := label_kind(n, datasets))}
     if not kinds:
         return {}
