@@ -20,7 +20,6 @@ html:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
     - sphinx_proof
     - sphinx-mathjax-offline
   config:
@@ -42,9 +41,8 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show solution
     nb_code_prompt_hide: Hide solution
-    autodoc_member_order: bysource
+    autodoc_default_options: { members: true, member-order: bysource }
+    autodoc_inherit_docstrings: false
+    toc_object_entries_show_parents: hide
     autodoc_typehints: none
     default_role: code
-    napoleon_use_rtype: false
-    napoleon_use_param: false
-    napoleon_use_ivar: true

@@ -21,7 +21,7 @@ def prose(text: str) -> str:
 
 
 def value(parameter: Any) -> str:
-    return str(parameter.metavar or parameter.name).upper().strip("[].")
+    return str(parameter.metavar or parameter.name.upper()).strip("[].")
 
 
 def row(parameter: Any) -> str:

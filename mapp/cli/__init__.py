@@ -3,13 +3,12 @@
 import io
 import sys
 import warnings
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
+from mapp.cli import backtest, experiment, market, price, tutorials, verify
 from mapp.cli.terminal import plain
 from mapp.errors import InputError, InputWarning
 
@@ -45,6 +44,7 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Rich would box errors, and wrap their lines.
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
@@ -75,13 +75,12 @@ def _options(
     """
 
 
-for _name in "price backtest market experiment verify tutorials".split():  # noqa: SIM905
-    if find_spec(f"mapp.cli.{_name}"):
-        _module = import_module(f"mapp.cli.{_name}")
-        if _name == "market":
-            app.add_typer(_module.app, name=_name)
-        else:
-            app.command()(getattr(_module, _name))
+app.command()(price.price)
+app.command()(backtest.backtest)
+app.command()(experiment.experiment)
+app.command()(verify.verify)
+app.command()(tutorials.tutorials)
+app.add_typer(market.app, name="market")
 
 
 def main() -> None:
