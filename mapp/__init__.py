@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mapp.bayes import Bayes
     from mapp.claims import verify
     from mapp.errors import InputError, InputWarning
     from mapp.kde import KDE
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, so that pricing does not wait for SciPy.
 _HOMES = {
+    "Bayes": "bayes",
     "Demand": "mechanism",
     "ECDF": "mechanism",
     "Estimator": "mechanism",
@@ -55,6 +57,7 @@ __all__ = [
     "KDE",
     "MARKETS",
     "RDE",
+    "Bayes",
     "Demand",
     "Estimator",
     "InputError",
