@@ -40,6 +40,13 @@ sync: $(READY)
 	$(BIN)/python -m mapp.notebooks
 	$(BIN)/python -m tools.cli_page
 
+mutants: $(READY)
+	$(BIN)/python -m tools.mutants
+
+# Remakes book/results/study; PARTS names some parts of it.
+results: $(READY)
+	$(BIN)/python -m mapp.simulation.study $(PARTS)
+
 bench: $(READY)
 	$(BIN)/python -m benchmarks
 

@@ -27,6 +27,7 @@ parts:
       - file: book/reference/api
       - file: book/reference/files
       - file: book/reference/market-file
+      - file: book/reference/experiment
       - file: book/reference/data
       - file: book/reference/benchmarks
       - file: book/reference/paper

@@ -5,6 +5,7 @@ from textwrap import fill
 from typing import Any, TypeAlias
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -44,6 +45,8 @@ def styles(rows: Rows) -> dict[str, dict[str, Any]]:
         colour = COLOURS.get(base, OWN_COLOURS[own % len(OWN_COLOURS)])
         alike = sum(style["color"] == colour for style in chosen.values())
         name = f"{LABELS[base]} {size}".strip() if base in LABELS else method
+        if name.startswith("_"):  # which a legend would leave out
+            name = f" {name}"
         chosen[method] = {
             "color": colour,
             "linestyle": DASHES[alike % len(DASHES)],
@@ -68,7 +71,7 @@ def log_axis(axes: Axes, which: str) -> None:
 
 def key_above(figure: Figure, note: str = "") -> None:
     """Put one legend above the panels, and the data's source below them."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))

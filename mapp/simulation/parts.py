@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -17,10 +17,10 @@ from mapp.simulation.authors import BIDDERS, TheirECDF, TheirKDE, TheirRDE
 from mapp.simulation.careers import SELLERS, career
 from mapp.simulation.results import Results
 from mapp.simulation.runner import experiment
+from mapp.simulation.study import Rows
 from mapp.stored import data_file
 from mapp.valuations import MARKETS
 
-Rows: TypeAlias = list[dict[str, Any]]
 PAPERS_METHODS = (
     "ecdf",
     "myerson",

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from mapp.arrays import Indices, check_choice, check_count
+from mapp.bayes import Bayes
 from mapp.errors import InputError
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Estimator, Pooled
@@ -15,7 +17,6 @@ from mapp.online import within
 from mapp.rde import RDE
 from mapp.valuations import MARKETS, Market
 
-T = TypeVar("T")
 Size: TypeAlias = tuple[int, int]  # rounds, and bids in each
 Methods: TypeAlias = (
     str | Estimator | Iterable[str | Estimator] | Mapping[str, str | Estimator]
@@ -64,11 +65,11 @@ class Plan:
         ]
 
 
-def listed(what: str, given: T | Iterable[T]) -> list[T]:
+def listed(what: str, given: Any) -> list[Any]:
     """Take one thing or several, and drop repeats."""
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    entries: Any = given if several else [given]
-    kept: list[T] = []
+    entries = given if several else [given]
+    kept: list[Any] = []
     for entry in entries:
         plain = isinstance(entry, str | int | np.integer)
         if not any(entry is k or (plain and entry == k) for k in kept):
@@ -106,17 +107,14 @@ def read_market(market: str | Market) -> Market:
     return MARKETS[market]
 
 
-def built_in(name: str, groups: int) -> Estimator:
+def built_in(name: str) -> Estimator:
     check_choice("method", name, METHODS)
-    if name == "bayes":
-        from mapp.bayes import Bayes
-
-        return Bayes(groups=groups)
     if name.startswith("myerson"):
         from mapp.myerson import EmpiricalMyerson, MyersonNet
 
         return EmpiricalMyerson() if name == "myerson" else MyersonNet()
-    return {"ecdf": ECDF, "kde": KDE, "rde": RDE, "pooled": Pooled}[name]()
+    kinds = ECDF, KDE, RDE, Bayes, Pooled
+    return {kind.__name__.lower(): kind for kind in kinds}[name]()
 
 
 def read_method(
@@ -125,7 +123,7 @@ def read_method(
     """Read a method. Its name may end in a size of its own: ``rde@20x200``."""
     if isinstance(method, str):
         name = name or method
-        estimator = built_in(method.partition("@")[0], groups)
+        estimator = built_in(method.partition("@")[0])
     elif isinstance(method, Estimator):
         name, estimator = name or type(method).__name__.lower(), method
     else:
@@ -137,6 +135,9 @@ def read_method(
         size = read_size(method.partition("@")[2])
     elif own := re.search(r"@(\d+x\d+)$", name):
         size = read_size(own[1])
+    if isinstance(estimator, Bayes):  # it shades its price by their number
+        estimator = copy(estimator)
+        estimator.groups = groups
     learns = type(estimator).fit is not Estimator.fit
     return Method(name, estimator, size if learns else None)
 
@@ -159,7 +160,7 @@ def make_plan(
         check_count(name, count, {"groups": 2, "seed": 0}.get(name, 1))
     counts = {name: int(count) for name, count in counts.items()}
     counts["histories"] = min(counts["histories"], counts["experiments"])
-    sizes: list[int] = listed("number of bidders", bidders)
+    sizes = listed("number of bidders", bidders)
     for count in sizes:
         check_count("bidders", count, least=1)
 

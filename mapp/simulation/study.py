@@ -12,15 +12,18 @@ import shutil
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 from joblib import effective_n_jobs
 
+from mapp.arrays import Array
 from mapp.errors import InputError
 from mapp.simulation.folder import read_json, write, write_csv
 from mapp.simulation.manifest import versions
 from mapp.stored import results_folder
 
+Rows: TypeAlias = list[dict[str, Any]]
 STORED = results_folder() / "study"
 PARTS = ("paper", "bayes", "groups", "online", "authors", "dollars", "real")
 
@@ -32,7 +35,7 @@ def parsed(text: str) -> Any:
         return text
 
 
-def load(part: str, folder: Path = STORED) -> list[dict[str, Any]]:
+def load(part: str, folder: Path = STORED) -> Rows:
     """Return a part's rows. ``"cells"`` is ``"paper"`` and ``"bayes"``."""
     if part == "cells":
         return load("paper", folder) + load("bayes", folder)
@@ -43,12 +46,26 @@ def load(part: str, folder: Path = STORED) -> list[dict[str, Any]]:
         ]
 
 
+def where(rows: Rows, **wanted: Any) -> Rows:
+    """Return the rows that have these values. A list gives alternatives."""
+    allowed = {k: v if isinstance(v, list) else [v] for k, v in wanted.items()}
+    found = [r for r in rows if all(r[k] in allowed[k] for k in allowed)]
+    if not found:
+        raise LookupError(f"no stored row has {wanted}")
+    return found
+
+
+def pick(rows: Rows, column: str = "mean_regret", **wanted: Any) -> Array:
+    """Return one column of those rows, by market and then by bidders."""
+    return np.array([row[column] for row in where(rows, **wanted)])
+
+
 def manifest(folder: Path = STORED) -> dict[str, Any]:
     """Return each part's settings, versions and cost."""
     return read_json(folder / "manifest.json")
 
 
-def store(part: str, rows: list[dict[str, Any]], folder: Path) -> list[str]:
+def store(part: str, rows: Rows, folder: Path) -> list[str]:
     """Write a part's rows, and return the markets that kept their old ones.
 
     Without the real bids those markets cannot be run, but must not be lost.
