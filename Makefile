@@ -12,7 +12,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Real bids are optional: see book/reference/data.md.
 export MAPP_DATA ?= $(abspath $(wildcard ../shared/data))
 
-.PHONY: book test test-install test-oldest lint sync bench mutants results
+.PHONY: book test test-install test-oldest lint sync bench mutants results ledger
 
 # --all, because an incremental build misses changes to imported modules.
 book $(SITE): $(READY) $(SOURCES)
@@ -46,6 +46,11 @@ mutants: $(READY)
 # Remakes book/results/study; PARTS names some parts of it.
 results: $(READY)
 	$(BIN)/python -m mapp.simulation.study $(PARTS)
+
+# Remakes book/results/ledger.json, unless a verdict has changed.
+ledger: $(READY)
+	$(BIN)/mapp verify --full --json > .venv/ledger.json
+	mv .venv/ledger.json book/results/ledger.json
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

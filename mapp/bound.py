@@ -56,7 +56,7 @@ and no luck in this chapter: only a wrong belief, and its cost.
 """
 
 # %%
-PRICES = np.linspace(1, 10, 1801)
+PRICES = np.linspace(1, 10, 4501)
 MIDDLES = (PRICES[1:] + PRICES[:-1]) / 2
 
 
@@ -268,7 +268,8 @@ r"""
 So the proposition is right for the markets that the paper simulates, and
 needs one more condition than it states. The condition is mild: a flat peak
 takes a coincidence, $p^* f'(p^*) = -2f(p^*)$. But the three theorems rest
-on this proposition, so they inherit it. A market *near* the coincidence has
+on this proposition, so they inherit it, and on the flat peak Theorem 1 does
+fail. A market *near* the coincidence has
 a small $c$ and a large constant; so does one with a second peak almost as
 high as the first.
 
@@ -292,8 +293,8 @@ costs the uniform market's seller nothing at all.
 # %% [markdown]
 r"""
 **2.** Could the bound use the average error, $\int |\hat f - f|$, instead of
-the largest? Try an error that moves a few buyers from just below 5.3 to
-just above it, and make it ever narrower.
+the largest? Try an error that moves a few buyers from just below some price
+to just above it, ever nearer to the best price.
 """
 
 # %% tags=["active-ipynb", "hide-cell"]

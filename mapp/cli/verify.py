@@ -33,7 +33,7 @@ def _show(finding: "Finding", details: bool) -> None:
     elif finding.verdict == "not testable":
         notes.append(claim.conditions)
     else:
-        notes.append(f"- {finding.headline}")
+        notes += [f"- {found}" for found in finding.headlines]
     for note in notes:
         hang = "    " if note.startswith("-") else "  "
         width = max(console.width - 1, 20)
@@ -46,7 +46,7 @@ def verify(
         typer.Argument(
             help="Claims to check and show in detail, such as theorem-1. "
             "By default, all.",
-            metavar="[CLAIM]...",
+            metavar="CLAIM",
             show_default=False,
         ),
     ] = None,

@@ -66,14 +66,17 @@ def draw(axes: Axes, slopes: list[Measurement], colour: str) -> None:
 def rates(finding: Finding) -> Captioned:
     """Draw the slopes behind a finding, a panel for each statistic."""
     by_statistic: dict[str, list[Measurement]] = {}
-    for found in finding.measurements:
-        if found.curve:
+    slopes = [m for m in finding.measurements if m.curve]
+    for found in slopes:
+        assert found.curve and slopes[0].curve
+        # A series over other sizes altogether would squash the rest.
+        if found.curve.sizes[0] == slopes[0].curve.sizes[0]:
             by_statistic.setdefault(found.curve.y, []).append(found)
     most = max(map(len, by_statistic.values()))
     figure, axes = panels(len(by_statistic), height=3.2 + 0.2 * most)
     colour = COLOURS[METHODS.get(finding.claim.id, "rde")]
-    for panel, slopes in zip(axes, by_statistic.values(), strict=True):
-        draw(panel, slopes, colour)
+    for panel, own in zip(axes, by_statistic.values(), strict=True):
+        draw(panel, own, colour)
     title = finding.claim.title
     return captioned(
         figure,
@@ -88,15 +91,19 @@ def rates(finding: Finding) -> Captioned:
 def rows(findings: Iterable[Finding]) -> Text:
     """Return the ledger's table: one row a claim."""
 
+    def measured(found: Measurement) -> str:
+        rule = found.rule.replace(" ", "\N{NO-BREAK SPACE}")
+        judged = f"; rule {rule}, {found.result}" if rule else ""
+        return f"{found.what}: **{found.reading}**{judged}"
+
     def row(finding: Finding) -> list[str]:
-        claim, found = finding.claim, finding.headline
-        rule = f"; rule {found.rule}" if found and found.rule else ""
+        claim = finding.claim
         source = "" if claim.source == "paper" else f" ({claim.source})"
         control = "<br>control caught" * bool(finding.control_caught)
         return [
             f"**[{claim.title}]({claim.chapter}.ipynb)**{source}. "
             f"{claim.statement}<br>*{claim.conditions}*",
-            f"{found.what}: **{found.reading}**{rule}" if found else "",
+            "<br>".join(map(measured, finding.headlines)),
             f"**{finding.verdict}**{control}",
         ]
 

@@ -43,13 +43,14 @@ class Measurement:
     """
 
     key: str
-    what: str
-    value: float
-    low: float
-    high: float
+    what: str  #: What was measured, in words.
+    value: float  #: The estimate.
+    low: float  #: The interval's lower end.
+    high: float  #: Its upper end.
     at_most: float | None = None
     at_least: float | None = None
     role: Role = "stated"
+    #: For a slope, the ``sizes`` and the ``values`` that it was fitted to.
     curve: Curve | None = None
 
     @classmethod
@@ -72,6 +73,7 @@ class Measurement:
 
     @property
     def passes(self) -> bool:
+        """Whether the whole interval respects the limit."""
         return self.outcome == "passes"
 
     @property
@@ -83,8 +85,8 @@ class Measurement:
         """The value and its interval, as text."""
         if self.low == self.high:
             return number(self.value)
-        # Enough places to show the interval's width to one or two digits.
-        places = max(0, ceil(0.5 - log10(self.high - self.low)))
+        # Enough places to show the interval's width to two digits.
+        places = max(0, ceil(1 - log10(self.high - self.low)))
         value, low, high = (
             f"{each:.{places}f}" for each in (self.value, self.low, self.high)
         )
@@ -102,6 +104,10 @@ class Measurement:
         if self.role == "control":
             return "caught" if self.rejected else "NOT CAUGHT"
         return self.outcome.removeprefix("is ")
+
+    def __bool__(self) -> bool:
+        # Or `assert check_truthful(...)` would pass whatever it found.
+        return self.passes or not self.outcome
 
     def __repr__(self) -> str:
         judged = f"; {self.outcome} ({self.rule})" if self.outcome else ""
@@ -157,6 +163,7 @@ class Finding:
 
     @property
     def verdict(self) -> Verdict:
+        """One of holds, holds with conditions, fails and not testable."""
         return judge(self.measurements)
 
     @property
@@ -173,14 +180,17 @@ class Finding:
 
     @property
     def measured(self) -> dict[str, float]:
+        """Each value, by key. ``finding[key]`` is the whole measurement."""
         return {m.key: m.value for m in self.measurements}
 
     @property
-    def headline(self) -> Measurement | None:
-        """The measurement that best explains the verdict."""
-        stated = [m for m in self.measurements if m.role == "stated"]
-        against = [m for m in stated if not m.passes]
-        return next(iter([*against, *stated, *self.measurements]), None)
+    def headlines(self) -> list[Measurement]:
+        """The measurement that best explains the verdict, or two."""
+        found = []
+        for role in "stated", "condition":
+            own = [m for m in self.measurements if m.role == role]
+            found += sorted(own, key=lambda m: m.passes)[:1]
+        return found or list(self.measurements[:1])
 
     def __getitem__(self, key: str) -> Measurement:
         return {m.key: m for m in self.measurements}[key]

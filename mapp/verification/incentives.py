@@ -7,18 +7,23 @@ rounding, in any profile tried.
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.random import Generator
 
 from mapp.arrays import Array, check_count
+from mapp.bayes import Bayes, Snapped
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Estimator, Outcome, Pooled, run_auction
+from mapp.myerson import EmpiricalMyerson
+from mapp.piles import Piled
 from mapp.rde import RDE
+from mapp.simulation.chunks import auction
+from mapp.simulation.plan import read_market
 from mapp.valuations import MARKETS, Market
 from mapp.verification.findings import Measurement
-from mapp.verification.rates import as_market, check_estimator
+from mapp.verification.rates import prepared
 
 ROUNDING = 1e-9
 SIZES = 2, 3, 10, 25
@@ -29,7 +34,8 @@ Mechanism = Callable[[Array], Outcome]
 
 def mapp_with(estimator: Estimator, groups: int = 2) -> Mechanism:
     # A fresh copy for each sale, so that one trial cannot affect the next.
-    return lambda bids: run_auction(bids, deepcopy(estimator), groups)
+    name = type(estimator).__name__
+    return lambda bids: auction(name, bids, deepcopy(estimator), groups)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +62,26 @@ def own_prices(bids: Array) -> Outcome:
 @cache
 def mechanisms() -> dict[str, Mechanism]:
     """Return MAPP with each estimator of the package."""
-    history = FOOTFALL.history(np.random.default_rng(0), 60, 60)
+    rng = np.random.default_rng(0)
+    history = FOOTFALL.history(rng, 60, 60)
+    uneven = history * rng.lognormal(0, 2, (60, 1))
     estimators = {
+        "Bayes": Bayes(1, 10).fit(history),
+        "Bayes on datasets of any worth": Bayes().fit(uneven),
         "eCDF": ECDF(),
         "KDE": KDE(1, 10),
         "KDE with no range": KDE(),
-        "pooled": Pooled(),
-        "RDE": RDE(1, 10),
-        "RDE by MAP with no range": RDE(estimate="map"),
+        "KDE that keeps piles": Piled(),
+        "KDE snapped to a lattice": Snapped(KDE(1, 10)),
+        "pooled": Pooled().fit(history),
+        "RDE": RDE(1, 10).fit(history),
+        "RDE by MAP with no range": RDE(estimate="map").fit(history),
+        "empirical Myerson": EmpiricalMyerson(1, 10),
     }
-    return {name: mapp_with(e.fit(history)) for name, e in estimators.items()}
+    return {
+        name: partial(run_auction, estimator=estimator)
+        for name, estimator in estimators.items()
+    }
 
 
 def profiles(rng: Generator, market: Market, each: int) -> Iterator[Array]:
@@ -177,11 +193,9 @@ def check_truthful(
     on 2 to 25 bidders. The result has the largest gain found as ``value``,
     and ``passes`` if there is none. A search can refute, but never prove.
     """
-    check_estimator(estimator)
     check_count("seed", seed, least=0)
-    market, rng = as_market(market), np.random.default_rng(seed)
-    fitted = deepcopy(estimator)
-    fitted.fit(market.history(rng, 60, 60))
+    market, rng = read_market(market), np.random.default_rng(seed)
+    fitted = prepared(estimator, market, rng, (60, 60))
     gains = [
         find(mapp_with(fitted, groups), values)
         for values in profiles(rng, market, 10)

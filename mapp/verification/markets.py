@@ -1,6 +1,6 @@
-"""Markets on [1, 10] that sit exactly on the theorems' assumptions.
+"""Markets on [1, 10] that probe the theorems' assumptions.
 
-They are only ever drawn as binned counts, so a CDF and a density will do.
+Those defined here are only drawn as binned counts, and so need no sampler.
 """
 
 from dataclasses import dataclass
@@ -9,11 +9,15 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from mapp.arrays import Array
-from mapp.valuations import MARKETS, ScipyMarket
+from mapp.valuations import MARKETS, Market, ScipyMarket, TwoPeaks
 
 # Its log-densities are falling straight lines, so it meets Assumptions 1 and
 # 2 to the letter, with one component and no tail.
 REGULAR = MARKETS["truncexpon"]
+# Kept clear of a tie between the peaks, where the curvature c tends to 0.
+UNEQUAL_PEAKS = Market.from_scipy(
+    TwoPeaks, 1, 10, "two peaks", chains=(0.42, 0.5)
+)
 
 # Zero at 5 and on average to either side of it, so the best price stays 5.
 ZIGZAG = make_interp_spline([1, 4, 5, 6, 10], [-4 / 3, 1, 0, 1, -5 / 4], k=1)

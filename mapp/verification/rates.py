@@ -6,17 +6,18 @@ kinds of luck into an interval.
 """
 
 from collections.abc import Callable, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from mapp.arrays import Array, Indices, check_choice, check_count
+from mapp.arrays import Array, Indices, check_count
 from mapp.errors import InputError
-from mapp.mechanism import Estimator, run_auction
-from mapp.valuations import MARKETS, Market
+from mapp.mechanism import Estimator
+from mapp.simulation.chunks import auction
+from mapp.simulation.plan import Method, listed, read_market, read_size
+from mapp.valuations import Market
 from mapp.verification.findings import Curve, Measurement
 
 LEVEL = 0.99
@@ -119,19 +120,18 @@ def within(
     return replace(slope, at_most=allowed + margin, curve=curve)
 
 
-def as_market(market: Market | str) -> Market:
-    if isinstance(market, Market):
-        return market
-    check_choice("market", market, MARKETS)
-    return MARKETS[market]
-
-
-def check_estimator(estimator: object) -> None:
+def prepared(
+    estimator: Estimator, market: Market, rng: Generator, size: tuple[int, int]
+) -> Estimator:
+    """Return a fitted copy, as ``mapp.experiment`` would make it."""
     if not isinstance(estimator, Estimator):
         raise InputError(
             "the estimator must be an instance of mapp.Estimator, such as "
             f"mapp.KDE(), not {estimator!r}"
         )
+    copy = Method("", estimator, size).on(market)
+    copy.fit(market.history(rng, *size))
+    return copy
 
 
 def measure_rate(
@@ -140,33 +140,32 @@ def measure_rate(
     bidders: Sequence[int] = (20, 64, 200, 640, 2000),
     *,
     rounds: int = 100,
-    history_size: tuple[int, int] = (200, 200),
+    history_size: str | tuple[int, int] = "200x200",
     seed: int = 0,
 ) -> Measurement:
     """Measure the power of n at which an estimator's mean regret falls.
 
-    Each of 16 replicates fits a copy of the estimator to a new history of
-    ``history_size`` (rounds, bids), and posts a price in ``rounds`` auctions
-    of each size. The result has the slope as ``value``, its 99% interval as
-    ``low`` and ``high``, and the mean regrets as ``curve``.
+    Each of 16 replicates copies the estimator, gives it the market's range
+    unless it has its own, fits it to a new history, and posts a price in
+    ``rounds`` auctions of each size. The result has the slope as ``value``,
+    its 99% interval as ``low`` and ``high``, and the mean regrets as
+    ``curve.values``.
     """
-    check_estimator(estimator)
-    market = as_market(market)
-    for count in bidders:
+    market = read_market(market)
+    counts: list[int] = listed("size", bidders)
+    name, size = type(estimator).__name__, read_size(history_size)
+    for count in counts:
         check_count("bidders", count, least=2)
-    for count in (rounds, *history_size):
-        check_count("rounds and history_size", count, least=1)
+    check_count("rounds", rounds, least=1)
     check_count("seed", seed, least=0)
-    if len(set(bidders)) < 2:
+    if len(counts) < 2:
         raise InputError("a slope needs at least two numbers of bidders")
 
     def replicate(rng: Generator) -> list[Array]:
-        fitted = deepcopy(estimator)
-        fitted.fit(market.history(rng, *history_size))
-        regrets = []
-        for n in bidders:
+        fitted, regrets = prepared(estimator, market, rng, size), []
+        for n in counts:
             truth = market.draw(rng, rounds)
-            outcome = run_auction(truth.sample(rng, n), fitted)
+            outcome = auction(name, truth.sample(rng, n), fitted, groups=2)
             regrets.append(truth.regret(outcome.posted_price))
         return regrets
 
@@ -177,5 +176,5 @@ def measure_rate(
             "regret has no logarithm, since some replicates lost nothing: "
             "use fewer bidders or more rounds"
         )
-    series = Series(np.array(bidders, dtype=float), list(samples))
+    series = Series(np.array(counts, dtype=float), list(samples))
     return series.slope("slope", f"slope in n of mean regret on {market.name}")

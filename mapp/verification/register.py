@@ -1,6 +1,6 @@
 """Every claim in the ledger, with its check and its recorded verdict."""
 
-from mapp.verification import caveats, incentives, study, theorems
+from mapp.verification import beyond, caveats, incentives, study, theorems
 from mapp.verification.findings import Claim
 
 SECTION_5 = "The four simulated markets at 10, 50, 100 and 200 bidders"
@@ -13,7 +13,7 @@ THEORY = [
         "mechanism",
         "MAPP is individually rational: a truthful bidder never loses, and "
         "never gains by waiting for the posted price.",
-        "Any estimator.",
+        "Any estimator, Bayes included.",
         "holds",
         incentives.proposition_1,
     ),
@@ -23,7 +23,7 @@ THEORY = [
         "paper",
         "mechanism",
         "MAPP is incentive compatible: no lie pays, in either phase.",
-        "Any estimator; one bidder in one round.",
+        "Any estimator, Bayes included; one bidder in one round.",
         "holds",
         incentives.proposition_2,
     ),
@@ -54,9 +54,9 @@ THEORY = [
         "paper",
         "kde",
         "With probability 1 − 1/n, KDE's regret is at most C n^(−2/3) log n.",
-        "A positive Lipschitz density, a curved peak as in Proposition 3, "
-        "and a bandwidth of order n^(−1/3).",
-        "holds",
+        "Stated: a positive Lipschitz density, and a bandwidth of order "
+        "n^(−1/3). Also needed: Proposition 3's curved peak.",
+        "holds with conditions",
         theorems.theorem_1,
     ),
     Claim(
@@ -75,8 +75,8 @@ THEORY = [
         "paper",
         "rde",
         "With probability 1 − 1/n, RDE's regret is at most C (log n)²/n.",
-        "Assumptions 1 and 2, a curved peak, and a history that grows: we "
-        "take τ = n/5 rounds of n^(3/2) bids, and K = ⌈log₄ τ⌉.",
+        "Assumptions 1 and 2, and a history that grows: we take τ = n/5 "
+        "rounds of n^(3/2) bids, and K = ⌈log₄ τ⌉. Tried on curved peaks.",
         "holds",
         theorems.theorem_2,
     ),
@@ -287,5 +287,32 @@ CAVEATS = [
     ),
 ]
 
+OURS = [
+    Claim(
+        "bayes-floor",
+        "Bayes is close to the floor",
+        "ours",
+        "bayes",
+        "Bayes loses at most half as much again as the best possible "
+        "mechanism, which knows the true family.",
+        "The four simulated markets at 10, 50 and 200 bidders, on average; "
+        "two groups and a 200x200 history.",
+        "holds",
+        beyond.near_the_floor,
+    ),
+    Claim(
+        "bayes-beats-rde",
+        "Bayes beats RDE",
+        "ours",
+        "bayes",
+        "Bayes loses less than RDE, at the posted and at the auction prices.",
+        "The same markets, bidders and history.",
+        "holds",
+        beyond.beats_rde,
+    ),
+]
+
 #: The ledger's claims, by id, in the ledger's order.
-CLAIMS = {claim.id: claim for claim in [*THEORY, *EXPERIMENTS, *CAVEATS]}
+CLAIMS = {
+    claim.id: claim for claim in [*THEORY, *EXPERIMENTS, *CAVEATS, *OURS]
+}

@@ -8,6 +8,7 @@ history.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
@@ -38,18 +39,20 @@ class Regrets:
     best_revenue: Array  # (markets, bidders)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def run(
     seed: int,
     methods: tuple[str, ...],
     replicates: int,
     rounds: int,
     groups: int = 2,
+    markets: tuple[str, ...] = tuple(MARKETS),
+    bidders: tuple[int, ...] = BIDDERS,
 ) -> dict[str, Regrets]:
     """Run the study. Runs that share a seed and rounds share valuations."""
     results = experiment(
-        tuple(MARKETS),
-        BIDDERS,
+        markets,
+        bidders,
         methods,
         experiments=replicates * rounds,
         rounds=1,
@@ -59,11 +62,11 @@ def run(
     )
 
     def gather(method: str, name: str) -> Array:
-        cells = [[results[m, n, method] for n in BIDDERS] for m in MARKETS]
+        cells = [[results[m, n, method] for n in bidders] for m in markets]
         return np.array([[getattr(c, name) for c in row] for row in cells])
 
     def by_replicate(method: str, name: str) -> Array:
-        shape = len(MARKETS), len(BIDDERS), replicates, rounds
+        shape = len(markets), len(bidders), replicates, rounds
         return np.moveaxis(gather(method, name).reshape(shape), 2, 0)
 
     return {
@@ -94,8 +97,17 @@ class Study:
         """Return mean regrets, ``(replicates, markets, bidders)``."""
         return np.asarray(self.regrets(method, groups).posted.mean(axis=-1))
 
-    def variances(self, method: str) -> Array:
-        return np.asarray(self.regrets(method).posted.var(axis=-1, ddof=1))
+    def closer_look(
+        self, methods: tuple[str, ...], market: str, bidders: int
+    ) -> list[Array]:
+        """Run one cell afresh with ten times the rounds.
+
+        A cell that the study leaves undecided gets this one second look,
+        whichever way it leant, and the second look stands.
+        """
+        size = self.replicates, 10 * self.rounds
+        found = run(self.seed + 1, methods, *size, 2, (market,), (bidders,))
+        return [found[method].posted[:, 0, 0] for method in methods]
 
 
 def resampled(*sides: Array) -> list[Array]:
@@ -154,26 +166,39 @@ def gap(
 
 
 def rde_wins(
-    of: Callable[[str], Array], what: str, root: int = 1
+    study: Study, summary: Callable[[Array], Array], what: str, root: int = 1
 ) -> Iterator[Measurement]:
-    bid_users = [(of("rde"), of(rival)) for rival in RIVALS]
-    everyone = [*bid_users, (of("rde"), of("myersonnet"))]
+    """Compare a summary of each replicate's rounds, cell by cell."""
+
+    def pairs(rival: str) -> Iterator[tuple[Array, Array]]:
+        rde, other = (summary(study.regrets(m).posted) for m in ("rde", rival))
+        for (i, market), (j, n) in product(
+            enumerate(MARKETS), enumerate(BIDDERS)
+        ):
+            pair = rde[:, i, j], other[:, i, j]
+            unsure = worst("", "", [pair], root).outcome == "is undecided"
+            if unsure and rival in RIVALS:
+                top, bottom = study.closer_look(("rde", rival), market, n)
+                pair = summary(top), summary(bottom)
+            yield pair
+
+    bid_users = [pair for rival in RIVALS for pair in pairs(rival)]
+    everyone = [*bid_users, *pairs("myersonnet")]
     what = f"largest ratio of RDE's {what} to"
     yield worst("ratio", f"{what} any rival's", everyone, root)
     what += " eCDF's, KDE's or Myerson's"
-    yield worst("ratio_without_net", what, bid_users, root).as_role(
-        "condition"
-    )
+    found = worst("ratio_without_net", what, bid_users, root)
+    yield found.as_role("condition")
 
 
 def rde_lowest(rng: Generator, full: bool) -> Iterator[Measurement]:
-    return rde_wins(Study(rng, full).means, "regret")
+    return rde_wins(Study(rng, full), lambda r: r.mean(axis=-1), "regret")
 
 
 def rde_steadiest(rng: Generator, full: bool) -> Iterator[Measurement]:
     # Given the history, the spread of a 1,000-round average is that of one
     # round over √1000 for every method, so one round's spread ranks them.
-    return rde_wins(Study(rng, full).variances, "spread", root=2)
+    return rde_wins(Study(rng, full), lambda r: r.var(axis=-1), "spread", 2)
 
 
 def history_size(rng: Generator, full: bool) -> Iterator[Measurement]:

@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterator
 from math import ceil, log
 
 import numpy as np
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from mapp import bound
 from mapp.arrays import Array
 from mapp.online import exploration_rounds
-from mapp.valuations import MARKETS, TWO_PEAKS, Market
+from mapp.valuations import MARKETS, Market
 from mapp.verification.binned import Binned, Shares
 from mapp.verification.findings import Measurement, Role
-from mapp.verification.markets import KINKED, REGULAR, RIPPLED
+from mapp.verification.markets import KINKED, REGULAR, RIPPLED, UNEQUAL_PEAKS
 from mapp.verification.rates import (
     REPLICATES,
     Series,
@@ -51,7 +51,7 @@ def bidder_counts(full: bool) -> Array:
 
 
 def binned(market: Market, full: bool) -> Binned:
-    return Binned(market, 128 if full else 64)
+    return Binned(market, 256 if full else 128)
 
 
 def kde_bound(n: Array) -> Array:
@@ -89,9 +89,17 @@ def run_kde(
 def run_rde(
     rng: Generator, market: Binned, sizes: Array, rounds: Array, design: Design
 ) -> Series:
-    """Run so many auctions of each size, on a new history each replicate."""
+    """Run so many auctions of each size, on a new history each replicate.
+
+    A replicate's history starts from the same seed at every size, so one
+    that does not grow stays the very same.
+    """
+    seeds = rng.integers(2**63, size=REPLICATES)
     samples = [
-        [market.regrets(rng, design(rng, n), n, ceil(each)) for _ in REPEATS]
+        [
+            market.regrets(rng, design(default_rng(seed), n), n, ceil(each))
+            for seed in seeds
+        ]
         for n, each in zip(sizes, rounds / REPLICATES, strict=True)
     ]
     return Series(sizes, [np.array(sample) for sample in samples])
@@ -158,7 +166,7 @@ def proposition_3(rng: Generator, full: bool) -> Iterator[Measurement]:
         for key, market in [
             ("slope", MARKETS["truncnorm"]),
             ("truncpareto_slope", MARKETS["truncpareto"]),
-            ("two_peaks_slope", TWO_PEAKS),
+            ("two_peaks_slope", UNEQUAL_PEAKS),
         ]
     ]
     yield power_of_error(rng, bound.peak(4), "flat_slope", "flat peak", full)
@@ -168,7 +176,7 @@ def proposition_3(rng: Generator, full: bool) -> Iterator[Measurement]:
         [power_of_error(rng, bound.peak(8), "flatter_slope", flatter, full)]
     )
     exact = np.zeros((1, len(bound.MIDDLES)))
-    markets = MARKETS["truncnorm"], MARKETS["truncpareto"], TWO_PEAKS
+    markets = MARKETS["truncnorm"], MARKETS["truncpareto"], UNEQUAL_PEAKS
     lost = [bound.cost(m.draw(rng, 1), exact) for m in markets * 4]
     yield grid_share(float(np.mean(lost)), *curved)
 
@@ -176,20 +184,37 @@ def proposition_3(rng: Generator, full: bool) -> Iterator[Measurement]:
 def theorem_1(rng: Generator, full: bool) -> Iterator[Measurement]:
     sizes = bidder_counts(full)
     smooth = binned(MARKETS["truncnorm"], full)
-    series = run_kde(rng, smooth, sizes, enough(sizes, 8, 4000))
-    stated = both_rates("", "truncnorm", series, kde_bound)
-    # A parabola fits a peak with a kink badly, so the cells must be finer.
-    # The bound is attained here, so the quantile needs more auctions too.
+    # A parabola fits a peak with a kink best when the kink is mid-cell.
     kinked = Binned(KINKED, 280 if full else 127)
-    rounds = enough(sizes, 12 if full else 18, 14000)
-    series = run_kde(rng, kinked, sizes, rounds)
-    stated += both_rates("lipschitz_", "only Lipschitz", series, kde_bound)
-    yield from stated
+
+    def rates(
+        key: str, on: str, market: Binned, beyond: int
+    ) -> list[Measurement]:
+        # The quantile attains this bound, so it lies near its limit. If left
+        # undecided it gets one second, larger look, and that look stands.
+        for effort in 1, 3:
+            rounds = effort * enough(sizes, beyond, 700 * beyond)
+            found = both_rates(
+                key, on, run_kde(rng, market, sizes, rounds), kde_bound
+            )
+            if all(m.outcome != "is undecided" for m in found):
+                break
+        return found
+
+    curved = rates("", "truncnorm", smooth, 6)
+    curved += rates("lipschitz_", "only Lipschitz", kinked, 14)
+    yield from (m.as_role("condition") for m in curved)
+    # A flat peak should lose n^(-4/7), which the bound's logarithm hides
+    # until n is in the millions. By then the price's error spans many cells
+    # and many bandwidths, so the grid need not resolve the bandwidth.
+    flat, vast = Binned(bound.peak(4), 512), np.array([1e6, 1e9, 1e12])
+    series = run_kde(rng, flat, vast, enough(vast))
+    yield mean_rate("flat_slope", "a flat peak", series, kde_bound)
     few, on = sizes[::2], "a fixed bandwidth"
     series = run_kde(rng, smooth, few, enough(few, 3), bandwidth=2.0)
     yield from controls(both_rates("fixed_", on, series, kde_bound))
     lost = max(smooth.grid_regret(rng), kinked.grid_regret(rng))
-    yield grid_share(lost, *stated)
+    yield grid_share(lost, *curved)
 
 
 def rde_design(past: Binned, frozen_at: float | None = None) -> Design:
@@ -300,7 +325,7 @@ def average_regret(
 
 
 def theorem_3(rng: Generator, full: bool) -> Iterator[Measurement]:
-    market = binned(REGULAR, full)
+    market = Binned(REGULAR, 128 if full else 64)  # these rounds are small
     horizons = 10 ** np.arange(4, 9 if full else 8, dtype=np.float64)
 
     def rate(key: str, on: str, learns: bool, late: int) -> Measurement:

@@ -1,0 +1,123 @@
+"""`mapp verify`'s contract, and the ledger that the book shows.
+
+`make test` runs the command itself on every claim.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import mapp
+from mapp import claims
+from mapp.cli import app
+from mapp.stored import results_folder
+from mapp.verification import CLAIMS, Finding, check, incentives
+from tools import mutants
+
+ROOT = Path(__file__).parent.parent
+THEORY = [f"proposition-{i}" for i in (1, 2, 3, 4)] + [
+    f"theorem-{i}" for i in (1, 2, 3)
+]
+
+
+def verify(*arguments):
+    return CliRunner().invoke(app, ["verify", *arguments])
+
+
+def test_json_follows_the_contract_and_the_seed():
+    runs = [verify("proposition-3", "--json", "--seed", s) for s in "001"]
+    assert [run.exit_code for run in runs] == [0, 0, 0]
+    (first,), (again,), (other,) = (
+        json.loads(run.stdout)["claims"] for run in runs
+    )
+    assert first["id"] == "proposition-3"
+    assert first["verdict"] == "holds with conditions"
+    assert first["control_caught"] is True
+    assert first["measured"]["slope"] == pytest.approx(2, abs=0.05)
+    assert first["measured"]["flat_slope"] == pytest.approx(4 / 3, abs=0.06)
+    assert first == again
+    assert first["measured"] != other["measured"]
+
+
+def test_a_claim_that_fails_as_recorded_is_no_error():
+    run = verify("collusion", "collusion")
+    assert run.exit_code == 0
+    assert run.stdout.count("fails") == 1
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_changed_verdict_exits_1(monkeypatch, flags):
+    wrong = replace(CLAIMS["collusion"], recorded="holds")
+    monkeypatch.setitem(CLAIMS, "collusion", wrong)
+    run = verify("collusion", *flags)
+    assert run.exit_code == 1
+    assert "'fails', but 'holds' is recorded" in run.stderr
+
+
+def test_a_control_that_escapes_exits_1(monkeypatch):
+    truthful = incentives.mapp_with(mapp.ECDF())
+    monkeypatch.setattr(incentives, "own_prices", truthful)
+    run = verify("two-prices", "--json")
+    (claim,) = json.loads(run.stdout)["claims"]
+    assert (claim["verdict"], claim["control_caught"]) == ("holds", False)
+    assert run.exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(["collusion", "theorem-9"], "theorem-9"), (["--seed", "-1"], "seed")],
+)
+def test_bad_input_exits_2_before_any_check(arguments, cause):
+    run = verify(*arguments)
+    assert (run.exit_code, run.stdout) == (2, "")
+    assert cause in run.stderr
+
+
+def test_the_list_names_every_claim():
+    lines = verify("--list").stdout.splitlines()
+    assert [line.split()[0] for line in lines] == list(CLAIMS)
+    assert set(THEORY) <= set(CLAIMS)
+
+
+def test_no_verdict_depends_on_real_data(monkeypatch, tmp_path):
+    monkeypatch.setenv("MAPP_DATA", str(tmp_path))
+    without = check("log-scale")
+    # By logs the best price is 100; in dollars it is 1,000,000.
+    bids = "\n".join(["bid", "1", *["100"] * 8, "1000000"])
+    (tmp_path / "aws3_block_g.csv").write_text(bids)
+    with pytest.warns(mapp.InputWarning, match="Table 1"):
+        with_data = check("log-scale")
+    assert with_data.measured["real_share"] == pytest.approx(90 / 100_000)
+    assert without.measurements == with_data.measurements[:1]
+
+
+def test_a_finding_reads_back_from_json():
+    finding = mapp.verify("proposition-3")["proposition-3"]
+    stored = json.loads(json.dumps(finding.to_json()))
+    assert Finding.from_json(finding.claim, stored) == finding
+
+
+def test_the_stored_ledger_is_a_full_run_of_todays_claims():
+    ledger = claims.stored()
+    assert ledger.full
+    assert ledger.as_recorded
+    assert [finding.claim.id for finding in ledger] == list(CLAIMS)
+    assert all(ledger[claim].control_caught for claim in THEORY)
+    stored = json.loads((results_folder() / "ledger.json").read_bytes())
+    assert ledger.to_json() == stored
+
+
+def test_every_claim_links_to_a_chapter():
+    for claim in CLAIMS.values():
+        assert (ROOT / "book" / f"{claim.chapter}.ipynb").exists(), claim.id
+
+
+@pytest.mark.parametrize("mutant", mutants.MUTANTS, ids=lambda m: m.name)
+def test_each_mutant_still_applies(mutant):
+    source = (ROOT / "mapp" / f"{mutant.module}.py").read_text("utf-8")
+    compile(mutants.patched(mutant, source), mutant.module, "exec")
+    known = mutant.catcher in CLAIMS
+    assert known or (ROOT / "tests" / mutant.catcher).exists()
