@@ -151,7 +151,6 @@ def with_fcc(markets: list[str] | None, fcc: Path) -> list[Any]:
 
 
 def show(results: "Results") -> None:
-    from rich import box
     from rich.console import Console
     from rich.table import Column, Table
 
@@ -162,9 +161,9 @@ def show(results: "Results") -> None:
         cells = [cell for cell in results.cells if cell.market == market]
         names = ["bidders", "method", "posted price", "auction prices"]
         if cells[0].dollar_regret is not None:
-            names.append("posted, in dollars")
+            names.append("posted, in $")
         columns = [Column(name, overflow="fold") for name in names]
-        table = Table(*columns, box=box.SIMPLE_HEAD)
+        table = Table(*columns, box=None, pad_edge=False)
         for c in cells:
             figures = [
                 (c.mean_regret, c.standard_error),
@@ -173,4 +172,5 @@ def show(results: "Results") -> None:
             ]
             texts = [with_error(m, e) for m, e in figures if m is not None]
             table.add_row(str(c.bidders), c.method, *texts)
-        console.print(f"Regret on {market} ({note})", table)
+        print(f"Regret on {market} ({note})\n")
+        console.print(table, "")

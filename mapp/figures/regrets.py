@@ -81,7 +81,7 @@ def key_above(figure: Figure, note: str = "") -> None:
         list(entries.values()),
         list(entries),
         loc="outside upper center",
-        ncols=min(len(entries), 5),
+        ncols=len(entries) if len(entries) <= 6 else 5,
         frameon=False,
         fontsize=8.5,
     )

@@ -21,6 +21,7 @@ Size: TypeAlias = tuple[int, int]  # rounds, and bids in each
 Methods: TypeAlias = (
     str | Estimator | Iterable[str | Estimator] | Mapping[str, str | Estimator]
 )
+MOST = 100_000_000  # of anything that must be held in memory at once
 METHODS = ("ecdf", "kde", "rde", "bayes", "pooled", "myerson", "myersonnet")
 
 
@@ -79,6 +80,13 @@ def listed(what: str, given: Any) -> list[Any]:
     return kept
 
 
+def check_fits(what: str, count: int) -> None:
+    if count > MOST:
+        raise InputError(
+            f"{count:,} {what} are too many: the limit is {MOST:,}"
+        )
+
+
 def read_size(size: str | Size) -> Size:
     """Read a history's size, such as ``"200x20"`` or ``(200, 20)``."""
     text = "x".join(map(str, size)) if isinstance(size, tuple | list) else size
@@ -88,6 +96,7 @@ def read_size(size: str | Size) -> Size:
             "a history's size is its rounds and the bids in each, "
             f"both from 1 up, such as 200x200; not {size!r}"
         )
+    check_fits("bids in a history", int(match[1]) * int(match[2]))
     return int(match[1]), int(match[2])
 
 
@@ -158,11 +167,13 @@ def make_plan(
     """Check the arguments of ``mapp.experiment``, and look up the names."""
     for name, count in counts.items():
         check_count(name, count, {"groups": 2, "seed": 0}.get(name, 1))
+    check_fits("experiments", counts["experiments"])
     counts = {name: int(count) for name, count in counts.items()}
     counts["histories"] = min(counts["histories"], counts["experiments"])
     sizes = listed("number of bidders", bidders)
     for count in sizes:
         check_count("bidders", count, least=1)
+        check_fits("bidders", count)
 
     named: list[tuple[str | None, str | Estimator]]
     if isinstance(methods, Mapping) and methods:

@@ -106,7 +106,7 @@ class Results:
 
     @classmethod
     def of(cls, plan: Plan, chunks: Iterable[Chunk]) -> Self:
-        """Join the chunks, whatever order they were finished in."""
+        # Chunks finish in any order.
         ordered = sorted(chunks, key=lambda chunk: chunk.history)
         cells, alone = [], np.arange(plan.experiments)
         for place, market in enumerate(plan.markets):
@@ -152,7 +152,6 @@ class Results:
         return histograms(rows, self.notes[market])
 
     def lines(self) -> list[list[str]]:
-        """Return a table of text, with its header first."""
         header = ["market", "bidders", "method", "regret at posted price"]
         return [[*header, "at auction prices"]] + [
             [

@@ -6,6 +6,7 @@ from concurrent.futures import CancelledError
 from numbers import Integral
 
 from joblib import Parallel, delayed, effective_n_jobs
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from mapp.errors import InputError, InputWarning
 from mapp.simulation.chunks import Chunk, run_chunk
@@ -40,7 +41,12 @@ def locally(
         batch_size=1,  # so that a chunk is saved as soon as it is done
         max_nbytes=None,  # or joblib would pass large arrays through files
     )
-    yield from parallel(delayed(run_chunk)(plan, *chunk) for chunk in todo)
+    try:
+        yield from parallel(delayed(run_chunk)(plan, *each) for each in todo)
+    except TerminatedWorkerError as error:
+        raise ChildProcessError(
+            "a worker was killed, perhaps for want of memory: try fewer jobs"
+        ) from error
 
 
 def on_cluster(

@@ -1,0 +1,262 @@
+"""Figures and tables of the chapter on the experiments."""
+
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+
+from mapp.arrays import Array
+from mapp.figures import Text, table
+from mapp.figures.regrets import curves, distinct, key_above, log_axis, styles
+from mapp.figures.style import (
+    BLACK,
+    COLOURS,
+    GREY,
+    LABELS,
+    Captioned,
+    captioned,
+    label,
+    panels,
+)
+from mapp.simulation.authors import BIDDERS, PUBLISHED
+from mapp.simulation.results import sources, with_error
+from mapp.simulation.study import Rows, pick, where
+
+HEADER = [f"{n} bidders" for n in BIDDERS]
+
+
+def source(rows: Rows) -> str:
+    notes = {row["market"]: row["note"] for row in rows}
+    return "; ".join(sources(notes))
+
+
+def noted(drawn: Text, rows: Rows) -> Text:
+    return Text(f"{drawn.markdown}\n\n*{source(rows)}*")
+
+
+def one_experiment(regrets: dict[str, Array]) -> Captioned:
+    figure, (each, running) = panels(2)
+    for method, lost in regrets.items():
+        weeks, colour = np.arange(1, len(lost) + 1), COLOURS[method]
+        each.plot(weeks[:60], lost[:60], ".", color=colour, ms=5)
+        average = lost.cumsum() / weeks
+        running.plot(weeks, average, color=colour, label=LABELS[method])
+    label(each, "week", "regret", "Week by week")
+    label(running, "weeks so far", "average regret", "On average")
+    running.set_ylim(bottom=0)
+    key_above(figure)
+    return captioned(
+        figure,
+        "One simulated experiment with ten footfall bidders. Any method can "
+        "win a week, and a few bad weeks make most of the loss. The "
+        "averages take hundreds of rounds to settle.",
+        "On the left, scattered dots of weekly regret for three methods. On "
+        "the right, their running averages, which wander and then level off "
+        "with eCDF highest and RDE lowest.",
+    )
+
+
+def all_curves(rows: Rows) -> Captioned:
+    return captioned(
+        curves(rows, source(rows)).figure,
+        "Mean regret in the full study. The methods that read the round's "
+        "bids improve along nearly straight lines. The pooled price and "
+        "MyersonNet read only the history, so their lines are flat, and "
+        "mostly lie on top of each other.",
+        "Four panels, one for each simulated market, of mean regret against "
+        "bidders on logarithmic axes. eCDF and Myerson are highest, then "
+        "KDE, then RDE, and Bayes is lowest.",
+    )
+
+
+def means(
+    rows: Rows, mean: str = "mean_regret", error: str = "standard_error"
+) -> Text:
+    """Tabulate every method's mean and its error, market by market."""
+    lines = []
+    for market in distinct(rows, "market"):
+        for place, (method, style) in enumerate(styles(rows).items()):
+            own = where(rows, market=market, method=method)
+            texts = [with_error(row[mean], row[error]) for row in own]
+            texts = [text.replace(" ", "&nbsp;") for text in texts]
+            lines.append(
+                ["" if place else f"**{market}**", style["label"], *texts]
+            )
+    return noted(table(["market", "method", *HEADER], lines), rows)
+
+
+def beside_authors(
+    rows: Rows, imitations: Rows, verdicts: dict[str, Array], method: str
+) -> Text:
+    """Tabulate their figures, ours, the imitation's and the verdicts."""
+    lines = []
+    for (market, theirs), found in zip(
+        PUBLISHED[method].items(), verdicts[method].reshape(4, 4), strict=True
+    ):
+        lines.append([f"**{market}**", "authors", *map(str, theirs)])
+        for name, source in ("ours", rows), ("imitation", imitations):
+            if own := [r for r in source if r["method"] == method]:
+                texts = (
+                    with_error(row["mean_regret"], row["standard_error"])
+                    for row in where(own, market=market)
+                )
+                lines.append(["", name, *texts])
+        marks = (f"**{v}**" if v == "unexplained" else v for v in found)
+        lines.append(["", "", *marks])
+    return table([LABELS[method], "", *HEADER], lines)
+
+
+def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
+    figure, axes = panels(4, height=2.7, sharex=True, sharey=True)
+    for panel, (method, published) in zip(
+        axes, PUBLISHED.items(), strict=True
+    ):
+        theirs, colour = np.ravel(list(published.values())), COLOURS[method]
+        ends = np.array([0.004, 1.3])
+        band = ends / margin, ends * margin
+        panel.fill_between(ends, *band, color="#DDDDDD", lw=0)
+        ours = pick(rows, method=method, market=list(published))
+        panel.plot(theirs, ours, "o", color=colour, ms=4)
+        if method != "myerson":
+            imitated = pick(imitations, method=method)
+            panel.plot(theirs, imitated, "+", color=BLACK, ms=5, mew=0.8)
+        panel.set(xlim=ends, ylim=ends)
+        log_axis(panel, "x")
+        log_axis(panel, "y")
+        y = "measured here" * (panel is axes[0])
+        label(panel, "the authors' figure", y, LABELS[method])
+    axes[0].plot([], [], "o", color=GREY, ms=4, label="our method")
+    axes[0].plot([], [], "+", color=BLACK, label="our imitation of theirs")
+    key_above(figure)
+    return captioned(
+        figure,
+        "Mean regret in each of the sixteen simulated cells. A point in the "
+        "grey band agrees with the authors, and one below it loses less "
+        "than they report. Where a dot is off the band and its cross is on "
+        "it, the imitated choices explain the difference.",
+        "Four scatter plots against a diagonal band. Myerson's dots are on "
+        "it. For eCDF and KDE many dots are off it and the crosses are on "
+        "it. For RDE, dots and crosses fall below it together.",
+    )
+
+
+def by_groups(rows: Rows) -> Text:
+    """Tabulate regret with more groups, as a multiple of that with two."""
+    lines = []
+    for market, method in product(
+        distinct(rows, "market"), distinct(rows, "method")
+    ):
+        line = [f"**{market}**" * (method == "ecdf"), LABELS[method]]
+        for bidders, groups in product((10, 200), (5, 10)):
+            cell = {"market": market, "method": method, "bidders": bidders}
+            (two,) = pick(rows, groups=2, **cell)
+            (row,) = where(rows, groups=groups, **cell)
+            change, error = row["change"] / two, row["change_error"] / two
+            line.append(f"{change:+.0%} ± {100 * error:.1f}")
+        lines.append(line)
+    sizes = [f"n = {n}, k = {k}" for n, k in product((10, 200), (5, 10))]
+    return noted(table(["market", "method", *sizes], lines), rows)
+
+
+def groups(rows: Rows) -> Captioned:
+    figure, axes = panels(3, height=2.8, sharey=True)
+    counts = distinct(rows, "groups")
+    for panel, method in zip(axes, distinct(rows, "method"), strict=True):
+        for column, dashes, name in (
+            ("mean_regret", "-", "at the posted price"),
+            ("auction_regret", "--", "at the auction prices"),
+        ):
+            regret = pick(rows, column, method=method).reshape(len(counts), -1)
+            ratios = regret / regret[0]
+            colour = COLOURS[method]
+            panel.plot(counts, ratios, dashes, color=colour, lw=0.5, alpha=0.4)
+            middle = np.exp(np.log(ratios).mean(axis=1))
+            panel.plot(counts, middle, dashes, color=BLACK, label=name)
+        panel.set_xticks(counts)
+        y = "relative regret" * (panel is axes[0])
+        label(panel, "groups", y, LABELS[method])
+    key_above(figure, source(rows))
+    return captioned(
+        figure,
+        "More groups, less regret. Each thin line is a market and a number "
+        "of bidders, and the black lines are their geometric means.",
+        "Three panels, for eCDF, KDE and RDE, of lines that fall from 1 at "
+        "two groups and flatten between five and ten.",
+    )
+
+
+def horizons(rows: Rows) -> Captioned:
+    markets = distinct(rows, "market")
+    figure, axes = panels(len(markets), 2, height=2.2, sharex=True)
+    sellers = {
+        "kde": ("kde", "-", "KDE throughout"),
+        "algorithm 1": ("rde", "-", "Algorithm 1"),
+        "all bids": ("rde", "--", "Algorithm 1, learning from all bids"),
+    }
+    cells = product(distinct(rows, "bidders"), markets)
+    for panel, (bidders, market) in zip(axes, cells, strict=True):
+        for seller, (method, dashes, name) in sellers.items():
+            own = where(rows, market=market, bidders=bidders, method=seller)
+            x, y = pick(own, "horizon"), pick(own)
+            reach, colour = 2 * pick(own, "standard_error"), COLOURS[method]
+            panel.plot(x, y, dashes, color=colour, label=name)
+            panel.fill_between(
+                x, y - reach, y + reach, color=colour, alpha=0.2, lw=0
+            )
+        panel.set(xscale="log", xticks=x, ylim=(0, None))
+        panel.minorticks_off()
+        first = market == markets[0]
+        y_label = f"average regret,\n{bidders} bidders" * first
+        top = panel in axes[: len(markets)]
+        label(panel, "horizon T" * (not top), y_label, market * top)
+    key_above(figure)
+    return captioned(
+        figure,
+        "Average regret over a whole simulated career, exploration "
+        "included, with bands of two standard errors. KDE never learns, so "
+        "its line is flat.",
+        "Eight panels of average regret against the horizon. Algorithm 1 "
+        "starts near or above KDE's flat line and ends below it.",
+    )
+
+
+def dollar_shares(rows: Rows, best: float, method: str) -> Array:
+    """Return the share of the best dollar revenue that a method earns."""
+    return 1 - pick(rows, "dollar_regret", market="aws3", method=method) / best
+
+
+def dollars(rescaled: Rows, direct: Rows) -> Captioned:
+    figure, axes = panels(2, sharey=True)
+    best = direct[0]["best_revenue"]
+    titles = "Priced on the paper's scale", "Priced in dollars"
+    for panel, rows, title in zip(
+        axes, (rescaled, direct), titles, strict=True
+    ):
+        for method, style in styles(direct).items():
+            shares = 100 * dollar_shares(rows, best, method)
+            panel.plot(BIDDERS, shares, marker="o", markersize=3, **style)
+        log_axis(panel, "x")
+        panel.set(xticks=BIDDERS, ylim=(0, 100))
+        y = "% of the best revenue" * (panel is axes[0])
+        label(panel, "bidders", y, title)
+    key_above(figure, source(direct))
+    return captioned(
+        figure,
+        "What the posted prices earn on block G in real money. On the left, "
+        "the methods find the best rescaled price, which is a poor price in "
+        "dollars. On the right they maximise dollars, on the same bids.",
+        "Two panels of revenue against bidders. On the left every line "
+        "lies near the bottom. On the right they are many times higher.",
+    )
+
+
+def backtests(rows: Rows, methods: Iterable[str]) -> Text:
+    """Tabulate the share of the best revenue in hindsight."""
+    files, lines = distinct(rows, "market"), []
+    for method in methods:
+        own = where(rows, method=method)
+        texts = (
+            f"{r['share']:.1%} ± {100 * r['standard_error']:.1f}" for r in own
+        )
+        lines.append([LABELS[method], *texts])
+    return table(["method", *files], lines)
