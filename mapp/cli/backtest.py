@@ -89,3 +89,6 @@ def _print(result: "Backtest") -> None:
     ]
     doubt = f" Too close to tell apart from it: {', '.join(close)}."
     say(f"{result.best} did best.{doubt if close else ''}", "bold")
+    richest = max(result.methods, key=lambda score: score.revenue)
+    if richest.method not in (result.best, *close):
+        say(f"In money, where dear datasets count more, {richest.method} did.")

@@ -131,7 +131,8 @@ def _rules(store: "Store") -> str:
     if store.horizon:
         first = count(exploration_rounds(store.horizon), "round")
         learning = f"horizon {store.horizon:,} (kde for {first}, then rde)"
-    return f"prices from {low} {high}, {learning}."
+    span = f"prices from {low} {high}"
+    return f"{span if store.low or store.high else 'any price'}, {learning}."
 
 
 def _print(store: "Store", market: dict[str, Any]) -> None:

@@ -4,8 +4,6 @@ from typing import Annotated
 
 from typer import Option
 
-_READING = "Reading a file"
-
 Low = Annotated[
     float | None, Option(metavar="L", help="The lowest price to charge.")
 ]
@@ -28,51 +26,35 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 BidColumn = Annotated[
     str | None,
-    Option(
-        metavar="NAME", help="The column of bids.", rich_help_panel=_READING
-    ),
+    Option(metavar="NAME", help="The column of bids."),
 ]
 BidderColumn = Annotated[
     str | None,
-    Option(
-        metavar="NAME", help="The column of bidders.", rich_help_panel=_READING
-    ),
+    Option(metavar="NAME", help="The column of bidders."),
 ]
 DatasetColumn = Annotated[
     str | None,
-    Option(
-        metavar="NAME",
-        help="The column of datasets.",
-        rich_help_panel=_READING,
-    ),
+    Option(metavar="NAME", help="The column of datasets."),
 ]
 Sheet = Annotated[
     str | None,
-    Option(
-        metavar="NAME", help="The workbook's sheet.", rich_help_panel=_READING
-    ),
+    Option(metavar="NAME", help="The workbook's sheet."),
 ]
 DecimalMark = Annotated[
     str | None,
     Option(
         metavar="MARK",
         help="The decimal mark, point or comma, where amounts leave it open.",
-        rich_help_panel=_READING,
     ),
 ]
 Encoding = Annotated[
     str | None,
-    Option(
-        metavar="NAME",
-        help="A text file's encoding, such as cp1251.",
-        rich_help_panel=_READING,
-    ),
+    Option(metavar="NAME", help="A text file's encoding, such as cp1251."),
 ]
 HistorySheet = Annotated[
     str | None,
     Option(
         metavar="NAME",
         help="The history's sheet, if it is not the one that --sheet names.",
-        rich_help_panel=_READING,
     ),
 ]

@@ -20,7 +20,7 @@ def price(
     bids: Annotated[
         Path | None,
         Argument(
-            metavar="[BIDS]",
+            metavar="BIDS",
             help="A CSV, TSV or xlsx file with the columns dataset, bidder "
             "and bid, of which only bid is required; - is standard input.",
             show_default=False,
@@ -88,7 +88,7 @@ def price(
     from mapp.cli import printing
     from mapp.selling import example as simulated
     from mapp.selling.methods import HISTORYLESS, Settings
-    from mapp.selling.outputs import check_output, staged
+    from mapp.selling.outputs import check_output, is_database, staged
     from mapp.selling.pricing import sell
     from mapp.selling.reading import Layout, read_table
     from mapp.selling.sheets import SUFFIXES, write_sheet
@@ -104,6 +104,11 @@ def price(
         )
     if str(bids) == str(history) == "-":
         raise InputError("standard input cannot be both BIDS and --history")
+    if history and is_database(history):
+        raise InputError(
+            f"{history} is not a table. If it is a market file, use --market, "
+            "or make a table of it with `mapp market export`."
+        )
     if bids is None:
         bids = simulated.BIDS
         if not history and not market and method not in HISTORYLESS:

@@ -28,32 +28,28 @@ AUCTIONS = 4000  # to replay, unless that is under 1 or over 100 a dataset
 
 @dataclass(frozen=True)
 class Score:
-    """What a method's posted prices earned from buyers that it never saw.
+    """What a method's posted prices earned from buyers that it never saw."""
 
-    ``share`` is the share of the revenue of the best price in hindsight,
-    averaged over datasets. ``behind`` is its gap to the best method, whose
-    error is the smaller for being measured on the same auctions.
-    ``revenue`` is in money, for each later buyer.
-    """
-
-    method: str
+    method: str  #: The method's name.
+    #: Its share of what the best price in hindsight earns, averaged over
+    #: datasets.
     share: float
-    standard_error: float
-    behind: float
-    behind_error: float
-    revenue: float
-    revenue_error: float
+    standard_error: float  #: The standard error of ``share``.
+    behind: float  #: The best method's share, less this one's.
+    behind_error: float  #: Its standard error, paired on the same auctions.
+    revenue: float  #: Money from each later buyer, averaged over datasets.
+    revenue_error: float  #: The standard error of ``revenue``.
 
 
 @dataclass(frozen=True, repr=False)
 class Backtest:
     """The methods' scores, best first. ``result["kde"]`` picks one."""
 
-    methods: tuple[Score, ...]
-    bidders: int
-    datasets: int
-    auctions: int
-    currency: str | None = None
+    methods: tuple[Score, ...]  #: The scores.
+    bidders: int  #: The number of bidders in each auction.
+    datasets: int  #: The number of datasets scored.
+    auctions: int  #: The number of auctions that each method priced.
+    currency: str | None = None  #: The mark that the amounts carried.
 
     @property
     def best(self) -> str:

@@ -16,9 +16,11 @@ from mapp.arrays import (
     check_count,
     check_range,
 )
+from mapp.bayes import Bayes
 from mapp.errors import InputError
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Demand, Estimator, Pooled
+from mapp.piles import Piled
 from mapp.rde import RDE
 from mapp.selling.money import chargeable, lowest_price
 
@@ -125,16 +127,8 @@ class Pricer:
             own.low, own.high = low, high
             return own
         if self.method == "bayes":
-            try:  # INTERIM
-                from mapp.bayes import Bayes
-            except ImportError:
-                return RDE(low, high, cells=CELLS)
             return Bayes(low, high, groups=self.settings.groups)
         if asked == "auto":
-            try:  # INTERIM
-                from mapp.piles import Piled
-            except ImportError:
-                return KDE(low, high, cells=CELLS)
             return Piled(low, high)
         if asked in ("kde", "rde"):
             return (KDE if asked == "kde" else RDE)(low, high, cells=CELLS)

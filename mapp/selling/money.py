@@ -49,10 +49,10 @@ def money(amount: float, currency: str | None = None) -> str:
 
 
 def about(amount: float, currency: str | None = None) -> str:
-    """An estimate for people to read: three significant digits."""
-    short = float(f"{amount:.3g}")
-    text = money(round(short, 2) if short >= 0.1 else short, currency)
-    return text.removesuffix(".00") if short >= 100 else text
+    """An estimate for people to read: to the cent, or to three digits."""
+    if 0.1 <= amount < 100:
+        return money(round(amount, 2), currency)
+    return money(float(f"{amount:.3g}"), currency).removesuffix(".00")
 
 
 def count(number: int, noun: str) -> str:

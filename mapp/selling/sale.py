@@ -18,18 +18,16 @@ SHOWN = 20  # rows of a table in a notebook
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Auction:
-    """One dataset's auction. The arrays follow `bidders`, as they were given.
+    """One dataset's auction. Its arrays have an entry for each bidder."""
 
-    `revenue_interval` is a 90% interval for the revenue to expect from each
-    later buyer at the posted price, or None if the method gives none.
-    """
-
-    dataset: str
-    method: str
-    bidders: tuple[str, ...]
-    bids: Array
-    groups: Indices
-    prices: Array
+    dataset: str  #: The dataset's name, as it was given.
+    method: str  #: The method that set the prices.
+    bidders: tuple[str, ...]  #: The names, in the order given.
+    bids: Array  #: The amounts bid, never clipped.
+    groups: Indices  #: Each bidder's group, from 0.
+    prices: Array  #: What each bidder pays if she buys.
+    #: A 90% interval for the revenue to expect from each later buyer at the
+    #: posted price, if the method gives one.
     revenue_interval: tuple[float, float] | None
     _pricer: Pricer = field(repr=False)
 
@@ -96,8 +94,8 @@ class Auction:
 class Sale:
     """The auctions of one table of bids: `sale[0]`, or `sale["name"]`."""
 
-    auctions: tuple[Auction, ...]
-    currency: str | None = None
+    auctions: tuple[Auction, ...]  #: One for each dataset, as they came.
+    currency: str | None = None  #: The mark that the amounts carried.
 
     @property
     def posted_price(self) -> float:

@@ -2,12 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from html import escape
 from itertools import repeat
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from mapp.errors import InputError
 from mapp.selling.sale import Auction
@@ -17,6 +19,10 @@ from mapp.selling.table import Round
 SUFFIXES = (".csv", ".xlsx")
 HEADER = ("dataset", "bidder", "bid", "group", "price", "buys", "posted_price")
 SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # Excel's limits
+# What XML cannot hold is spelt _x001B_, and so is the _ of such a spelling.
+UNWRITABLE = re.compile(
+    r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
+)
 
 
 def write_sheet(
@@ -29,7 +35,6 @@ def write_sheet(
 
 def write_csv(rounds: list[Auction | Round], path: Path) -> None:
     spelt = lru_cache(maxsize=2**16)(spell)
-    rows: Iterable[tuple[Any, ...]]
     ascii_only = all(
         sold.dataset.isascii() and "".join(sold.bidders).isascii()
         for sold in rounds
@@ -54,63 +59,81 @@ def write_csv(rounds: list[Auction | Round], path: Path) -> None:
                 ]
             else:
                 columns += [repeat("")] * 4
-            rows = zip(*columns, strict=False)
-            writer.writerows(rows)
+            writer.writerows(zip(*columns, strict=False))
 
 
 def write_workbook(rounds: list[Auction | Round], path: Path) -> None:
-    import xlsxwriter
+    """Let XlsxWriter make a workbook with a header, and add the rows to it.
 
-    if sum(len(sold.bids) for sold in rounds) >= SHEET_ROWS:
+    Its own way, a cell at a time, takes a minute over a million bids.
+    """
+    rows = 1 + sum(len(sold.bids) for sold in rounds)
+    if rows > SHEET_ROWS:
         raise InputError(
             f"a sheet holds at most {SHEET_ROWS - 1:,} bids: write a .csv file"
         )
+    sheet = "xl/worksheets/sheet1.xml"
+    with (
+        ZipFile(headed_workbook()) as headed,
+        ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as book,
+    ):
+        for part in headed.namelist():
+            if part != sheet:
+                book.writestr(part, headed.read(part))
+        xml = headed.read(sheet).replace(b'"A1:G1"', b'"A1:G%d"' % rows)
+        before, end, after = xml.partition(b"</sheetData>")
+        with book.open(sheet, "w") as file:
+            file.write(before)
+            first = 2
+            for sold in rounds:
+                file.write("".join(sheet_rows(sold, first)).encode())
+                first += len(sold.bids)
+            file.write(end + after)
+
+
+def headed_workbook() -> io.BytesIO:
+    import xlsxwriter
+
     packed = io.BytesIO()
-    with TemporaryDirectory() as scratch:
-        options = {"constant_memory": True, "tmpdir": scratch}
-        book = xlsxwriter.Workbook(packed, options)
+    with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
         sheet = book.add_worksheet("prices")
         sheet.set_column(0, 1, 26)
         sheet.set_column(2, 6, 13)
         sheet.freeze_panes(1, 0)
         sheet.write_row(0, 0, HEADER, book.add_format({"bold": True}))
-        row = 0
-        for sold in rounds:
-            row = write_round(sheet, row, sold)
-        try:
-            book.close()
-        except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from None
-    path.write_bytes(packed.getbuffer())
+    return packed
 
 
-def write_round(sheet: Any, above: int, sold: Auction | Round) -> int:
-    """Write a round under the row `above`, and return its last row."""
-    priced = isinstance(sold, Auction)
+def sheet_rows(sold: Auction | Round, first: int) -> Iterator[str]:
+    """Yield a round's rows as XML, numbered from `first`."""
+    dataset = text_cell(sold.dataset)
     if isinstance(sold, Auction):
-        outcomes, posted = list(sold.rows()), sold.posted_price
+        outcomes, posted = list(sold.rows()), repr(sold.posted_price)
     for i, bid in enumerate(sold.bids.tolist()):
-        row = above + 1 + i
-        write_text(sheet, row, 0, sold.dataset)
-        write_text(sheet, row, 1, sold.bidders[i])
-        sheet.write_number(row, 2, bid)
-        if priced:
+        n = str(first + i)
+        yield (
+            f'<row r="{n}"><c r="A{n}" {dataset}</c>'
+            f'<c r="B{n}" {text_cell(sold.bidders[i])}</c>'
+            f'<c r="C{n}"><v>{bid}</v></c>'
+        )
+        if isinstance(sold, Auction):
             _, _, group, price, buys = outcomes[i]
-            sheet.write_number(row, 3, group)
-            sheet.write_number(row, 4, price)
-            sheet.write_boolean(row, 5, buys)
-            sheet.write_number(row, 6, posted)
-    return above + len(sold.bids)
+            yield (
+                f'<c r="D{n}"><v>{group}</v></c><c r="E{n}"><v>{price}</v></c>'
+                f'<c r="F{n}" t="b"><v>{buys:d}</v></c>'
+                f'<c r="G{n}"><v>{posted}</v></c>'
+            )
+        yield "</row>"
 
 
-def write_text(sheet: Any, row: int, column: int, name: str) -> None:
+@lru_cache(maxsize=2**16)
+def text_cell(name: str) -> str:
+    """The type and content of a cell that is text, whatever it looks like."""
     if len(name) > CELL_LENGTH:
         raise InputError(
             f"the name {name[:20]!r}... is too long for a workbook's cell: "
             "write a .csv file"
         )
-    if name.startswith("<r>") and name.endswith("</r>"):
-        # XlsxWriter would take this for its own markup, if left in one piece.
-        sheet.write_rich_string(row, column, name[0], name[1], name[2:])
-    else:
-        sheet.write_string(row, column, name)
+    text = escape(name, quote=False).replace("\r", "&#13;")
+    text = UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    return f't="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -160,6 +161,7 @@ class Store:
             raise ValueError(f"round {number} has lost or gained bids")
         terms = None
         if method is not None:
+            check_count("known_rounds", known, least=0)
             terms = Terms(
                 known,
                 Settings(self.low, self.high, asked, group_count, seed, tick),
@@ -286,18 +288,33 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Store]:
     with (
         explained(path),
         closing(
-            sqlite3.connect(address, PATIENCE, isolation_level=None, uri=True)
+            sqlite3.connect(address, 0.5, isolation_level=None, uri=True)
         ) as connection,
     ):
-        connection.execute("PRAGMA trusted_schema = OFF")
-        connection.execute("PRAGMA synchronous = EXTRA")
-        connection.execute("PRAGMA fullfsync = ON")
-        connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
         # A newer mapp may have upgraded the file while we waited for it.
-        (version,) = connection.execute("PRAGMA user_version").fetchone()
-        check_format(path, version)
+        check_format(path, begin(connection, write))
         yield Store(path, connection)
         connection.execute("COMMIT")
+
+
+def begin(connection: sqlite3.Connection, write: bool) -> int:
+    """Wait for a turn, start a transaction, and return the format version."""
+    run, deadline = connection.execute, time.monotonic() + PATIENCE
+    while True:  # Short waits, since Ctrl-C cannot interrupt SQLite's.
+        try:
+            run("PRAGMA trusted_schema = OFF")
+            run("PRAGMA synchronous = EXTRA")
+            run("PRAGMA fullfsync = ON")
+            run("BEGIN IMMEDIATE" if write else "BEGIN")
+            (version,) = run("PRAGMA user_version").fetchone()
+        except sqlite3.OperationalError as error:
+            busy = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+            if not busy or time.monotonic() > deadline:
+                raise
+            connection.rollback()
+        else:
+            run(f"PRAGMA busy_timeout = {1000 * PATIENCE:.0f}")
+            return int(version)
 
 
 def check_header(path: Path) -> None:
