@@ -41,8 +41,9 @@ from mapp.rde import RDE
 # %% tags=["active-ipynb"]
 # import mapp
 # from mapp import online
+# from mapp.figures import claims, say, table
 # from mapp.figures import online as figures
-# from mapp.figures import say, table
+# from mapp.verification import check
 #
 # rng = np.random.default_rng(0)
 # footfall = mapp.MARKETS["beta"]
@@ -387,9 +388,6 @@ ten million.
 """
 
 # %% tags=["active-ipynb"]
-# from mapp.figures import claims
-# from mapp.verification import check
-#
 # finding = check("theorem-3")
 # assert finding.verdict == "holds" and finding.control_caught
 # assert 1e4 < check("theorem-3-logarithm").measured["horizon"] < 1e5
@@ -423,18 +421,18 @@ of exploration, which fix its family for good.
 ## Exercises
 
 **1.** With constants of 1, the theorem's design asks for
-$\sqrt T / (\log T)^2$ bids in an exploiting round. MAPP with KDE needs two.
-How long must the horizon be before the design asks for two, and for ten?
+$\sqrt T / (\log T)^2$ bids in an exploiting round. How long must the
+horizon be before that is the footfall seller's ten?
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
 # horizons = np.arange(100, 10**7, 100)
 # asked = np.sqrt(horizons) / np.log(horizons) ** 2
-# two, ten = (horizons[np.argmax(asked >= n)] for n in (2, 10))
-# assert two > 10**4 and ten > 10**6
+# ten = horizons[np.argmax(asked >= 10)]
+# assert ten > 10**6
 # say(
-#     f"About {two:,} rounds for two bids, and {ten:,} for ten. At any "
-#     "horizon that a seller will meet, the constants decide everything."
+#     f"About {ten:,} rounds. At any horizon that a seller will meet, the "
+#     "constants decide everything."
 # )
 
 # %% [markdown]

@@ -1,0 +1,100 @@
+"""What whole commands cost, from starting Python to its exit."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import mapp
+from benchmarks.measure import Cost, Row, cost_of
+from mapp import aws3
+from mapp.simulation.study import manifest
+from tests.fcc_file import write_fcc
+
+
+def rounds() -> Iterator[Row]:
+    def experiment(rounds: int) -> Cost:
+        return cost_of(
+            *("-m", "mapp", "experiment", "--market", "beta", "--bidders", 50),
+            *("--method", "kde", "--method", "rde", "--jobs", 1, "--json"),
+            *("--experiments", 1, "--rounds", rounds),
+        )
+
+    idle, few, many = map(experiment, (1, 100_000, 1_000_000))
+    short, long = (c.cpu_seconds - idle.cpu_seconds for c in (few, many))
+    detail = f"{short:.1f} s and {long:.1f} s"
+    yield Row("Time", long / short, "×", detail, most=11)
+    detail = f"{few.megabytes:.0f} MB and {many.megabytes:.0f} MB"
+    yield Row("Memory", many.megabytes / few.megabytes, "×", detail, most=1.1)
+
+
+def study() -> Iterator[Row]:
+    """Report the stored full study, which takes too long to repeat here."""
+    run = manifest()["paper"]
+    if run["shrink"] > 1 or run["resumed_chunks"]:
+        return  # the cost of a trial, or of a run's last part, would flatter
+    load = max(each or 0 for each in run["load_before_and_after"])
+    detail = (
+        f"{run['cpu_seconds'] / 60:.0f} CPU minutes; workers: {run['jobs']}; "
+        f"load average up to {load}"
+    )
+    yield Row("Time", run["wall_seconds"] / 60, "min", detail, most=30)
+    peak = run["peak_worker_megabytes"]
+    yield Row("A worker's peak memory", peak, "MB", most=1000)
+
+
+def write_bids(path: Path, datasets: int, name: str = "week") -> Path:
+    """Write auctions of 10 to 90 named bidders, 50 on average, shuffled."""
+    rng = np.random.default_rng(datasets)
+    values = mapp.MARKETS["beta"].history(rng, datasets, 90)
+    half = rng.integers(-40, 41, datasets // 2)
+    lines = [
+        f"{name} {number},buyer {bidder},{bid:.2f}\n"
+        for number, size in enumerate(50 + np.append(half, -half))
+        for bidder, bid in enumerate(values[number, :size].tolist())
+    ]
+    rng.shuffle(lines)
+    path.write_text("dataset,bidder,bid\n" + "".join(lines))
+    return path
+
+
+def price() -> Iterator[Row]:
+    command = "-m", "mapp", "price"
+    yield cost_of(*command, "--example", repeats=5).row("`--example`", most=1)
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        out = "--out", folder / "prices.csv"
+        for datasets, most in (200, None), (2000, None), (20_000, 20):
+            bids = write_bids(folder / "bids.csv", datasets)
+            what = f"{50 * datasets:,} bids on {datasets:,} datasets, `--out`"
+            cost = cost_of(*command, bids, *out)
+            yield cost.row(what, most)
+        history, peak = write_bids(folder / "past.csv", 200, "past"), 0.0
+        for what, options in [
+            ("as a table", ()),
+            ("with `--json`", ("--json",)),
+            ("with a history of 10,000 bids", ("--history", history, *out)),
+        ]:
+            other = cost_of(*command, bids, *options)
+            peak = max(peak, cost.megabytes, other.megabytes)
+            yield other.row(f"The million {what}", most=20)
+    yield Row("The million's peak memory, at worst", peak, "MB", most=1500)
+
+
+READ_FCC = """
+import sys
+from mapp import aws3
+found = aws3.table_1(aws3.read_fcc(sys.argv[1]))
+assert all(found[b].bids == row.bids for b, row in aws3.PUBLISHED.items())
+"""
+
+
+def fcc() -> Iterator[Row]:
+    blocks = {block: aws3.stand_in(block).round() for block in aws3.PUBLISHED}
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "generated.csv"
+        write_fcc(path, blocks)
+        cost, size = cost_of("-c", READ_FCC, path), path.stat().st_size / 1e6
+    detail = f"{cost.seconds:.1f} s for a file of {size:.0f} MB"
+    yield Row("Peak memory", cost.megabytes, "MB", detail, most=1000)
