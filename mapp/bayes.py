@@ -30,7 +30,7 @@ class Prior:
         self.prices, self.weights = prices, weights
         self.sold = shares[:, ::-1].cumsum(axis=1)[:, ::-1].astype("float32")
         # Bids are counted in wider bins, which lose next to nothing.
-        self.bins = np.r_[0, 1 : len(prices) - 1 : 3, len(prices) - 1]
+        self.bins = np.r_[0, 1 : len(prices) - 1 : 4, len(prices) - 1]
         self.chances = np.add.reduceat(shares, self.bins, axis=1)
         # Any curve may produce a freak bid, so none is ruled out by one.
         logs = np.log(self.chances + 1e-3 / len(self.bins))
@@ -58,7 +58,7 @@ class Prior:
 # %%
 def floor(market: "object", bids: Array, rng: Generator) -> Array:
     """Return the best prices given the true family and all the bids."""
-    prices = np.linspace(market.low, market.high, 361)
+    prices = np.linspace(market.low, market.high, 481)
     sold = market.draw(rng, 6000).sold(prices[None])
     shares = np.maximum(-np.diff(sold, append=0), 0)
     prior = Prior(prices, shares, np.full(len(sold), 1 / len(sold)))
@@ -82,12 +82,16 @@ def best_shade(prior: Prior, seen: int, groups: int, rng: Generator) -> float:
     own = rng.multinomial(size, chances[truth], (groups, auctions))
     others = (own.sum(axis=0) - own).reshape(groups * auctions, -1)
     revenue = prior.prices * prior.expected_sold(others)
-    shades, earned = 0.6 * np.linspace(0, 1, 25) ** 2, []
-    for shade in shades:
+    shades, earned = 0.6 * np.linspace(0, 1, 25) ** 2, np.empty(25)
+    for i, shade in enumerate(shades):
         chosen = np.argmax(revenue * shaded(prior.prices, shade), axis=1)
         posted = chosen.reshape(groups, auctions).max(axis=0)
-        earned.append(prior.prices[posted] @ prior.sold[truth, posted])
-    return float(shades[np.argmax(earned)])
+        earned[i] = prior.sold[truth, posted] @ prior.prices[posted]
+    # The earnings are noisy, so take the peak of a parabola through the best.
+    near = np.sort(np.argsort(-earned, kind="stable")[:7])
+    parabola = np.polynomial.Polynomial.fit(shades[near], earned[near], 2)
+    fine, fitted = parabola.linspace()
+    return float(fine[fitted.argmax()])
 
 
 # %%
@@ -128,9 +132,11 @@ class Bayes(Estimator):
         rng = np.random.default_rng(0)  # the same history, the same prior
         bids, rounds = flatten(history)
         bids, ends = self.clip(bids), (self.low, self.high)
+        sizes = np.bincount(rounds)  # bids in small rounds show less
+        self.past_bids = float(sizes @ (sizes / (sizes + 10)))
         self.worth = Worth.varying_in(bids, rounds)
         if self.worth:
-            bids, rounds = self.worth.set_aside(bids, rounds)
+            bids, rounds = self.worth.set_aside(bids, rounds, rng)
             ends = None, None
         base = pooled_base(bids, *ends)
         atoms = base.prices, *learn_atoms(base, bids, rounds, rng)
@@ -161,11 +167,16 @@ class Bayes(Estimator):
             self.shades[key] = best_shade(self.prior, *key, rng)
         return self.shades[key]
 
+    def is_novel(self, counts: Array, sold: Array) -> "np.ndarray":
+        """Say which auctions' bids the prior cannot explain."""
+        trust = self.past_bids / (self.past_bids + 3 * counts.sum(axis=1))
+        return surprise(counts, sold[:, self.prior.bins]) > SURPRISE * trust
+
     def posterior(self, bids: Array, shade: float = 0.0) -> Demand:
         """Return the expected demand, given ``(auctions, bidders)`` bids."""
         prices, counts = self.read(bids)
         sold = self.prior.expected_sold(counts)
-        novel = surprise(counts, sold[:, self.prior.bins]) > SURPRISE
+        novel = self.is_novel(counts, sold)
         curves = Demand(prices, sold * shaded(self.prior.prices, shade))
         if not novel.any():
             return curves
@@ -190,8 +201,7 @@ class Bayes(Estimator):
         asked = np.broadcast_to(np.asarray(prices, dtype=float), len(bids))
         ladder, counts = self.read(bids)
         cell = np.sum(ladder[..., :-1] < asked[:, None], axis=1)
-        expected = self.prior.expected_sold(counts)[:, self.prior.bins]
-        novel = surprise(counts, expected) > SURPRISE
+        novel = self.is_novel(counts, self.prior.expected_sold(counts))
         ends = wilson(
             np.mean(bids >= asked[:, None], axis=1), bids.shape[1], level
         )

@@ -1,42 +1,102 @@
-from dataclasses import dataclass
+"""Demand from one round's bids, when they may pile up or form clusters.
+
+A KDE smears a pile of bids at 50 and so charges 44; the eCDF keeps the pile
+but is rash where bids are all different. This estimator lets the bids decide
+how much of each to be. It is what ``auto`` uses when there is no history.
+"""
+
 import numpy as np
-from mapp.arrays import Array
-from mapp.kde import KDE, smooth
-from mapp.grid import tally
+
+from mapp.arrays import Array, Mask
+from mapp.grid import Grid
+from mapp.kde import gaussian, scott, smooth
 from mapp.mechanism import Demand, Estimator, check_somebody_bid
 
-Q = dict(mode=0, power=1)
+CELLS = 256
+
+
+def crowd_a_floor(ranked: Array) -> Mask:
+    """Say which rows bunch just above their lowest bid, under a long tail.
+
+    Such a floor is as sharp as a pile, and smoothing would spill it.
+    """
+    n = ranked.shape[1]
+    least, middle, most = (ranked[:, [i]] for i in (0, n // 2, -1))
+    tailed = most - middle > 5 * (middle - least)
+    return np.asarray(tailed & (2 * least > middle) & (n >= 8))
+
+
+def split_piles(ranked: Array) -> tuple[Array, Array]:
+    """Split each sorted bid into a part that stays put and a part to smooth.
+
+    Every distinct amount gives up the same discount, as in Kneser and Ney's
+    language models: all of a bid if no amount is repeated, and none if every
+    amount is. Zeros stay put, since they say nothing of amounts near zero.
+    """
+    same = np.pad(ranked[:, 1:] == ranked[:, :-1], ((0, 0), (1, 1)))
+    first = ~same[:, :-1] & (ranked > 0)
+    once = np.sum(first & ~same[:, 1:], axis=1, keepdims=True)
+    distinct = np.maximum(first.sum(axis=1, keepdims=True), 1)
+    loose = first * once / distinct * ~crowd_a_floor(ranked)
+    return 1 - loose, loose
+
+
+def smooth_clusters(counts: Array) -> Array:
+    """Smooth with Scott's bandwidth, or less where bids form clusters.
+
+    Scott's rule assumes one bell, and blurs two tight clusters into one. So
+    take the halving of it that best predicts each bid from the others. It
+    must be far better, since a rough estimate makes rash prices.
+    """
+    n, widest = counts.sum(axis=1, keepdims=True), scott(counts)
+    best, most = counts, np.full(len(counts), -np.inf)
+    for halvings in range(6):
+        width = np.maximum(widest / 2**halvings, 0.01)
+        shares = smooth(counts, width)
+        bump = gaussian(np.arange(CELLS) / width[:, None])
+        own = 1 / (2 * bump.sum(axis=1, keepdims=True) - 1)
+        others = np.maximum(n * shares - own, 0) + 0.1 / CELLS
+        fit = np.sum(counts * np.log(others), axis=1)
+        if halvings:
+            fit -= 2 * halvings + 0.3 * np.minimum(n[:, 0], 40)
+        best = np.where((fit > most)[:, None], shares, best)
+        most = np.maximum(fit, most)
+    return best
+
+
+def onto_round_numbers(prices: Array, bids: Array) -> Array:
+    """Round each row's prices as coarsely as all of its bids are rounded."""
+    top = np.floor(np.log10(bids.max(axis=1, keepdims=True).clip(1e-9, 1e15)))
+    both = rounded = np.hstack([bids, prices])
+    for digits, step in (2, 1), (2, 5), (1, 1), (1, 5), (0, 1):
+        # Whole powers of ten keep 3 × 0.1 equal to a bid of 0.3.
+        up = step * 10 ** np.maximum(top - digits, 0)
+        down = 10 ** np.maximum(digits - top, 0)
+        snapped = np.round(both * down / up) * up / down
+        fits = np.all(snapped[:, : bids.shape[1]] == bids, axis=1)
+        rounded = np.where(fits[:, None], snapped, rounded)
+    return rounded[:, bids.shape[1] :]
 
 
 class Piled(Estimator):
+    """A KDE that keeps piles of equal bids, clusters and round numbers."""
+
     def demand(self, bids: Array) -> Demand:
         check_somebody_bid(bids)
-        ranked, n = np.sort(bids), bids.shape[1]
-        kde = KDE(self.low, self.high, cells=256)
-        grid = kde.grid_for(ranked)
-        same = np.pad(ranked[:, 1:] == ranked[:, :-1], ((0, 0), (1, 1)))
-        tied = same[:, 1:] | same[:, :-1]
-        t = tied.mean(axis=1, keepdims=True)
-        rep = same.sum(1, keepdims=True) / n
-        keep = [
-            tied * 1.0,
-            t ** Q["power"] + 0 * ranked,
-            tied * t ** Q["power"],
-            rep ** Q["power"] + 0 * ranked,
-            tied * rep ** Q["power"],
-        ][Q["mode"]]
-        keep = np.where(ranked == 0, 1, keep) if Q.get("z") else keep
-        cell = grid.locate(ranked) + np.arange(len(bids))[:, None] * 256
-        counts = np.bincount(
-            cell.ravel(), (1 - keep + 1e-9).ravel(), len(bids) * 256
-        ).reshape(-1, 256)
-        shares = smooth(counts, kde.width(grid, grid.count(ranked))) * (
-            1 - keep.mean(1, keepdims=True)
-        )
-        prices = np.hstack([grid.edges[:, :-1], ranked])
+        ranked = np.sort(bids)
+        fixed, loose = split_piles(ranked)
+        least = np.where(ranked > 0, ranked, ranked[:, -1:]).min(axis=1)
+        positive = np.maximum(ranked, least[:, None])
+        grid = Grid.around(positive, self.low, self.high, CELLS)
+        cell = grid.locate(positive) + CELLS * np.arange(len(bids))[:, None]
+        weights = (loose > 0).ravel() + 1e-9
+        counts = np.bincount(cell.ravel(), weights, CELLS * len(bids))
+        shares = smooth_clusters(counts.reshape(-1, CELLS))
+        shares *= loose.sum(axis=1, keepdims=True)
+
+        starts = self.clip(onto_round_numbers(grid.edges[:, :-1], ranked))
+        prices = np.hstack([starts, ranked])
         order = np.argsort(prices, kind="stable")
-        mass = np.take_along_axis(np.hstack([shares, keep / n]), order, 1)
-        return Demand(
-            np.take_along_axis(prices, order, 1),
-            mass[:, ::-1].cumsum(1)[:, ::-1],
-        )
+        mass = np.take_along_axis(np.hstack([shares, fixed]), order, axis=1)
+        sold = mass[:, ::-1].cumsum(axis=1)[:, ::-1] / bids.shape[1]
+        return Demand(np.take_along_axis(prices, order, axis=1), sold)

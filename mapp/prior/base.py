@@ -7,7 +7,7 @@ import numpy as np
 from mapp.arrays import Array, Indices
 from mapp.grid import Grid
 
-CELLS = 160  # besides one for each pile
+CELLS = 224  # besides one for each pile
 PILE = 0.003  # the share of all bids that makes one amount a pile
 KNOTS = 64
 

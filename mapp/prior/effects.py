@@ -13,9 +13,9 @@ from mapp.arrays import Array, Indices
 from mapp.grid import tally
 from mapp.prior.base import Base, locate
 
-TILTS = 10
+TILTS = 20
 ATOMS, WILD_ATOMS = 1536, 256
-MOST_ROUNDS = 2000  # θ's spread is learnt from at most this many
+MOST_ROUNDS = 1500  # θ's spread is learnt from at most this many
 # One imagined round, in which smooth tilts vary more than rough ones.
 GUESS = np.diag(0.3 / np.arange(1, TILTS + 1) ** 3)
 
@@ -53,6 +53,12 @@ class Effects:
     spread: Array  # (tilts, tilts)
     modes: Array  # (rounds, tilts)
     doubts: Array  # each round's posterior covariance, (rounds, tilts, tilts)
+    sizes: Array  # bids in each round
+
+    @property
+    def evidence(self) -> float:
+        """The number of large rounds that would show as much as these."""
+        return float(np.sum((self.sizes / (self.sizes + 20)) ** 2))
 
 
 def first_spread(tilts: Array, counts: Array) -> Array:
@@ -82,7 +88,7 @@ def random_effects(base: Base, tilts: Array, counts: Array) -> Effects:
     mean, spread = np.zeros(TILTS), first_spread(tilts, counts)
     modes, stride = np.zeros_like(totals), np.ones(len(n))
     logs = tilted(base, tilts, modes)
-    for done in range(50):
+    for done in range(40):
         precision, shares = np.linalg.inv(spread), np.exp(logs)
         first = shares @ tilts.T
         second = (shares @ pairs.T).reshape(-1, TILTS, TILTS)
@@ -102,21 +108,27 @@ def random_effects(base: Base, tilts: Array, counts: Array) -> Effects:
             mean = modes.mean(axis=0)
             scatter = (modes - mean).T @ (modes - mean) + doubts.sum(axis=0)
             spread = (scatter + GUESS) / (len(n) + 1)
-    return Effects(mean, spread, modes, doubts)
+    return Effects(mean, spread, modes, doubts, n[:, 0])
 
 
 def denoiser(effects: Effects) -> Array:
-    """Return the matrix that damps directions of θ that are only noise.
+    """Return the matrix that damps the parts of θ that are only noise.
 
-    With few rounds, having seen no variation proves little, so it stays.
+    It keeps the directions in which rounds vary more than chance would make
+    them, and then the tilts that play a real part in those directions. With
+    few rounds, having seen no variation proves little, so more is kept.
     """
     rounds = len(effects.modes)
+    benefit_of_doubt = min(1, 10 / effects.evidence)
     root = np.linalg.cholesky(effects.doubts.mean(axis=0))
     whiten = np.linalg.inv(root)
     ratios, axes = np.linalg.eigh(whiten @ effects.spread @ whiten.T)
     real = ratios - 1 > 3 * np.sqrt(TILTS / rounds)
-    kept = np.where(real, 1, min(1, TILTS / rounds))
-    return np.asarray(whiten.T @ (axes * kept) @ axes.T @ root.T)
+    kept = np.where(real, 1, benefit_of_doubt)
+    project = whiten.T @ (axes * kept) @ axes.T @ root.T
+    variance = np.diag(project.T @ effects.spread @ project)
+    signal = 1 - 4 * real.sum() / effects.sizes.sum() / variance
+    return np.asarray(project * np.maximum(signal, benefit_of_doubt))
 
 
 def draw_thetas(effects: Effects, rng: Generator) -> Array:
@@ -150,11 +162,12 @@ def learn_atoms(
     cell = locate(base.prices, bids[some])
     counts = tally(cell, len(base.prices), rank[some])
     tilts = smooth_tilts(base)
-    thetas = draw_thetas(random_effects(base, tilts, counts), rng)
+    effects = random_effects(base, tilts, counts)
+    thetas = draw_thetas(effects, rng)
     shares = np.exp(tilted(base, tilts, thetas)) + 1e-100
     for _ in range(3):  # before it sees a bid, it should expect the pool
         shares *= base.shares / shares[:ATOMS].mean(axis=0)
         shares /= shares.sum(axis=1, keepdims=True)
     weights = np.full(len(shares), 1 / ATOMS)
-    weights[ATOMS:] = (1e-4 + 1 / len(sizes) ** 2) / WILD_ATOMS
+    weights[ATOMS:] = (1e-4 + 1 / (1 + effects.evidence) ** 2) / WILD_ATOMS
     return shares, weights / weights.sum()

@@ -74,7 +74,9 @@ class Worth:
         worth[:] = np.exp(log_worth(bids.ravel(), rows, 2 * self.within))
         return np.where(np.isnan(worth), self.usual, worth)[:, None]
 
-    def set_aside(self, bids: Array, rounds: Indices) -> tuple[Array, Indices]:
+    def set_aside(
+        self, bids: Array, rounds: Indices, rng: Generator
+    ) -> tuple[Array, Indices]:
         """Divide a history by each round's worth, dropping lone bids."""
         n = np.bincount(rounds, bids > 0)[rounds]
         centres = log_worth(bids, rounds, 2 * self.within)[rounds]
@@ -85,6 +87,8 @@ class Worth:
         with np.errstate(divide="ignore"):
             gaps = (np.log(bids) - centres) * np.sqrt(n / (n - 1))
         relative = np.exp(np.minimum(gaps, 50))
+        # In a tiny round, centring makes the bids look related. Undo that.
+        relative[n < 5] = rng.permutation(relative[n < 5])
         return relative, np.unique(rounds, return_inverse=True)[1]
 
     def blur(
