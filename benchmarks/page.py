@@ -42,7 +42,11 @@ def filled(page: str, results: dict[str, Any]) -> str:
     for name, section in results.items():
         rows = [Row(**row).cells for row in section["rows"]]
         if rows:
-            blocks[name] = table(HEADER, rows).markdown
+            columns = zip(HEADER, *rows, strict=True)
+            header, *body = zip(
+                *(cells for cells in columns if any(cells[1:])), strict=True
+            )
+            blocks[name] = table(header, body).markdown
         machines.setdefault(section["machine"], []).append(f"`{name}`")
     blocks["machine"] = "\n\n".join(
         f"Measured on {described}"

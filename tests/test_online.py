@@ -163,3 +163,11 @@ def test_bad_settings_are_named(settings, cause):
 def test_the_market_file_can_import_it_without_scipy():
     code = "import sys, mapp.online; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_later_chapters_estimator_plugs_in():
+    seller = mapp.OnlineMAPP(low=1, high=10, learner=mapp.Bayes())
+    bids = bids_of(4, 10)
+    expected = mapp.run_auction(bids[3], mapp.Bayes(1, 10).fit(bids[:3]))
+    posted = seller.sell(bids).posted_price
+    assert posted[3:] == pytest.approx(expected.posted_price)
