@@ -171,9 +171,13 @@ def sample_explorer() -> Flipbook:
     history = market.history(rng, 200, 200)
     truth = market.draw(rng, weeks)
     bids = truth.sample(rng, max(sizes))
+    ends = market.low, market.high
     methods = {
-        kind.__name__.lower(): kind(market.low, market.high).fit(history)
-        for kind in (mapp.ECDF, mapp.KDE, mapp.RDE, mapp.Bayes)
+        "ecdf": mapp.ECDF(*ends),
+        "kde": mapp.KDE(*ends),
+        "rde": mapp.RDE(*ends).fit(history),
+        # Shading is for the larger of two prices, and here there is one.
+        "bayes": mapp.Bayes(*ends, shade=False).fit(history),
     }
     # Each of these is (sizes, weeks).
     prices = {
@@ -234,10 +238,11 @@ def sample_explorer() -> Flipbook:
         "sample",
         "Try it: add bids",
         "Each estimator draws a revenue curve from the same simulated "
-        "footfall bids, the specks on the axis. A dot marks the price that "
-        "it would give the other group. The broad grey curve is the truth. "
-        f"RDE and Bayes have also seen {len(history)} earlier weeks.",
-        Control("Week", shown),
+        "footfall bids, the specks on the axis. A dot marks the curve's "
+        "best price, with no groups and no shading. The broad grey curve is "
+        f"the truth. RDE and Bayes have also seen {len(history)} earlier "
+        "weeks.",
+        Control("Week", shown, int(truth.best_price[: len(shown)].argmax())),
         Control("Bids", [str(n) for n in sizes], sizes.index(10)),
         [revenue, average],
         frame,
