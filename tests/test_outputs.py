@@ -119,8 +119,9 @@ def test_a_report_is_one_page_that_fetches_and_runs_nothing():
 
 
 def test_the_interval_is_shown_to_the_seller():
-    low, high = auctions("--example")[0]["revenue_interval"]
-    shown = mapp_("price", "--example", "--report", "report.html").stdout
+    example = "--example", "--method", "bayes"
+    low, high = auctions(*example)[0]["revenue_interval"]
+    shown = mapp_("price", *example, "--report", "report.html").stdout
     assert f"{low:.2f} to {high:.2f}" in shown
     assert f"{low:.2f} to {high:.2f}" in Page("report.html").texts
 

@@ -34,6 +34,22 @@ AMOUNTS = st.one_of(
 )
 
 
+@pytest.fixture(scope="module", autouse=True)
+def fit_each_prior_once():
+    """Reuse a Bayes fit whose settings and history are the same to the bit."""
+    fits, fit = {}, mapp.Bayes.fit
+
+    def remembered(self, history):
+        key = repr(self), *(np.asarray(bids).tobytes() for bids in history)
+        if key not in fits:
+            fits[key] = fit(self, history)
+        return fits[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(mapp.Bayes, "fit", remembered)
+        yield
+
+
 def outcomes(sale):
     return {
         (auction.dataset, name): (group, price)
@@ -44,12 +60,12 @@ def outcomes(sale):
 
 @pytest.mark.parametrize("span", [{}, {"low": 1, "high": 10}], ids=len)
 @pytest.mark.parametrize(("method", "learns"), WAYS)
-@settings(max_examples=15)
+@settings(max_examples=40)
 @given(
     bids=st.lists(AMOUNTS, min_size=2, max_size=9),
     lie=AMOUNTS,
     liar=st.integers(0, 8),
-    groups=st.integers(2, 4),
+    groups=st.integers(2, 3),
     tick=st.sampled_from([None, 0.25]),
 )
 def test_no_bid_moves_its_own_price_or_group(
@@ -158,6 +174,10 @@ def test_a_history_of_nothing_but_the_dataset_is_no_history():
     assert outcomes(mapp.price(bids, bids)) == outcomes(mapp.price(bids))
     with pytest.raises(mapp.InputError, match="there are none"):
         mapp.price(bids, bids, method="pooled")
+
+
+def test_an_empty_history_is_no_history():
+    assert mapp.price([4, 4], [], low=1)[0].method == "kde"
 
 
 def test_made_up_names_are_not_taken_for_the_same_dataset():

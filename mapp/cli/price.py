@@ -28,7 +28,11 @@ def price(
     ] = None,
     example: Annotated[
         bool,
-        Option("--example", help="Price a small simulated market instead."),
+        Option(
+            "--example",
+            help="Price a small simulated market instead. A method that "
+            "needs a history, such as bayes, is given its earlier weeks.",
+        ),
     ] = False,
     history: Annotated[
         Path | None,
@@ -87,7 +91,7 @@ def price(
     """Price each dataset in BIDS: who buys, and the price to post."""
     from mapp.cli import printing
     from mapp.selling import example as simulated
-    from mapp.selling.methods import HISTORYLESS, Settings
+    from mapp.selling.methods import LEARNERS, Settings
     from mapp.selling.outputs import check_output, is_database, staged
     from mapp.selling.pricing import sell
     from mapp.selling.reading import Layout, read_table
@@ -111,7 +115,7 @@ def price(
         )
     if bids is None:
         bids = simulated.BIDS
-        if not history and not market and method not in HISTORYLESS:
+        if not history and not market and method in LEARNERS:
             history = simulated.HISTORY
     settings = Settings(low, high, method, groups, seed, tick)
     for path, suffixes in (out, SUFFIXES), (report, (".html", ".htm")):

@@ -43,7 +43,8 @@ def print_json(sale: Sale) -> None:
     """Print an auction at a time, which spares a large sale's memory."""
     print(f'{{"currency": {json.dumps(sale.currency)}, "auctions": [', end="")
     for i, auction in enumerate(sale):
-        print(",\n" if i else "\n", json.dumps(auction.to_dict()), end="")
+        text = json.dumps(auction.to_dict(), check_circular=False)
+        sys.stdout.write(f"{',' if i else ''}\n{text}")
     print("\n]}")
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from hashlib import blake2b
 
 import numpy as np
@@ -23,15 +24,14 @@ def shuffle(seed: int, dataset: str, names: Sequence[str]) -> Indices:
 
     Buyers can check their groups by this rule, so it must never change.
     """
-    start = f"{seed:d}\0{normalise(dataset)}\0"
-    hashes = [
-        blake2b(
-            (start + normalise(name)).encode(errors="surrogatepass"),
-            digest_size=16,
-        ).digest()
-        for name in names
-    ]
-    return np.array(sorted(range(len(names)), key=hashes.__getitem__))
+    start = b"%d\0%b\0" % (seed, key(dataset))
+    hashes = [blake2b(start + key(n), digest_size=16).digest() for n in names]
+    return np.array(hashes, dtype="S16").argsort()
+
+
+@lru_cache(maxsize=2**16)
+def key(name: str) -> bytes:
+    return normalise(name).encode(errors="surrogatepass")
 
 
 def batches(rounds: Sequence[Round]) -> Iterator[list[Round]]:
@@ -99,7 +99,7 @@ def warn(message: str) -> None:
 
 def warn_of_range(table: Table, settings: Settings) -> None:
     """Say once how many of a table's bids are outside the range."""
-    if settings.low is None and settings.high is None:
+    if not table.rounds or (settings.low is None and settings.high is None):
         return
     low = settings.low or 0.0
     high = np.inf if settings.high is None else settings.high

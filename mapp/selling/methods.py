@@ -125,6 +125,8 @@ class Pricer:
         if isinstance(asked, Estimator):
             own = deepcopy(asked)  # Fitting must not change the caller's.
             own.low, own.high = low, high
+            if isinstance(own, Bayes):
+                own.groups = self.settings.groups
             return own
         if self.method == "bayes":
             return Bayes(low, high, groups=self.settings.groups)

@@ -1,14 +1,11 @@
 """Bidders' outcomes as CSV or as a workbook."""
 
-import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from html import escape
-from itertools import repeat
 from pathlib import Path
-from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from mapp.errors import InputError
@@ -18,6 +15,7 @@ from mapp.selling.table import Round
 
 SUFFIXES = (".csv", ".xlsx")
 HEADER = ("dataset", "bidder", "bid", "group", "price", "buys", "posted_price")
+TRUTH = "false", "true"
 SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # Excel's limits
 # What XML cannot hold is spelt _x001B_, and so is the _ of such a spelling.
 UNWRITABLE = re.compile(
@@ -34,32 +32,39 @@ def write_sheet(
 
 
 def write_csv(rounds: list[Auction | Round], path: Path) -> None:
-    spelt = lru_cache(maxsize=2**16)(spell)
     ascii_only = all(
         sold.dataset.isascii() and "".join(sold.bidders).isascii()
         for sold in rounds
     )
     # Excel needs a byte-order mark to see UTF-8; scripts do better without.
     encoding = "ascii" if ascii_only else "utf-8-sig"
+    amount = lru_cache(maxsize=2**16)(spell)
     with path.open("w", encoding=encoding, newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(HEADER)
+        file.write(",".join(HEADER) + "\r\n")
         for sold in rounds:
-            columns: list[Iterable[Any]] = [
-                repeat(guard(sold.dataset)),
-                map(guard, sold.bidders),
-                map(spelt, sold.bids.tolist()),
-            ]
+            dataset = csv_cell(sold.dataset)
+            ends = [",,,"] * len(sold.bids)
             if isinstance(sold, Auction):
-                columns += [
-                    sold.groups.tolist(),
-                    map(spelt, sold.prices.tolist()),
-                    ["true" if buys else "false" for buys in sold.buys],
-                    repeat(spell(sold.posted_price)),
+                posted = spell(sold.posted_price)
+                ends = [
+                    f"{group},{amount(price)},{TRUTH[buys]},{posted}"
+                    for _, _, group, price, buys in sold.rows()
                 ]
-            else:
-                columns += [repeat("")] * 4
-            writer.writerows(zip(*columns, strict=False))
+            rows = zip(sold.bidders, sold.bids.tolist(), ends, strict=True)
+            lines = [
+                f"{dataset},{csv_cell(name)},{amount(bid)},{end}\r\n"
+                for name, bid, end in rows
+            ]
+            file.write("".join(lines))
+
+
+@lru_cache(maxsize=2**16)
+def csv_cell(name: str) -> str:
+    """A name as one cell, also where ; or a tab is taken to part cells."""
+    text = guard(name)
+    if re.search(r'[",;\t\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def write_workbook(rounds: list[Auction | Round], path: Path) -> None:
