@@ -15,7 +15,7 @@ from sellers import auctions, columns, mapp_, refusal, weeks, write_rows
 
 import mapp
 from mapp.selling import example
-from mapp.selling.money import about, chargeable, money
+from mapp.selling.money import about, between, chargeable, money
 from mapp.stored import data_file
 
 pytestmark = pytest.mark.filterwarnings(
@@ -305,6 +305,7 @@ def test_amounts_are_shown_in_full():
     assert money(1234567.5, "$") == "$1,234,567.50"
     assert money(0.000123, "CHF") == "CHF 0.000123"
     assert money(4.351) == "4.351"
+    assert between((5e-29, 17.6), "$") == "$0 to $17.60"
     assert money(1e300) == "1e+300"
     assert [about(x) for x in (23.876, 1234, 0.012345)] == [
         "23.88",

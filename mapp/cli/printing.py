@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mapp.cli.terminal import plain
-from mapp.selling.money import about, count, money
+from mapp.selling.money import between, count, money
 from mapp.selling.sale import Auction, Sale
 
 ROWS = 100  # More than this are of no use on a screen.
@@ -103,10 +103,9 @@ def print_auction(auction: Auction, currency: str | None) -> None:
     posted = money(auction.posted_price, currency)
     say(f"Posted price for later buyers: {posted}", "bold")
     if auction.revenue_interval:
-        low, high = (about(end, currency) for end in auction.revenue_interval)
         say(
-            f"Expect {low} to {high} for each later buyer who is offered it "
-            "(90% interval)."
+            f"Expect {between(auction.revenue_interval, currency)} for each "
+            "later buyer who is offered it (90% interval)."
         )
 
 

@@ -75,7 +75,7 @@ class Backtest:
                 if rank
                 else "",
                 f"{about(score.revenue, self.currency)} ± "
-                f"{about(float(f'{score.revenue_error:.2g}'))}",
+                f"{about(score.revenue_error)}",
             )
             for rank, score in enumerate(self.methods)
         ]

@@ -55,6 +55,13 @@ def about(amount: float, currency: str | None = None) -> str:
     return money(float(f"{amount:.3g}"), currency).removesuffix(".00")
 
 
+def between(ends: tuple[float, float], currency: str | None = None) -> str:
+    """An interval for people to read. A negligible low end is 0."""
+    low, high = ends
+    low *= low >= high / 1000
+    return f"{about(low, currency)} to {about(high, currency)}"
+
+
 def count(number: int, noun: str) -> str:
     """Such as "1 bid" and "1,200 bids"."""
     return f"{number:,} {noun}{'s' * (number != 1)}"

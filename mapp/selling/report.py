@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import mapp
 from mapp.selling import charts
-from mapp.selling.money import about, count, money
+from mapp.selling.money import about, between, count, money
 from mapp.selling.sale import Sale
 
 # Beyond these a browser struggles, and a sheet serves better.
@@ -42,6 +42,7 @@ def write_report(
     environment.filters.update(
         money=partial(money, currency=sale.currency),
         about=partial(about, currency=sale.currency),
+        between=partial(between, currency=sale.currency),
         count=count,
         grouped="{:,}".format,
     )
