@@ -41,6 +41,12 @@ def notebook(chapter: str) -> Any:
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags")
         cell.metadata = {"tags": tags} if tags else {}
+        # Otherwise what is folded is a solution, as _config.yml says.
+        if tags and "hide-output" in tags:
+            cell.metadata["mystnb"] = {
+                "code_prompt_show": "Show more",
+                "code_prompt_hide": "Show less",
+            }
     return made
 
 
