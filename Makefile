@@ -12,7 +12,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Real bids are optional: see book/reference/data.md.
 export MAPP_DATA ?= $(abspath $(wildcard ../shared/data))
 
-.PHONY: book test test-install test-oldest lint sync bench mutants results ledger
+.PHONY: book test test-install test-oldest lint sync bench mutants results results-bayes ledger
 
 # --all, because an incremental build misses changes to imported modules.
 book $(SITE): $(READY) $(SOURCES)
@@ -46,6 +46,10 @@ mutants: $(READY)
 # Remakes book/results/study; PARTS names some parts of it.
 results: $(READY)
 	$(BIN)/python -m mapp.simulation.study $(PARTS)
+
+# Remakes book/results/bayes.json.
+results-bayes: $(READY)
+	$(BIN)/python -m mapp.simulation.beyond
 
 # Remakes book/results/ledger.json, unless a verdict has changed.
 ledger: $(READY)

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mapp.bayes import Bayes
+    from mapp.bayes import Bayes, Snapped
     from mapp.claims import verify
     from mapp.errors import InputError, InputWarning
     from mapp.kde import KDE
@@ -44,6 +44,7 @@ _HOMES = {
     "Outcome": "mechanism",
     "Pooled": "mechanism",
     "RDE": "rde",
+    "Snapped": "bayes",
     "experiment": "simulation.runner",
     "backtest": "selling.backtesting",
     "price": "selling.pricing",
@@ -66,6 +67,7 @@ __all__ = [
     "OnlineMAPP",
     "Outcome",
     "Pooled",
+    "Snapped",
     "backtest",
     "check_truthful",
     "experiment",

@@ -1,3 +1,4 @@
+# %% [markdown]
 r"""
 # Incentives: an auction in which lying does not pay
 
@@ -11,6 +12,8 @@ Price** mechanism, or MAPP. You will learn
 - how to turn bids into a demand curve, and a demand curve into a price;
 - why a bidder's price must come from *other* people's bids;
 - why later buyers must be offered the *largest* of the auction's prices.
+
+The bids in this chapter are invented or simulated.
 """
 
 # %%
@@ -37,6 +40,7 @@ from mapp.errors import InputError
 # import mapp
 # from mapp.figures import explorers, say, table
 # from mapp.figures import mechanism as figures
+# from mapp.verification import check
 #
 # rng = np.random.default_rng(0)
 # footfall = mapp.MARKETS["beta"]
@@ -348,9 +352,6 @@ Here is our liar again.
 # assert utility.max() == outcome.utility(values)[0, liar]
 # figures.lying(lies, values[liar], naive, utility)
 
-# %% tags=["active-ipynb", "remove-input"]
-# explorers.lying_explorer()
-
 # %% [markdown]
 r"""
 ## A bidder who profits by waiting
@@ -394,8 +395,27 @@ first.
 ```
 :::
 
-LEDGER
+One example is not a test. [The ledger](claims.ipynb) searches many auctions
+for a profitable lie or wait, with every estimator in this book. It also
+runs each search on the broken mechanism, where it must find one.
+"""
 
+# %% tags=["active-ipynb"]
+# for claim in "proposition-1", "proposition-2":
+#     finding = check(claim)
+#     assert finding.verdict == "holds" and finding.control_caught
+# finding
+
+# %% [markdown]
+r"""
+Now try it yourself, with MAPP and with each of the broken rules.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# explorers.lying_explorer()
+
+# %% [markdown]
+r"""
 ## What truthfulness costs, and what it leaves out
 
 Each price sees only half the bids, and the larger of two noisy prices tends

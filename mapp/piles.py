@@ -91,7 +91,7 @@ class Piled(Estimator):
         cell = grid.locate(positive) + CELLS * np.arange(len(bids))[:, None]
         weights = (loose > 0).ravel() + 1e-9
         counts = np.bincount(cell.ravel(), weights, CELLS * len(bids))
-        shares = smooth_clusters(counts.reshape(-1, CELLS))
+        shares = smooth_clusters(counts.reshape(-1, CELLS).astype(float))
         shares *= loose.sum(axis=1, keepdims=True)
 
         starts = self.clip(onto_round_numbers(grid.edges[:, :-1], ranked))

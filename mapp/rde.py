@@ -1,3 +1,22 @@
+# %% [markdown]
+r"""
+# RDE: learning the family from past rounds
+
+The footfall seller has now sold 200 datasets, and a KDE forgets them all
+each Monday. Yet every week's demand had much the same shape: some weeks
+dearer, some more spread out. If she knew the few ways in which weeks
+differ, five bids might be enough to say which kind of week this is.
+
+That is **repeated density estimation** (RDE) {cite:p}`qiu2022`. You will
+learn
+
+- how principal components turn past rounds into a family of densities;
+- how to fit that family to new bids, thousands of auctions at a time;
+- why that improves the rate of regret from $n^{-2/3}$ to about $n^{-1}$.
+
+Every market in this chapter is simulated.
+"""
+
 # %%
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +30,39 @@ from mapp.kde import KDE, demand_on, smooth
 from mapp.mechanism import Demand, Estimator, check_fitted
 from mapp.newton import climb
 
+# %% tags=["active-ipynb"]
+# import mapp
+# from mapp import rde
+# from mapp.figures import claims, say, table
+# from mapp.figures import rde as figures
+# from mapp.grid import Grid
+# from mapp.verification import check
+#
+# rng = np.random.default_rng(0)
+# footfall = mapp.MARKETS["beta"]
+# history = footfall.history(rng, rounds=200, bidders=200)
+# figures.past_rounds(history)
+
+# %% [markdown]
+r"""
+## From past rounds to a family
+
+Start with a KDE $\tilde f^{(t)}$ for each of the $\tau$ past rounds. They
+share one bandwidth, the median of their own, so that rounds of different
+sizes are blurred alike. Densities are awkward to add and subtract, since
+they must stay positive and keep an area of 1. Their **centred logarithms**
+have no such limits:
+
+$$
+\check f^{(t)}(v) = \log \tilde f^{(t)}(v)
+  - \frac{1}{H - 1} \int_1^H \log \tilde f^{(t)}(u)\,du .
+$$
+
+Far from every bid a KDE is almost zero, and its logarithm is huge and
+meaningless. A floor keeps those stretches from drowning out the rest.
+"""
+
+
 # %%
 FLOOR = 1e-3  # of the uniform density
 
@@ -22,6 +74,24 @@ def centred_logs(shares: Array) -> Array:
     return centred
 
 
+# %% [markdown]
+r"""
+Now look for the few curves $\varphi_1, \varphi_2, \dots$ along which the
+$\check f^{(t)}$ vary most about their mean $\mu$. This is **functional
+principal component analysis**, or FPCA {cite:p}`ramsay2005`: ordinary PCA,
+with each cell weighted by its width so that sums stand for integrals.
+Undoing the logarithm gives a family with $K$ parameters (equation 6),
+
+$$
+f(v \mid \theta) = \exp\Bigl(\mu(v) + \sum_{k=1}^K \theta_k \varphi_k(v)
+  - B(\theta)\Bigr),
+$$
+
+where $B(\theta)$ is whatever makes the area 1.
+"""
+
+
+# %%
 @dataclass(frozen=True, eq=False)
 class Family:
     """Densities proportional to exp(mean + θ · components)."""
@@ -54,6 +124,27 @@ def fpca(curves: Array, most: int) -> Family:
     peaks = components[np.arange(kept), abs(components).argmax(axis=1)]
     components *= np.sign(peaks)[:, None]
     return Family(mean, components, (curves - mean) @ components.T * weight)
+
+
+# %% tags=["active-ipynb"]
+# seller = mapp.RDE(1, 10).fit(history)
+# figures.components(seller)
+
+# %% [markdown]
+r"""
+## Which member is this week?
+
+The log-likelihood of $n$ new bids is, apart from a constant (equation 7),
+
+$$
+\ell(\theta) = \theta \cdot \sum_j \varphi(b_j) - n\,B(\theta).
+$$
+
+The bids enter only through $K$ totals. The gradient of $B$ is the mean of
+$\varphi$ under $f(\cdot \mid \theta)$, and its Hessian is the covariance,
+so $\ell$ is concave. It has one peak, the **maximum likelihood estimate**
+(MLE), and a few Newton steps reach it.
+"""
 
 
 # %%
@@ -91,6 +182,22 @@ class Likelihood:
         return value, totals - n * mean - pull, bend
 
 
+# %% [markdown]
+r"""
+With a bid or two there may be no peak: the likelihood goes on rising as the
+density narrows onto them. So $\theta$ is kept within the box that the past
+rounds' scores fill, which the paper does not mention but its authors also
+do. A softer way, from {cite:t}`qiu2022`, is a normal prior on $\theta$ with
+the scores' variances. Its peak is the **MAP** estimate, and it gets a box
+three times as large only to keep the arithmetic finite.
+
+How many components? Each one fits the bids better, and adds noise. Akaike's
+criterion, $\text{AIC} = 2K - 2\ell$, charges for each, and we add them for
+as long as it falls.
+"""
+
+
+# %%
 def maximise(
     family: Family, totals: Array, n: Array, start: Array, prior: bool
 ) -> tuple[Array, Array]:
@@ -121,6 +228,12 @@ def by_aic(family: Family, totals: Array, n: Array, prior: bool) -> Array:
         if not live.size:
             break
     return theta
+
+
+# %% [markdown]
+r"""
+The estimator puts the steps together.
+"""
 
 
 # %%
@@ -189,3 +302,162 @@ class RDE(Estimator):
     def demand(self, bids: Array) -> Demand:
         check_fitted(self, "family")
         return demand_on(self.grid, self.shares(self.grid.count(bids)))
+
+
+# %% [markdown]
+r"""
+## Two checks
+
+A general optimiser, given one auction's likelihood, must find the same
+$\theta$ as our Newton steps.
+"""
+
+# %% tags=["active-ipynb"]
+# from scipy import linalg, optimize, special
+#
+# three = mapp.RDE(1, 10, components=3).fit(history)
+# family = three.family
+# counts = three.grid.count(footfall.history(rng, rounds=1, bidders=50))
+#
+#
+# def loss(theta):
+#     logs = family.mean + theta @ family.components
+#     return -counts[0] @ special.log_softmax(logs)
+#
+#
+# box = np.c_[family.scores.min(axis=0), family.scores.max(axis=0)]
+# theirs = optimize.minimize(loss, np.zeros(3), bounds=box).x
+# assert np.allclose(three.theta(counts)[0], theirs, atol=0.01)
+
+# %% [markdown]
+r"""
+And if we plant a family with two known components, FPCA must find the plane
+that they span, and little else.
+"""
+
+# %% tags=["active-ipynb"]
+# x = (np.arange(64) + 0.5) / 64
+# planted = np.sqrt(2) * np.cos(np.pi * np.outer([1, 2], x))
+# thetas = rng.normal(0, [0.6, 0.3], (300, 2))
+# shares = special.softmax(thetas @ planted, axis=1)
+# counts = rng.multinomial(20_000, shares).astype(float)
+#
+# found = mapp.RDE().fit_counts(Grid.linear(1, 10, 64), counts).family
+# angles = linalg.subspace_angles(found.components[:2].T, planted.T)
+# variances = found.scores.var(axis=0)
+# assert np.degrees(angles).max() < 3
+# assert variances[:2].sum() > 0.99 * variances.sum()
+
+# %% [markdown]
+r"""
+## What the paper claims
+
+A KDE must learn a whole curve from this week's bids. RDE must learn only
+$K$ numbers, and numbers can be learnt with an error of $n^{-1/2}$. The
+known bounds for RDE are on its *total* error, while
+[Proposition 3](bound.ipynb) needs its *largest*. The paper bridges the two.
+
+```{prf:proposition} the paper's Proposition 4, from total to largest error
+:nonumber:
+Under Assumptions 1 and 2, and with a history that grows as in Theorem 2,
+with high probability
+$\lVert \hat f - f \rVert_\infty \le C\,\lVert \hat f - f \rVert_1$.
+```
+
+:::{dropdown} Sketch of a proof
+```{prf:proof}
+This is a sketch, and it is ours. Suppose first that the family is known.
+For $\hat\theta$ near $\theta$, the error $\hat f - f$ is close to
+$f \cdot (\hat\theta - \theta) \cdot (\varphi - E\varphi)$, which lies in a
+space of $K$ dimensions. All norms on such a space are equivalent: the ratio
+of two is continuous on its unit sphere, which is compact. So the error
+cannot hide in a narrow spike. An estimated family adds its own error, which
+the design makes of no larger order than $n^{-1/2}$, up to logarithms. The
+constant depends on $K$, so the argument is complete only for a fixed $K$.
+```
+:::
+"""
+
+# %% tags=["active-ipynb"]
+# finding = check("proposition-4")
+# assert finding.verdict == "holds" and finding.control_caught
+# finding
+
+# %% [markdown]
+r"""
+```{prf:theorem} the paper's Theorem 2, regret with RDE
+:nonumber:
+Let the history have $\tau \asymp n$ rounds of $m \asymp n^{3/2}$ bids, and
+let $K = O(\log \tau)$ (equations 9 and 10). Under Assumptions 1 and 2, with
+probability at least $1 - 1/n$ the regret is at most $C\,(\log n)^2/n$.
+```
+
+:::{dropdown} Sketch of a proof
+```{prf:proof}
+This is a sketch, and it is ours. There are four errors. Each past KDE is
+off by $m^{-1/3} \asymp n^{-1/2}$, up to a logarithm. The mean and the
+components, from $\tau$ rounds, are off by $\tau^{-1/2} \asymp n^{-1/2}$. The
+components left out have a variance of $O(1/\tau)$, by the design. And each
+of the $K$ totals is a sum of $n$ bounded terms, so by Hoeffding's inequality
+$\hat\theta$ is off by $\sqrt{K \log n / n}$, except with probability $1/n$.
+With $K = O(\log n)$ the total error is of order $\log n / \sqrt n$.
+Proposition 4 carries that over to the largest error, and Proposition 3, at
+a curved peak, squares it.
+```
+:::
+"""
+
+# %% tags=["active-ipynb"]
+# finding = check("theorem-2")
+# assert finding.verdict == "holds" and finding.control_caught
+# finding
+
+# %% tags=["active-ipynb", "remove-input"]
+# claims.rates(finding)
+
+# %% [markdown]
+r"""
+## Where it stops holding
+
+The faster rate is bought with history: to price 1,000 bidders, the design
+wants about 1,000 past rounds of 30,000 bids each. With a fixed history, or
+one from another family, regret stops falling. And Assumption 2, which asks
+that densities never be flat, rules out every bell-shaped market, the
+footfall seller's included. [The ledger](claims.ipynb) tries those as well.
+
+With few bids, the MLE often ends up against its box. A longer history has
+more extreme scores, and so a wider box, which is why more past rounds can
+make RDE *worse* in a thin auction.
+
+## Exercises
+
+**1.** With ten footfall bidders, compare KDE, the MLE and the MAP estimate.
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# weeks = footfall.draw(rng, rounds=4000)
+# bids = weeks.sample(rng, bidders=10)
+# methods = {
+#     "KDE": mapp.KDE(1, 10),
+#     "RDE, MLE": seller,
+#     "RDE, MAP": mapp.RDE(1, 10, estimate="map").fit(history),
+# }
+# regret = {
+#     name: weeks.regret(mapp.run_auction(bids, method).posted_price).mean()
+#     for name, method in methods.items()
+# }
+# assert regret["KDE"] > regret["RDE, MLE"] > regret["RDE, MAP"]
+# table(["method", "mean regret"], regret.items())
+
+# %% [markdown]
+r"""
+**2.** How many components does AIC choose from 5 bids, and from 500?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# few, many = (
+#     np.count_nonzero(seller.theta(seller.grid.count(bids)), axis=1).mean()
+#     for bids in (weeks.sample(rng, 5), weeks.sample(rng, 500))
+# )
+# assert few < many
+# say(f"On average {few:.1f} and {many:.1f}. More bids can pay for more.")

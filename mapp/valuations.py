@@ -1,3 +1,4 @@
+# %% [markdown]
 r"""
 # Setup: what is a price worth?
 
@@ -414,7 +415,7 @@ R_q(q) = q\,F^{-1}(1 - q).
 $$
 
 **Ironing** replaces $R_q$ by the lowest concave curve above it, as if a
-string were pulled tight over the top {cite}`myerson1981`. The string's
+string were pulled tight over the top {cite:p}`myerson1981`. The string's
 slope never rises, so we get it by fitting a falling sequence to the slopes
 of $R_q$, which is an isotonic regression.
 """

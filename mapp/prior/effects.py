@@ -146,7 +146,8 @@ def draw_thetas(effects: Effects, rng: Generator) -> Array:
     wider, odd = rng.standard_normal((2, WILD_ATOMS, TILTS))
     odd *= 1.4 * rng.random((WILD_ATOMS, 1)) / np.arange(1, TILTS + 1)
     wild = 1.5 * wider @ root.T + odd
-    return effects.mean + np.vstack([usual @ denoiser(effects), wild])
+    away: Array = np.vstack([usual @ denoiser(effects), wild])
+    return effects.mean + away
 
 
 def learn_atoms(

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.random import Generator
 
-from mapp.arrays import Array, Indices
+from mapp.arrays import LARGEST_AMOUNT, Array, Indices
 from mapp.mechanism import Pooled
 
 # Worth is set aside once it varies this many times as much as one round's
@@ -67,22 +67,14 @@ class Worth:
         usual = Pooled().fit([bids]).curve.best_price()[0]
         return cls(within, usual, amounts[(times > 1) & mostly_tied])
 
-    def of(self, bids: Array) -> Array:
-        """Return each row's worth, ``(auctions, 1)``."""
-        worth = np.full(len(bids), np.nan)
-        rows = np.arange(len(bids)).repeat(bids.shape[1])
-        worth[:] = np.exp(log_worth(bids.ravel(), rows, 2 * self.within))
-        return np.where(np.isnan(worth), self.usual, worth)[:, None]
-
     def set_aside(
         self, bids: Array, rounds: Indices, rng: Generator
     ) -> tuple[Array, Indices]:
         """Divide a history by each round's worth, dropping lone bids."""
-        n = np.bincount(rounds, bids > 0)[rounds]
-        centres = log_worth(bids, rounds, 2 * self.within)[rounds]
-        bids, rounds, centres, n = (
-            x[n > 1] for x in (bids, rounds, centres, n)
-        )
+        sizes = np.bincount(rounds, bids > 0)
+        worths = log_worth(bids, rounds, 2 * self.within)
+        bids, rounds = bids[sizes[rounds] > 1], rounds[sizes[rounds] > 1]
+        centres, n = worths[rounds], sizes[rounds]
         # Bids lie closer to their own centre than to the true one.
         with np.errstate(divide="ignore"):
             gaps = (np.log(bids) - centres) * np.sqrt(n / (n - 1))
@@ -113,13 +105,21 @@ class Worth:
         weights = weights * np.cosh(u)
         return new, np.maximum(moved, 0), weights / weights.sum()
 
-    def in_money(self, prices: Array, worth: Array) -> Array:
-        """Scale prices by the worth, and move them onto round numbers.
+    def rescale(self, bids: Array, prices: Array) -> tuple[Array, Array]:
+        """Return bids over each row's worth, and the prior's prices in money.
 
-        Values of 46 and of 54 are both bid as 50, so both prices become 50.
+        Values of 46 and of 54 are both bid as 50 where people round, so both
+        prices then become 50.
         """
-        money, known = prices * worth, self.round_numbers
-        if not known.size:
-            return money
-        nearest = known[np.searchsorted(known[1:] / 2 + known[:-1] / 2, money)]
-        return np.where(abs(nearest - money) <= money / 3, nearest, money)
+        rows = np.arange(len(bids)).repeat(bids.shape[1])
+        logs = log_worth(bids.ravel(), rows, 2 * self.within)
+        worth = np.where(np.isnan(logs), self.usual, np.exp(logs))
+        worth = np.broadcast_to(worth, len(bids))[:, None]
+        with np.errstate(over="ignore"):  # the last cell has no end
+            relative = bids / worth
+            money = np.minimum(prices * worth, LARGEST_AMOUNT)
+        if (known := self.round_numbers).size:
+            between = known[1:] / 2 + known[:-1] / 2
+            nearest = known[np.searchsorted(between, money)]
+            money = np.where(abs(nearest - money) <= money / 3, nearest, money)
+        return relative, money
