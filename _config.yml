@@ -18,11 +18,21 @@ html:
   extra_footer: An independent companion to the paper, and not the work of its authors. MIT licence.
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx_proof
-    - sphinx-mathjax-offline
   config:
+    # Not Jupyter Book's own list: its Thebe puts an error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx-mathjax-offline
+      - sphinx_book_theme
+      - sphinx_comments  # unused, but Jupyter Book always configures it
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinxcontrib.bibtex
+    html_context: { default_mode: auto }
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_show_copyright: false
