@@ -136,7 +136,8 @@ measurement gets one second, larger simulation, whose result stands.
 
 A check that passes everything proves nothing. So each proposition and
 theorem has a **control**: the same check, run on something that breaks the
-claim. If the control is not rejected, the run fails.
+claim. If the control is not rejected, the run fails. `make mutants` goes
+further, and plants bugs in the package for the checks and tests to catch.
 
 The largest auctions are drawn as counts in the cells of a grid, which is
 all that KDE and RDE see. A theorem's check is void unless the grid alone,
@@ -224,7 +225,7 @@ a regret of order $1/n$. The same two lines test an estimator of your own.
 #         return mapp.Demand(price, np.ones(1))
 #
 #
-# uniform = mapp.Market.from_scipy(stats.uniform(1, 9), low=1, high=10)
+# uniform = mapp.Market.from_scipy(stats.uniform(1, 9), 1, 10, "uniform")
 # assert mapp.check_truthful(ShareOfMean(), uniform).passes
 # rate = mapp.measure_rate(ShareOfMean(), uniform, bidders=[20, 200, 2000])
 # assert rate.low < -1 < rate.high
@@ -334,8 +335,8 @@ assumption can be met only with $K = 1$.
 #     f"{rich[0].reading}, against {ledger['theorem-2']['slope'].reading} on "
 #     "`truncexpon`. Its ratio of sup-norm to L1 error also creeps up as K "
 #     f"grows, with the slope {rich[1].reading}. So there Proposition 4's "
-#     "constant seems to depend on K. That family lies too near the limits "
-#     "for a quick run to decide, so it is shown but sets no verdict."
+#     "constant seems to depend on K. That family is outside the assumption, "
+#     "and too near the limits for a quick run to decide: it sets no verdict."
 # )
 
 # %% [markdown]
@@ -377,7 +378,7 @@ r"""
 RDE's estimate is confined to a box around the past rounds' scores. Twenty
 rounds make a smaller box than two hundred, and with few bids a small box
 is a useful restraint. The paper does not mention the box, so this verdict
-depends on a detail that we took from the authors' code. In their own
+depends on a detail in which we follow the authors' code. In their own
 histograms at 10 bidders, 200x200 is best only on `beta`.
 """
 
@@ -458,6 +459,27 @@ enters the history. Both give a liar something to gain.
 #     "comes to all of 100 rounds, and shades by a tenth while Algorithm 1 "
 #     f"explores, gains {mean.reading} in all, on average."
 # )
+
+# %% [markdown]
+r"""
+## Why Myerson beats eCDF
+
+One more row fails. The two methods share a staircase, but empirical Myerson
+counts half a buyer fewer at every bid. That marks a high price down by a
+larger share than a low one, so it charges less. The larger of two noisy
+prices tends to be too high, so the caution helps, above all with few bids.
+"""
+
+# %% tags=["active-ipynb"]
+# from mapp.myerson import EmpiricalMyerson
+#
+# bids = mapp.MARKETS["truncexpon"].history(np.random.default_rng(0), 2000, 10)
+# cautious, exact = (
+#     mapp.run_auction(bids, estimator).posted_price.mean()
+#     for estimator in (EmpiricalMyerson(1, 10), mapp.ECDF())
+# )
+# assert cautious < exact
+# ledger["myerson-loses"]
 
 # %% [markdown]
 r"""

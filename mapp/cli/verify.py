@@ -33,7 +33,8 @@ def _show(finding: "Finding", details: bool) -> None:
     elif finding.verdict == "not testable":
         notes.append(claim.conditions)
     else:
-        notes += [f"- {found}" for found in finding.headlines]
+        told = [*map(str, finding.headlines), finding.rest]
+        notes += [f"- {text}" for text in told if text]
     for note in notes:
         hang = "    " if note.startswith("-") else "  "
         width = max(console.width - 1, 20)

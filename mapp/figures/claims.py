@@ -17,7 +17,7 @@ from mapp.figures.style import (
     label,
     panels,
 )
-from mapp.verification.findings import Finding, Measurement
+from mapp.verification.findings import Finding, Measurement, raised
 
 METHODS = {"theorem-1": "kde", "proposition-3": "truth"}
 MARKERS = "osD^v<>P"
@@ -98,12 +98,15 @@ def rows(findings: Iterable[Finding]) -> Text:
 
     def row(finding: Finding) -> list[str]:
         claim = finding.claim
+        told = [*map(measured, finding.headlines), finding.rest]
         source = "" if claim.source == "paper" else f" ({claim.source})"
         control = "<br>control caught" * bool(finding.control_caught)
         return [
             f"**[{claim.title}]({claim.chapter}.ipynb)**{source}. "
-            f"{claim.statement}<br>*{claim.conditions}*",
-            "<br>".join(map(measured, finding.headlines)),
+            + raised(f"{claim.statement}<br>*{claim.conditions}*"),
+            "<br>".join(
+                text[0].upper() + text[1:] + "." for text in told if text
+            ),
             f"**{finding.verdict}**{control}",
         ]
 

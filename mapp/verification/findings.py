@@ -1,5 +1,6 @@
 """Claims, measurements, and the one rule that turns them into verdicts."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from math import ceil, log10
@@ -20,6 +21,12 @@ ROLES: dict[Role, str] = {
     "grid": "grid",
     "context": "for context",
 }
+DECIDING: tuple[Role, ...] = "stated", "condition"
+
+
+def raised(text: str) -> str:
+    """Turn each ``^(power)`` into a superscript."""
+    return re.sub(r"\^\((.*?)\)", r"<sup>\1</sup>", text)
 
 
 @dataclass(frozen=True)
@@ -184,13 +191,27 @@ class Finding:
         return {m.key: m.value for m in self.measurements}
 
     @property
+    def deciding(self) -> list[Measurement]:
+        return [
+            m for role in DECIDING for m in self.measurements if m.role == role
+        ]
+
+    @property
     def headlines(self) -> list[Measurement]:
-        """The measurement that best explains the verdict, or two."""
-        found = []
-        for role in "stated", "condition":
-            own = [m for m in self.measurements if m.role == role]
-            found += sorted(own, key=lambda m: m.passes)[:1]
-        return found or list(self.measurements[:1])
+        # One for each role and statistic, and one that fails if there is any.
+        found: dict[tuple[Role, str | None], Measurement] = {}
+        for m in self.deciding:
+            kind = m.role, m.curve.y if m.curve else None
+            if kind not in found or (found[kind].passes and not m.passes):
+                found[kind] = m
+        return list(found.values() or self.measurements[:1])
+
+    @property
+    def rest(self) -> str:
+        # How the deciding measurements that are not headlines fared.
+        rest = [m for m in self.deciding if m not in self.headlines]
+        passed = sum(m.passes for m in rest)
+        return f"others that pass: {passed} of {len(rest)}" if rest else ""
 
     def __getitem__(self, key: str) -> Measurement:
         return {m.key: m for m in self.measurements}[key]
@@ -216,7 +237,8 @@ class Finding:
     def _repr_markdown_(self) -> str:
         claim = self.claim
         lines = [
-            f"**{claim.title}: {self.verdict}.** {claim.statement}",
+            f"**{claim.title}: {self.verdict}.**",
+            f"*The claim.* {claim.statement}",
             f"*Conditions.* {claim.conditions}",
         ]
         if self.measurements:
@@ -224,14 +246,16 @@ class Finding:
             rows = [
                 (
                     f"*{ROLES[m.role]}:* " * (m.role != "stated") + m.what,
-                    m.reading,
+                    m.reading.replace(
+                        " to ", "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}"
+                    ),
                     m.rule.replace(" ", "\N{NO-BREAK SPACE}"),
                     m.result,
                 )
                 for m in self.measurements
             ]
             lines.append(table(header, rows).markdown)
-        return "\n\n".join(lines).replace("$", r"\$")
+        return raised("\n\n".join(lines))
 
     def __repr__(self) -> str:
         lines = (f"  {ROLES[m.role]}: {m}" for m in self.measurements)
