@@ -33,7 +33,7 @@ from mapp.grid import tally
 from mapp.mechanism import Demand, Estimator, check_fitted
 from mapp.piles import Piled
 from mapp.prior.base import locate, pooled_base
-from mapp.prior.effects import learn_atoms
+from mapp.prior.effects import ATOMS, learn_atoms
 from mapp.prior.novelty import is_novel, overrule, wilson
 from mapp.prior.worth import Worth
 
@@ -84,7 +84,8 @@ class Prior:
 
     def __init__(self, prices: Array, shares: Array, weights: Array) -> None:
         self.prices, self.weights = prices, weights
-        self.sold = shares[:, ::-1].cumsum(axis=1)[:, ::-1].astype("float32")
+        sold = shares[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self.sold: Array = sold.astype("float32")  # twice as quick
         # Bids are counted in wider bins, which lose next to nothing.
         self.bins = np.r_[0, 1 : len(prices) - 1 : 4, len(prices) - 1]
         self.chances = np.add.reduceat(shares, self.bins, axis=1)
@@ -104,11 +105,27 @@ class Prior:
         posterior: Array = np.exp(np.maximum(logs, -50, out=logs), out=logs)
         return posterior
 
+    def mean(self, counts: Array, table: Array) -> Array:
+        """Average a table of ``(atoms, columns)`` whose first column is 1."""
+        blocks = np.array_split(counts, len(counts) // 256 + 1)  # fit a cache
+        sums = np.vstack([self.update(block) @ table for block in blocks])
+        return np.asarray(sums / sums[:, :1], dtype=float)
+
     def expected_sold(self, counts: Array) -> Array:
         """Return the posterior mean of the demand, ``(auctions, cells)``."""
-        blocks = np.array_split(counts, len(counts) // 256 + 1)  # fit a cache
-        sold = np.vstack([self.update(block) @ self.sold for block in blocks])
-        return np.asarray(sold / sold[:, :1], dtype=float)
+        return self.mean(counts, self.sold)
+
+    def quantiles(self, counts: Array, cell: int, levels: Array) -> Array:
+        """Return posterior quantiles of the demand, ``(levels, auctions)``.
+
+        They are NaN where under ten atoms are left to stand for it.
+        """
+        order = self.sold[:, cell].argsort()
+        weights = self.update(counts).take(order, axis=1)
+        below = weights.cumsum(axis=1)
+        enough = below[:, -1] ** 2 > 10 * np.sum(weights**2, axis=1)
+        ranks = [np.argmax(below >= q * below[:, -1:], 1) for q in levels]
+        return np.where(enough, self.sold[order[ranks], cell], np.nan)
 
 
 # %% [markdown]
@@ -148,8 +165,8 @@ def floor(market: "Market", bids: Array, rng: Generator) -> Array:
     sold = market.draw(rng, 6000).sold(prices[None])
     shares = np.maximum(-np.diff(sold, append=0), 0)
     prior = Prior(prices, shares, np.full(len(sold), 1 / len(sold)))
-    expected = prior.expected_sold(prior.count(bids))
-    return Demand(prices, expected, smooth=True).best_price()
+    expected = prior.mean(prior.count(bids), prior.sold[:, ::4].copy())
+    return Demand(prices[::4], expected, smooth=True).best_price()
 
 
 # %% [markdown]
@@ -265,6 +282,8 @@ class Bayes(Estimator):
         if self.worth:
             atoms = self.worth.blur(*atoms, rng)
         self.prior = Prior(*atoms)
+        wild = np.arange(len(self.prior.sold)) >= ATOMS
+        self.sold_and_wild = np.column_stack([self.prior.sold, wild])
         self.shades: dict[tuple[int, int], float] = {}
         return self
 
@@ -278,8 +297,9 @@ class Bayes(Estimator):
         curves = Demand(prices, sold * shaded(self.prior.prices, shade))
         if not novel.any():
             return curves
-        afresh = Piled(self.low, self.high).demand(bids[novel])
-        return overrule(curves, novel, afresh)
+        afresh = Piled(self.low, self.high)
+        estimate = afresh.demand if shade else afresh.posterior
+        return overrule(curves, novel, estimate(bids[novel]))
 
     def revenue_interval(
         self, bids: ArrayLike, prices: ArrayLike, level: float = 0.9
@@ -297,15 +317,11 @@ class Bayes(Estimator):
         cell = np.sum(ladder[..., :-1] < asked[:, None], axis=1)
         reached = np.mean(bids >= asked[:, None], axis=1)
         ends = wilson(reached, bids.shape[1], level)  # if the prior is no use
-        for row in np.flatnonzero(~novel):
-            weights = self.prior.update(counts[row, None])[0].astype(float)
-            if weights.sum() ** 2 > 10 * weights @ weights:  # enough atoms
-                ends[:, row] = np.quantile(
-                    self.prior.sold[:, cell[row]],
-                    [(1 - level) / 2, (1 + level) / 2],
-                    weights=weights,
-                    method="inverted_cdf",
-                )
+        tails = np.array([1 - level, 1 + level]) / 2
+        for j in np.unique(cell):
+            rows = np.flatnonzero((cell == j) & ~novel)
+            found = self.prior.quantiles(counts[rows], j, tails)
+            ends[:, rows] = np.where(np.isnan(found), ends[:, rows], found)
         return asked * ends[0], asked * ends[1]
 
     def shade_for(self, seen: int) -> float:
@@ -326,8 +342,9 @@ class Bayes(Estimator):
         if self.worth:
             bids, prices = self.worth.rescale(bids, prices)
         counts = self.prior.count(bids)
-        sold = self.prior.expected_sold(counts)
-        novel = is_novel(counts, sold[:, self.prior.bins], self.sizes)
+        means = self.prior.mean(counts, self.sold_and_wild)
+        sold, wild = means[:, :-1], means[:, -1]
+        novel = is_novel(counts, sold[:, self.prior.bins], wild, self.sizes)
         return self.clip(prices), counts, sold, novel
 
 
@@ -559,20 +576,22 @@ r"""
 Without a history there is no prior, and `auto` uses a KDE that has been
 taught about real bids (`mapp/piles.py`). Repeated amounts stay where they
 are, tight clusters get a narrower kernel, and if every bid is a round
-number then so is the price. The table gives its share of the best revenue,
-less that of the better of eCDF and KDE, in points.
+number then so is the price. With no prior to rehearse on, its shade is a
+fixed $0.85/\sqrt n$, which we chose on the markets below. The table gives
+its share of the best revenue, less that of the better of eCDF and KDE, in
+points.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
 # gaps = stored["no history"]
-# assert all(min(row[2:]) > -0.02 for row in gaps.values())
+# assert all(min(row[1:]) > -0.02 for row in gaps.values())
 # rows = [(k, *(f"{100 * x:+.1f}" for x in v)) for k, v in gaps.items()]
 # table(["bids", "6 bidders", "10", "50", "200"], rows)
 
 # %% [markdown]
 r"""
-With three or five bids in view, a pile often does not show, and the eCDF's
-habit of charging one of the bids is then sometimes the better guess.
+With only three bids in view a pile often does not show, and the eCDF's
+habit of charging one of the bids can then be the better guess.
 
 ## Where it loses
 

@@ -58,6 +58,11 @@ class Grid:
         if scale != "linear":
             skewed = most > SKEW * positive_quantile(ranked, 0.5)
             rows = np.flatnonzero((skewed | (scale == "log")) & (most > 0))
+            # Smoothing reaches far on a log scale. Let it pass the top bid
+            # by no more than the gaps below that bid suggest.
+            top = ranked[rows, -3:]
+            gap = top[:, -1:] / np.maximum(top[:, :1], top[:, -1:] / 2)
+            stop[rows] = np.minimum(stop[rows], most[rows] * gap)
             small = positive_quantile(ranked[rows], 0.1)
             small = np.maximum(small, 1e-12 * stop[rows])
             stretch[rows] = (stop - start)[rows] / small

@@ -13,6 +13,9 @@ from mapp.kde import gaussian, scott, smooth
 from mapp.mechanism import Demand, Estimator, check_somebody_bid
 
 CELLS = 256
+# Demand is marked down by price^(-SHADE/√n), since the larger of two noisy
+# prices is the one that gets posted. The chapter on Bayes explains why.
+SHADE = 0.85
 
 
 def crowd_a_floor(ranked: Array) -> Mask:
@@ -82,6 +85,14 @@ class Piled(Estimator):
     """A KDE that keeps piles of equal bids, clusters and round numbers."""
 
     def demand(self, bids: Array) -> Demand:
+        curves = self.posterior(bids)
+        start = np.maximum(1e-9 * curves.prices[:, -1:], 1e-300)
+        rise = np.maximum(curves.prices / start, 1)
+        shade = SHADE / np.sqrt(bids.shape[1])
+        return Demand(curves.prices, curves.sold * rise**-shade)
+
+    def posterior(self, bids: Array) -> Demand:
+        """Return the estimate of demand, without the shade."""
         check_somebody_bid(bids)
         ranked = np.sort(bids)
         fixed, loose = split_piles(ranked)

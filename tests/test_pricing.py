@@ -228,8 +228,7 @@ def share_of_best(bids, price):
 )
 def test_awkward_bids_get_a_price_that_earns(method, bids):
     posted = mapp.price(bids, method=method).posted_price
-    # Plain KDE smooths past the top bid, and so has block G's lower bar.
-    assert share_of_best(bids, posted) > (0.7 if method == "kde" else 0.75)
+    assert share_of_best(bids, posted) > 0.75
 
 
 @pytest.mark.parametrize("learns", [False, True])

@@ -83,7 +83,8 @@ def pooled_base(bids: Array, low: float | None, high: float | None) -> Base:
     ladder = np.interp(np.linspace(0, 1, CELLS + 1)[:-1], ruler, fine)
     ends = [low or 0, np.nextafter(stop, np.inf)]
     prices = np.unique(np.concatenate([ladder, amounts[piled], ends]))
-    mass = np.diff(np.interp(prices, fine, below), append=below[-1]) + 1e-6
+    mass = np.diff(np.interp(prices, fine, below), append=below[-1])
+    mass = mass * (stop > start) + 1e-6
     mass[np.searchsorted(prices, amounts[piled])] += times[piled]
     places = np.interp(prices, fine, even)
     places += np.diff(places, append=1) / 2

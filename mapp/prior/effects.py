@@ -15,7 +15,8 @@ from mapp.prior.base import Base, locate
 
 TILTS = 20
 ATOMS, WILD_ATOMS = 1536, 256
-MOST_ROUNDS = 1500  # θ's spread is learnt from at most this many
+MOST_ROUNDS = 30_000  # of a longer history, the largest are used
+MOST_MODES = 1500  # rounds whose own θ is estimated
 # One imagined round, in which smooth tilts vary more than rough ones.
 GUESS = np.diag(0.3 / np.arange(1, TILTS + 1) ** 3)
 
@@ -53,7 +54,7 @@ class Effects:
     spread: Array  # (tilts, tilts)
     modes: Array  # (rounds, tilts)
     doubts: Array  # each round's posterior covariance, (rounds, tilts, tilts)
-    sizes: Array  # bids in each round
+    sizes: Array  # bids in each round that the spread was learnt from
 
     @property
     def evidence(self) -> float:
@@ -81,14 +82,18 @@ def random_effects(base: Base, tilts: Array, counts: Array) -> Effects:
 
     Each round's posterior is taken as normal about its mode (Laplace's
     approximation), so a small round counts for as little as it shows. Each
-    pass moves every mode by one damped Newton step.
+    pass moves every mode by one damped Newton step. The largest rounds must
+    come first.
     """
-    n, totals = counts.sum(axis=1, keepdims=True), counts @ tilts.T
-    pairs = (tilts[:, None] * tilts).reshape(TILTS**2, -1)
     mean, spread = np.zeros(TILTS), first_spread(tilts, counts)
+    sizes, counts = counts.sum(axis=1), counts[:MOST_MODES]
+    n, totals = sizes[:MOST_MODES, None], counts @ tilts.T
+    # The approximation is poor for tiny rounds: keep the first estimate.
+    tiny = bool(n.mean() < 8)
+    pairs = (tilts[:, None] * tilts).reshape(TILTS**2, -1)
     modes, stride = np.zeros_like(totals), np.ones(len(n))
     logs = tilted(base, tilts, modes)
-    for done in range(40):
+    for done in range(8 if tiny else 40):
         precision, shares = np.linalg.inv(spread), np.exp(logs)
         first = shares @ tilts.T
         second = (shares @ pairs.T).reshape(-1, TILTS, TILTS)
@@ -104,11 +109,11 @@ def random_effects(base: Base, tilts: Array, counts: Array) -> Effects:
         modes[better] += step[better]
         logs[better] = trial[better]
         stride = np.where(better, np.minimum(2 * stride, 1), stride / 4)
-        if done >= 3:  # by now the modes mean something
+        if done >= 3 and not tiny:  # by now the modes mean something
             mean = modes.mean(axis=0)
             scatter = (modes - mean).T @ (modes - mean) + doubts.sum(axis=0)
             spread = (scatter + GUESS) / (len(n) + 1)
-    return Effects(mean, spread, modes, doubts, n[:, 0])
+    return Effects(mean, spread, modes, doubts, sizes if tiny else n[:, 0])
 
 
 def denoiser(effects: Effects) -> Array:
@@ -118,7 +123,7 @@ def denoiser(effects: Effects) -> Array:
     them, and then the tilts that play a real part in those directions. With
     few rounds, having seen no variation proves little, so more is kept.
     """
-    rounds = len(effects.modes)
+    rounds = len(effects.sizes)
     benefit_of_doubt = min(1, 10 / effects.evidence)
     root = np.linalg.cholesky(effects.doubts.mean(axis=0))
     whiten = np.linalg.inv(root)
@@ -169,6 +174,10 @@ def learn_atoms(
     for _ in range(3):  # before it sees a bid, it should expect the pool
         shares *= base.shares / shares[:ATOMS].mean(axis=0)
         shares /= shares.sum(axis=1, keepdims=True)
+    # The end cells have no shape, so no atom may explain bids by them.
+    ends = [0, -1]
+    shares[:, ends] = np.minimum(shares[:, ends], 1e3 * base.shares[ends])
+    shares += (1 - shares.sum(axis=1, keepdims=True)).clip(0) * base.shares
     weights = np.full(len(shares), 1 / ATOMS)
     weights[ATOMS:] = (1e-4 + 1 / (1 + effects.evidence) ** 2) / WILD_ATOMS
     return shares, weights / weights.sum()

@@ -27,14 +27,17 @@ def surprise(counts: Array, expected: Array) -> Array:
     return worst
 
 
-def is_novel(counts: Array, expected: Array, sizes: Array) -> Mask:
+def is_novel(
+    counts: Array, expected: Array, wild: Array, sizes: Array
+) -> Mask:
     """Say which auctions' bids the prior cannot explain.
 
-    ``sizes`` are those of the past rounds. A history that holds little more
-    than the auction itself is overruled more readily.
+    The prior is overruled more readily where only its wild atoms fit the
+    bids (``wild`` is their posterior weight), and where the past rounds, of
+    the given ``sizes``, hold little more than the auction itself.
     """
     past = sizes @ (sizes / (sizes + 10))  # bids in small rounds show less
-    trust = past / (past + 3 * counts.sum(axis=1))
+    trust = past / (past + 3 * counts.sum(axis=1)) * (1 - 0.9 * wild)
     return np.asarray(surprise(counts, expected) > SURPRISE * trust)
 
 
