@@ -3,10 +3,10 @@ r"""
 # Beyond the paper: close to the best possible
 
 The footfall seller has read [the experiments](experiments.ipynb), and has
-two complaints. RDE still loses several times what it must. And on real bids
-she would have done better to ignore the auction and charge one fixed price.
-Can she keep the mechanism, which is what makes bidders honest, and change
-only the estimator?
+two complaints. RDE still loses more than it must. And on real bids she
+would have done better to ignore the auction and charge one fixed price. Can
+she keep the mechanism, which is what makes bidders honest, and change only
+the estimator?
 
 She can. Nothing in this chapter is in the paper. You will learn
 
@@ -60,11 +60,12 @@ r"""
 
 Five bids fit many demand curves. RDE picks the likeliest and prices as if
 it were true. A Bayesian keeps them all. Suppose that the true curve is one
-of many **atoms** $D_a$, with prior probabilities $\pi_a$. After the bids,
+of many **atoms** $D_a$, each a whole curve with a density $f_a$ and a prior
+probability $P_a$. After the bids,
 
 $$
-\pi_a(b) \propto \pi_a \prod_i f_a(b_i), \qquad
-\hat D(p) = \sum_a \pi_a(b)\,D_a(p).
+P_a(b) \propto P_a \prod_i f_a(b_i), \qquad
+\hat D(p) = \sum_a P_a(b)\,D_a(p).
 $$
 
 Revenue is linear in demand, so $p\,\hat D(p)$ is the expected revenue given
@@ -197,11 +198,11 @@ knows anything about the paper's four markets.
 ## Shading
 
 The posted price is the *larger* of two prices. If each is right on average,
-the larger is too high: the seller suffers a winner's curse of her own
-making. So each group's demand is marked down by the factor $p^{-s}$, which
+the larger is too high, just as the higher of two dice averages more than
+either. So each group's demand is marked down by the factor $p^{-s}$, which
 moves a smooth peak to the left but leaves a price that is on a pile where
-it is. To choose the **shade** $s$, she rehearses auctions drawn from her own
-prior. It depends on how many bids there are, never on what they are.
+it is. To choose the **shade** $s$, she rehearses auctions drawn from her
+own prior. It depends on how many bids there are, never on what they are.
 """
 
 
@@ -398,7 +399,8 @@ bids gives a price with some error variance $\sigma^2$, and all the bids
 give $\sigma^2/2$. The larger of two independent normal errors has the
 variance $(1 - 1/\pi)\,\sigma^2$. Regret is proportional to squared error,
 so even a perfect shade leaves $2\,(1 - 1/\pi) \approx 1.36$ times the floor.
-Only a strong prior, or more groups, gets under that.
+Only a strong prior, or more groups, gets under that. With few bidders the
+prior is strong, which is why the average above is lower.
 
 ### Other families
 
@@ -573,13 +575,13 @@ bidders. The entries are average regrets, over four such careers.
 r"""
 ## With no history at all
 
-Without a history there is no prior, and `auto` uses a KDE that has been
-taught about real bids (`mapp/piles.py`). Repeated amounts stay where they
-are, tight clusters get a narrower kernel, and if every bid is a round
-number then so is the price. With no prior to rehearse on, its shade is a
-fixed $0.85/\sqrt n$, which we chose on the markets below. The table gives
-its share of the best revenue, less that of the better of eCDF and KDE, in
-points.
+Without a history there is no prior, and `auto`, the default method of `mapp
+price`, uses a KDE that has been taught about real bids (`mapp/piles.py`).
+Repeated amounts stay where they are, tight clusters get a narrower kernel,
+and if every bid is a round number then so is the price. With no prior to
+rehearse on, its shade is a fixed $0.85/\sqrt n$, which we chose on the
+markets below. The table gives its share of the best revenue, less that of
+the better of eCDF and KDE, in points.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

@@ -95,7 +95,7 @@ $R(p) = p\,(10 - p)/9$, $p^* = 5$ and $r(p) = (p - 5)^2/9$. The seller thinks
 that the density is $\varepsilon$ too low below the middle of the range, and
 $\varepsilon$ too high above it. Below the middle she then has
 $\hat D(p) = (10 - p)/9 + \varepsilon\,(p - 1)$, and setting the slope of
-$p\,\hat D(p)$ to zero gives
+$p\,\hat D(p)$ to zero gives, for a small $\varepsilon$,
 
 $$
 \hat p = 5 + \frac{81\,\varepsilon}{2\,(1 - 9\varepsilon)}.
@@ -127,8 +127,10 @@ $\varepsilon^2$. The second step needs the peak to be rounded, so we state
 that as a condition.
 
 ```{prf:proposition} the paper's Proposition 3, with the condition it needs
+:label: proposition-3
 :nonumber:
-Let $f$ and $\hat f$ be densities on $[1, H]$, and let
+Let $f$ be a density on $[1, H]$ and $\hat f$ any estimate of it, with the
+revenue curve $\hat R(p) = p \int_p^H \hat f$. Let
 $\varepsilon = \lVert \hat f - f \rVert_\infty$. Suppose that revenue is
 **curved at its peak**: for some $c > 0$ and every price,
 
@@ -266,12 +268,13 @@ the power of $\varepsilon$ at which it falls.
 # %% [markdown]
 r"""
 So the proposition is right for the markets that the paper simulates, and
-needs one more condition than it states. The condition is mild: a flat peak
-takes a coincidence, $p^* f'(p^*) = -2f(p^*)$. But the three theorems rest
-on this proposition, so they inherit it, and on the flat peak Theorem 1 does
-fail. A market *near* the coincidence has
-a small $c$ and a large constant; so does one with a second peak almost as
-high as the first.
+needs one more condition than the paper's main text states (we have not seen
+its appendix). The condition is mild: a flat peak takes a coincidence,
+$p^* f'(p^*) = -2f(p^*)$. But the three theorems rest on this proposition,
+so they inherit it, and on the flat peak Theorem 1's rate is not met. The
+ledger tries Theorems 2 and 3 only on curved peaks, so its verdicts on them
+assume the condition. A market *near* the coincidence has a small $c$ and a
+large constant; so does one with a second peak almost as high as the first.
 
 From here on, pricing is density estimation. An estimator whose error is
 $n^{-1/3}$ will lose $n^{-2/3}$, which is [the next chapter](kde.ipynb). One
@@ -292,7 +295,7 @@ costs the uniform market's seller nothing at all.
 
 # %% [markdown]
 r"""
-**2.** Could the bound use the average error, $\int |\hat f - f|$, instead of
+**2.** Could the bound use the total error, $\int |\hat f - f|$, instead of
 the largest? Try an error that moves a few buyers from just below some price
 to just above it, ever nearer to the best price.
 """

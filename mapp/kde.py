@@ -54,7 +54,9 @@ $$
 The **kernel** $\kappa$ is the bump's shape and the **bandwidth** $w$ its
 width. The shape hardly matters. Both of ours have a standard deviation of
 1, so that a bandwidth means the same for either, and both meet the paper's
-conditions (equation 8). Their constant factors are left for later.
+conditions (equation 8) if its integrals are taken over the whole line. The
+code omits their constant factors, and rescales the estimate to an area of
+1.
 """
 
 
@@ -201,10 +203,11 @@ r"""
 
 It remains to choose the cells. The paper's seller knows her range, but a
 real one may not, or may state one that is far too wide. So each auction
-gets a grid of its own, around the bids that it may see. Where those span
-orders of magnitude, the cells are equal on a log scale. The *price* still
-maximises money, because `Demand` has its prices in money whatever the
-cells were.
+gets a grid of its own, which reaches past the bids that it may see by their
+own span and stops at the stated range. The mirrors stand at the grid's
+ends. Where the bids span orders of magnitude, the cells are equal on a log
+scale. The *price* still maximises money, because `Demand` has its prices in
+money whatever the cells were.
 """
 
 
@@ -303,10 +306,12 @@ r"""
 ## What the paper claims
 
 ```{prf:theorem} the paper's Theorem 1, regret with KDE
+:label: theorem-1
 :nonumber:
-Let $f$ be positive and Lipschitz, and the bandwidth be of order $n^{-1/3}$.
-Then with probability at least $1 - 1/n$, the regret is at most
-$C\,n^{-2/3} \log n$.
+Let $f$ be positive and Lipschitz on $[1, H]$, the kernel meet equation 8,
+and the bandwidth be of order $n^{-1/3}$. (The paper writes $O(n^{-1/3})$,
+which we read as the exact order.) Then with probability at least $1 - 1/n$,
+the regret is at most $C\,n^{-2/3} \log n$.
 ```
 
 :::{dropdown} Sketch of a proof
@@ -331,8 +336,10 @@ such prices, each from $n/2$ bids, which changes only the constant.
 :::
 
 The constant is unknown, so what can be tested is a slope. On log-log axes,
-regret must fall at least as fast as the bound does. This is the same check
-that [the ledger](claims.ipynb) runs.
+mean regret must fall at least as fast as the bound does. The $1 - 1/n$
+quantile, which the theorem is about, is allowed a margin of 0.1 in the
+slope, and needs some of it. This is the same check that
+[the ledger](claims.ipynb) runs.
 """
 
 # %% tags=["active-ipynb"]

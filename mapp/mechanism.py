@@ -323,6 +323,7 @@ r"""
 ## Lying no longer pays
 
 ```{prf:proposition} the paper's Proposition 2, incentive compatibility
+:label: proposition-2
 :nonumber:
 Whatever the others bid, no bid gives a bidder more utility than her true
 value does, even if she may buy at the posted price after losing.
@@ -381,6 +382,7 @@ a moment later for less.
 # %% [markdown]
 r"""
 ```{prf:proposition} the paper's Proposition 1, individual rationality
+:label: proposition-1
 :nonumber:
 A truthful bidder gains at least as much in the auction as she would at the
 posted price, and she never loses.
@@ -396,8 +398,9 @@ first.
 :::
 
 One example is not a test. [The ledger](claims.ipynb) searches many auctions
-for a profitable lie or wait, with every estimator in this book. It also
-runs each search on the broken mechanism, where it must find one.
+for a profitable lie or wait, with every estimator in this book but
+MyersonNet, which never looks at the round's bids. It also runs each search
+on the broken mechanism, where it must find one.
 """
 
 # %% tags=["active-ipynb"]
@@ -424,8 +427,8 @@ to be too high. The second exercise measures that cost, and
 
 The guarantee is for one bidder in one round. Two bidders in different
 groups can lower each other's prices, and so can one person under two names.
-A buyer who will return can shade today's bid to lower the prices that
-tomorrow learns from it.
+A buyer who will return can bid low today, to lower the later prices that
+are learnt from her bid.
 
 ## Exercises
 

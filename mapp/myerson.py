@@ -84,11 +84,12 @@ def virtual_value(truth: Continuous, values: Array) -> Array:
 
 # %% [markdown]
 r"""
-A buyer is worth serving while $\nu(v) \ge 0$. Now $\nu(p) = 0$ says that
-$D(p) = p\,f(p)$, which is the equation of the best posted price. So **the
-best reserve is the best posted price**, and that is the bridge between
-this chapter and the rest of the book. For values uniform on $[1, 10]$,
-$\nu(v) = 2v - 10$, and both are 5.
+Suppose for now that $\nu$ rises with $v$. Then a buyer is worth serving
+while $\nu(v) \ge 0$. Now $\nu(p) = 0$ says that $D(p) = p\,f(p)$, which is
+the equation of the best posted price. So **the best reserve is the best
+posted price**, and that is the bridge between this chapter and the rest of
+the book. For values uniform on $[1, 10]$, $\nu(v) = 2v - 10$, and both are
+5.
 """
 
 # %% tags=["active-ipynb"]
@@ -105,7 +106,8 @@ $\nu(v) = 2v - 10$, and both are 5.
 r"""
 Myerson showed that when values are independent, *any* truthful auction
 earns, on average, the virtual value of its winner, provided that it leaves
-a buyer of the lowest possible value with a utility of zero. So the best one
+a buyer of the lowest possible value with a utility of zero. So if $\nu$
+rises with $v$ (the distribution is then called **regular**), the best one
 is easy to describe:
 
 1. sell to the bidder with the highest virtual value, unless it is negative;
@@ -426,12 +428,12 @@ has never seen.
 
 # %% [markdown]
 r"""
-The paper's authors train for 50,000 steps at a temperature of 1000. So
-sharp a softmax learns about lost sales only from the rare bid that falls
-almost exactly on the reserve, and its gradient is mostly noise. Our default
-has a gentler softmax, larger batches and a learning rate that falls to
-zero, and it takes 100 steps.
-[The benchmarks](reference/benchmarks.md) set the two side by side.
+The authors' code trains for 50,000 steps at a temperature of 1000. So sharp
+a softmax learns about lost sales only from the rare bid that falls almost
+exactly on the reserve, so it needs many steps. Our default has a gentler
+softmax, larger batches and a learning rate that falls to zero, and it takes
+100 steps. [The benchmarks](reference/benchmarks.md) set the two side by
+side.
 
 ## What the paper claims
 
@@ -489,9 +491,9 @@ offsets the posting of the larger of two, and here it does better.
 **MyersonNet is the pooled price by a longer road.** Its reserve is the best
 single price for the history, and it never looks at this week's bids. That
 is a poor plan where weeks differ and bidders are many, and a good one
-otherwise. The authors' much larger regrets come from a detail of their
-code, which posts the network's expected *payment* where the paper's text
-says its reserve. The third exercise shows what that costs.
+otherwise. The authors' much larger regrets appear to come from a detail of
+their code, which posts the network's expected *payment* where the paper's
+text says its reserve. The third exercise shows what that costs.
 [The experiments](experiments.ipynb) have the full comparison.
 
 ## Where it stops holding

@@ -122,7 +122,7 @@ The seller is an object that remembers. She chooses each round's estimator
 *before* she sees its bids, and the rest is the `run_auction` of
 [the chapter on incentives](mechanism.ipynb). So every round is as truthful
 as it was there. Rounds that share an estimator can be priced as one batch,
-which is how a horizon of 100,000 takes seconds.
+which makes long horizons cheap.
 """
 
 
@@ -353,6 +353,7 @@ five bids, which member of it this week is. So the paper's theorem lets the
 auctions grow with the horizon.
 
 ```{prf:theorem} the paper's Theorem 3, average regret
+:label: theorem-3
 :nonumber:
 Under the conditions of Theorem 2, let the seller explore for
 $\tau \asymp T^{1/2}$ rounds of at least
@@ -375,9 +376,11 @@ Now put in $n \asymp \sqrt T/(\log T)^2$. That gives $T^{-1/2}(\log T)^4$:
 two powers of $\log T$ from Theorem 2, and two from the design. To reach the
 stated $(\log T)^2$ one must do without Theorem 2's logarithms. That is
 possible where the family has a fixed number $K$ of components. The MLE's
-*mean* squared error is then of order $K/n$, the history adds
-$m_\text{explore}^{-2/3} \asymp T^{-1/2}(\log T)^{4/3}$, and Proposition 3
-gives the stated rate.
+*mean* squared error is then of order $K/n$, and the past KDEs' noise, which
+carries a logarithm, averages out over the $\tau$ rounds. Their squared bias
+remains, $m_\text{explore}^{-2/3} \asymp T^{-1/2}(\log T)^{4/3}$, and we
+take the bias from keeping the lower-priced group to be no larger.
+Proposition 3, at a curved peak, then gives the stated rate.
 ```
 :::
 
@@ -398,12 +401,13 @@ ten million.
 
 # %% [markdown]
 r"""
-The stated rate holds here, and a seller who keeps to KDE misses it. The
-grey line shows what the theorem really buys. KDE meets the bound too if
-every round draws as many bidders as exploration did, so learning from
-history does not lower the regret: it lets the seller reach it with far
-fewer bidders. A simulation cannot choose between $(\log T)^2$ and
-$(\log T)^4$, since regret that meets the first bound meets the second.
+The stated rate holds here, within the ledger's margin of 0.05 in the slope,
+and a seller who keeps to KDE misses it. The grey line shows what the
+theorem really buys. KDE meets the bound too if every round draws as many
+bidders as exploration did, so what history buys is not a better rate in
+$T$, but the same rate from far fewer bidders. A simulation cannot choose
+between $(\log T)^2$ and $(\log T)^4$, since regret that meets the first
+bound meets the second.
 
 ## Where it stops holding
 

@@ -59,7 +59,8 @@ $$
 $$
 
 Far from every bid a KDE is almost zero, and its logarithm is huge and
-meaningless. A floor keeps those stretches from drowning out the rest.
+meaningless. A lower limit on the density keeps those stretches from
+drowning out the rest.
 """
 
 
@@ -142,8 +143,8 @@ $$
 
 The bids enter only through $K$ totals. The gradient of $B$ is the mean of
 $\varphi$ under $f(\cdot \mid \theta)$, and its Hessian is the covariance,
-so $\ell$ is concave. It has one peak, the **maximum likelihood estimate**
-(MLE), and a few Newton steps reach it.
+so $\ell$ is concave. It has at most one peak, the **maximum likelihood
+estimate** (MLE), and a few Newton steps reach it.
 """
 
 
@@ -186,10 +187,10 @@ class Likelihood:
 r"""
 With a bid or two there may be no peak: the likelihood goes on rising as the
 density narrows onto them. So $\theta$ is kept within the box that the past
-rounds' scores fill, which the paper does not mention but its authors also
-do. A softer way, from {cite:t}`qiu2022`, is a normal prior on $\theta$ with
-the scores' variances. Its peak is the **MAP** estimate, and it gets a box
-three times as large only to keep the arithmetic finite.
+rounds' scores fill, as in the authors' code, though the paper's main text
+does not mention it. A softer way, from {cite:t}`qiu2022`, is a normal prior
+on $\theta$ with the scores' variances. Its peak is the **MAP** estimate,
+and it gets a box three times as large only to keep the arithmetic finite.
 
 How many components? Each one fits the bids better, and adds noise. Akaike's
 criterion, $\text{AIC} = 2K - 2\ell$, charges for each, and we add them for
@@ -355,9 +356,14 @@ r"""
 A KDE must learn a whole curve from this week's bids. RDE must learn only
 $K$ numbers, and numbers can be learnt with an error of $n^{-1/2}$. The
 known bounds for RDE are on its *total* error, while
-[Proposition 3](bound.ipynb) needs its *largest*. The paper bridges the two.
+[Proposition 3](bound.ipynb) needs its *largest*. The paper bridges the two
+under its **Assumption 2**: every density has a continuous slope that stays
+away from zero, so do the first $K$ components, their variances are
+distinct, and the other components are negligible. The total error is
+$\lVert \hat f - f \rVert_1 = \int |\hat f - f|$.
 
 ```{prf:proposition} the paper's Proposition 4, from total to largest error
+:label: proposition-4
 :nonumber:
 Under Assumptions 1 and 2, and with a history that grows as in Theorem 2,
 with high probability
@@ -372,8 +378,10 @@ $f \cdot (\hat\theta - \theta) \cdot (\varphi - E\varphi)$, which lies in a
 space of $K$ dimensions. All norms on such a space are equivalent: the ratio
 of two is continuous on its unit sphere, which is compact. So the error
 cannot hide in a narrow spike. An estimated family adds its own error, which
-the design makes of no larger order than $n^{-1/2}$, up to logarithms. The
-constant depends on $K$, so the argument is complete only for a fixed $K$.
+the design makes of no larger order than $n^{-1/2}$, up to logarithms. But
+that error lies outside the $K$-dimensional space, so the argument does not
+cover it, and the constant depends on $K$. The proof is complete only for a
+known family with a fixed $K$.
 ```
 :::
 """
@@ -386,10 +394,13 @@ constant depends on $K$, so the argument is complete only for a fixed $K$.
 # %% [markdown]
 r"""
 ```{prf:theorem} the paper's Theorem 2, regret with RDE
+:label: theorem-2
 :nonumber:
-Let the history have $\tau \asymp n$ rounds of $m \asymp n^{3/2}$ bids, and
-let $K = O(\log \tau)$ (equations 9 and 10). Under Assumptions 1 and 2, with
-probability at least $1 - 1/n$ the regret is at most $C\,(\log n)^2/n$.
+Let the history have $\tau \asymp n$ rounds of $m \asymp n^{3/2}$ bids,
+smoothed with a bandwidth $w \asymp m^{-1/3}$, and let $K = O(\log \tau)$
+leave out components of total variance $O(1/\tau)$. This is the paper's
+**design** (equations 9 and 10). Under Assumptions 1 and 2, with probability
+at least $1 - 1/n$ the regret is at most $C\,(\log n)^2/n$.
 ```
 
 :::{dropdown} Sketch of a proof
@@ -402,7 +413,10 @@ of the $K$ totals is a sum of $n$ bounded terms, so by Hoeffding's inequality
 $\hat\theta$ is off by $\sqrt{K \log n / n}$, except with probability $1/n$.
 With $K = O(\log n)$ the total error is of order $\log n / \sqrt n$.
 Proposition 4 carries that over to the largest error, and Proposition 3, at
-a curved peak, squares it.
+a curved peak, squares it. We have assumed that Proposition 4's constant,
+the gaps between eigenvalues and the curvature of $\ell$ do not worsen as
+$K$ grows, and that the components left out are small with high probability,
+not only on average.
 ```
 :::
 """

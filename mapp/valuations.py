@@ -336,9 +336,9 @@ class SampleMarket(Market):
 
 # %% [markdown]
 r"""
-The paper simulates four markets on $[1, 10]$. Their parameters describe
-$u = (v - 1)/9$, which runs from 0 to 1. Our footfall seller lives in the
-first.
+The paper simulates four markets on $[1, 10]$. The ranges of their
+parameters are those of its authors' code, and describe $u = (v - 1)/9$,
+which runs from 0 to 1. Our footfall seller lives in the first.
 """
 
 
@@ -407,7 +407,8 @@ and a high one for the chains. A search that only climbs uphill can stop on
 the wrong one.
 
 The paper's remedy is to choose *how many* to sell to instead of what to
-charge. Selling to a share $q$, the **quantile**, takes the price
+charge. Selling to a share $q$, which auction theory calls the **quantile**
+(it counts from the top, unlike a statistician's), takes the price
 $F^{-1}(1 - q)$ and earns
 
 $$
@@ -476,17 +477,20 @@ The paper says that ironing keeps the greatest revenue, and the last
 assertion agrees: a tight string touches the highest point. That has a
 useful consequence. Ironing an estimated curve and taking its peak
 (equation 4) gives the same price as taking the highest point of $p\,D(p)$
-over the *whole* range. So our mechanism does the second, which needs no
-hull. Ironing matters in its own right only where bidders compete for a
-single item, as in [the appendix](myerson.ipynb).
+over the *whole* range. (If two peaks tie, the string is flat between them,
+and only the points where it touches the curve are best prices.) So our
+mechanism does the second, which needs no hull. Ironing matters in its own
+right only where bidders compete for a single item, as in
+[the appendix](myerson.ipynb).
 
 ## Where the model stops
 
 Assumption 1 also asks that $f$ be Lipschitz and positive on the whole
 range. The `beta` family is not positive at the ends, and real bids pile up
 on round numbers and so have no density at all. The model also has each
-buyer appear once. [The ledger](claims.ipynb) says which results survive
-each of these.
+buyer appear once. [The ledger](claims.ipynb) says which results survive the
+first and the last of these, and [a later chapter](bayes.ipynb) deals with
+piles.
 
 ## Exercises
 
