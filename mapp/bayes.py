@@ -19,7 +19,7 @@ Markets here are simulated, except in the section on real bids. Large tables
 come from stored runs (`make results-bayes`), and the page reruns a slice.
 """
 
-# %%
+# %% tags=["hide-input"]
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 

@@ -17,7 +17,7 @@ which statisticians know how to answer. You will learn
 Every market in this chapter is simulated.
 """
 
-# %%
+# %% tags=["hide-input"]
 from dataclasses import dataclass
 
 import numpy as np

@@ -114,3 +114,16 @@ def positive_quantile(ranked: Array, level: float) -> Array:
     first = np.argmax(ranked > 0, axis=1, keepdims=True)
     place = first + (level * (last - first)).astype(np.intp)
     return np.take_along_axis(ranked, place, axis=1)
+
+
+def vertex(prices: Array, revenue: Array, top: Indices) -> Array:
+    """Return the peak of the parabola through each row's top three points."""
+    row, mid = np.arange(len(top)), np.clip(top, 1, revenue.shape[1] - 2)
+    left, centre, right = (revenue[row, mid + i] for i in (-1, 0, 1))
+    bend = 2 * centre - left - right
+    shift = (top - mid).astype(float)
+    np.divide(right - left, 2 * bend, out=shift, where=bend > 0)
+    step = prices[row, mid + np.where(shift < 0, -1, 1)] - prices[row, mid]
+    best: Array = prices[row, mid] + np.minimum(abs(shift), 1) * step
+    np.clip(best, prices[:, 0], prices[:, -1], out=best)
+    return best

@@ -16,7 +16,7 @@ You will learn
 Every market in this chapter is simulated.
 """
 
-# %%
+# %% tags=["hide-input"]
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -151,7 +151,7 @@ their quartiles, so each rule is in the bids' own unit.
 """
 
 
-# %%
+# %% tags=["hide-input"]
 def deviation(counts: Array) -> Array:
     """Return the standard deviation of each row's bids, in cells."""
     cell = np.arange(counts.shape[1], dtype=float)
@@ -174,6 +174,7 @@ def interquartile(counts: Array) -> Array:
     return quantile(0.75) - quantile(0.25)
 
 
+# %%
 def silverman(counts: Array) -> Array:
     spread = np.minimum(deviation(counts), interquartile(counts) / 1.349)
     width: Array = 0.9 * spread * counts.sum(axis=1) ** (-1 / 5)

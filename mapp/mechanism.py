@@ -16,7 +16,7 @@ Price** mechanism, or MAPP. You will learn
 The bids in this chapter are invented or simulated.
 """
 
-# %%
+# %% tags=["hide-input"]
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Self
@@ -35,6 +35,7 @@ from mapp.arrays import (
     flatten,
 )
 from mapp.errors import InputError
+from mapp.grid import vertex
 
 # %% tags=["active-ipynb"]
 # import mapp
@@ -88,18 +89,10 @@ class Demand:
         """Return the price with the most revenue, ``(auctions,)``."""
         revenue = self.revenue
         prices = np.broadcast_to(self.prices, revenue.shape)
-        row, top = np.arange(len(revenue)), revenue.argmax(axis=1)
-        if not self.smooth:
-            return np.asarray(prices[row, top])
-        mid = np.clip(top, 1, revenue.shape[1] - 2)
-        left, centre, right = (revenue[row, mid + i] for i in (-1, 0, 1))
-        bend = 2 * centre - left - right
-        shift = (top - mid).astype(float)
-        np.divide(right - left, 2 * bend, out=shift, where=bend > 0)
-        step = prices[row, mid + np.where(shift < 0, -1, 1)] - prices[row, mid]
-        best: Array = prices[row, mid] + np.minimum(abs(shift), 1) * step
-        np.clip(best, prices[:, 0], prices[:, -1], out=best)
-        return best
+        top = revenue.argmax(axis=1)
+        if self.smooth:
+            return vertex(prices, revenue, top)
+        return np.asarray(prices[np.arange(len(top)), top])
 
     def at(self, prices: ArrayLike) -> Array:
         """Read each curve at the given prices, ``(auctions, prices)``."""
@@ -155,6 +148,7 @@ class Estimator(ABC):
         return np.clip(bids, self.low or 0.0, high)
 
 
+# %% tags=["hide-input"]
 def check_fitted(estimator: Estimator, learnt: str) -> None:
     if not hasattr(estimator, learnt):
         name = type(estimator).__name__

@@ -20,7 +20,7 @@ second-price auction: the highest bid wins and pays the second highest. The
 seller may also set a **reserve**, below which she will not sell.
 """
 
-# %%
+# %% tags=["hide-input"]
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 

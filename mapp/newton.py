@@ -1,4 +1,4 @@
-"""Newton's method for thousands of small concave problems at once.
+"""Newton's method for thousands of small problems at once.
 
 The problems lie along the *last* axis of every array here.
 """
@@ -69,3 +69,31 @@ def climb(
         x, step = x.take(going, axis=1), step.take(going, axis=1)
         data = tuple(each.take(going, axis=-1) for each in data)
     return summit, height
+
+
+def falling_root(
+    function: Callable[[Array], tuple[Array, Array]],
+    start: Array,
+    left: Array,
+    right: Array,
+) -> Array:
+    """Find where each function falls through 0, or else the nearer end.
+
+    ``function`` gives values and derivatives, which need not be finite. A
+    Newton step that leaves the bracket gives way to bisection.
+    """
+    x = start
+    for _ in range(100):
+        with np.errstate(all="ignore"):
+            value, derivative = function(x)
+            newton = x - value / derivative
+        left, right = (
+            np.where(value > 0, x, left),
+            np.where(value > 0, right, x),
+        )
+        safe = (left <= newton) & (newton <= right) & np.isfinite(derivative)
+        last, x = x, np.where(safe, newton, (left + right) / 2)
+        # A Newton step squares the error, and bisection only halves it.
+        if np.all(abs(x - last) <= np.where(safe, 1e-6, 1e-14) * last):
+            break
+    return x

@@ -21,6 +21,11 @@ CHAPTERS = (
     "claims",
     "myerson",
 )
+# Anything else that is folded is a solution, as _config.yml says.
+FOLDED = {
+    "hide-input": ("Show code", "Hide code"),
+    "hide-output": ("Show more", "Show less"),
+}
 
 
 def notebook(chapter: str) -> Any:
@@ -41,12 +46,10 @@ def notebook(chapter: str) -> Any:
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags")
         cell.metadata = {"tags": tags} if tags else {}
-        # Otherwise what is folded is a solution, as _config.yml says.
-        if tags and "hide-output" in tags:
-            cell.metadata["mystnb"] = {
-                "code_prompt_show": "Show more",
-                "code_prompt_hide": "Show less",
-            }
+        for tag in FOLDED.keys() & set(tags or ()):
+            show, hide = FOLDED[tag]
+            prompts = {"code_prompt_show": show, "code_prompt_hide": hide}
+            cell.metadata["mystnb"] = prompts
     return made
 
 

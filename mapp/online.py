@@ -18,7 +18,7 @@ You will learn
 Every market in this chapter is simulated.
 """
 
-# %%
+# %% tags=["hide-input"]
 import math
 from copy import deepcopy
 

@@ -17,7 +17,7 @@ learn
 Every market in this chapter is simulated.
 """
 
-# %%
+# %% tags=["hide-input"]
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self

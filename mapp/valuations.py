@@ -19,7 +19,7 @@ learn
 Every market in this chapter is simulated.
 """
 
-# %%
+# %% tags=["hide-input"]
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -34,6 +34,7 @@ from scipy.optimize import isotonic_regression
 
 from mapp.arrays import Array, as_amounts, check_range
 from mapp.errors import InputError
+from mapp.newton import falling_root
 
 # %% tags=["active-ipynb"]
 # import mapp
@@ -182,23 +183,13 @@ class Continuous(Valuations):
         scan = np.linspace(self.market.low, self.market.high, self.market.scan)
         top = self.revenue(scan[None]).argmax(axis=1)
         left, right = (scan.take(top + i, mode="clip") for i in (-1, 1))
-        price: Array = scan[top]
-        for _ in range(100):
-            nudge = 1e-7 * price
-            with np.errstate(all="ignore"):  # f may be 0 or infinite
-                sold, f = self.sold(price), self.density(price)
-                slope = sold - price * f
-                bend = (
-                    2 * f + price * (self.density(price + nudge) - f) / nudge
-                )
-                newton = price + slope / bend
-            left = np.where(slope > 0, price, left)
-            right = np.where(slope > 0, right, price)
-            safe = (left <= newton) & (newton <= right) & np.isfinite(bend)
-            last, price = price, np.where(safe, newton, (left + right) / 2)
-            if np.all(abs(price - last) <= np.where(safe, 10, 1e-7) * nudge):
-                break
-        return price
+
+        def slope(price: Array) -> tuple[Array, Array]:
+            f, nudge = self.density(price), 1e-7 * price
+            df = (self.density(price + nudge) - f) / nudge
+            return self.sold(price) - price * f, -2 * f - price * df
+
+        return falling_root(slope, scan[top], left, right)
 
 
 # %% [markdown]
@@ -286,21 +277,7 @@ class Market(ABC):
         check_range(low, high)
         make = family if callable(family) else lambda: family
         market = ScipyMarket(name, low, high, make, parameters)
-        probe = market.draw(np.random.default_rng(0), 100)
-        try:
-            uncut = probe.uncut
-        except TypeError as error:
-            raise InputError(f"wrong parameters: {error}") from None
-        if not all(hasattr(uncut, f) for f in ("pdf", "cdf", "rvs")):
-            raise InputError(
-                "from_scipy needs a continuous distribution with pdf, cdf "
-                "and rvs; for any other, give draws to Market.from_sample"
-            )
-        if not np.all(probe.kept[1] - probe.kept[0] > 1e-9):
-            raise InputError(
-                f"the distribution has no values from {low:g} to {high:g}: "
-                "check its parameters and the range"
-            )
+        market.check()
         return market
 
     @staticmethod
@@ -312,6 +289,13 @@ class Market(ABC):
         return SampleMarket(name, float(ranked[0]), float(ranked[-1]), ranked)
 
 
+# %% [markdown]
+r"""
+The two kinds of market differ only in how they draw a round.
+"""
+
+
+# %% tags=["hide-input"]
 @dataclass(frozen=True, eq=False)
 class ScipyMarket(Market):
     family: Callable[..., Any]
@@ -324,6 +308,24 @@ class ScipyMarket(Market):
             for name, ends in self.ranges.items()
         }
         return Continuous(self, parameters, rounds)
+
+    def check(self) -> None:
+        """Refuse a family that cannot give values in the range."""
+        probe = self.draw(np.random.default_rng(0), 100)
+        try:
+            uncut = probe.uncut
+        except TypeError as error:
+            raise InputError(f"wrong parameters: {error}") from None
+        if not all(hasattr(uncut, f) for f in ("pdf", "cdf", "rvs")):
+            raise InputError(
+                "from_scipy needs a continuous distribution with pdf, cdf "
+                "and rvs; for any other, give draws to Market.from_sample"
+            )
+        if not np.all(probe.kept[1] - probe.kept[0] > 1e-9):
+            raise InputError(
+                f"the distribution has no values from {self.low:g} to "
+                f"{self.high:g}: check its parameters and the range"
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -435,6 +437,7 @@ def iron(quantiles: Array, revenue: Array) -> Array:
     return ironed
 
 
+# %% tags=["hide-input"]
 @dataclass(frozen=True)
 class TwoPeaks:
     """Shops who value a dataset at about 3, and a share of chains at 8."""
