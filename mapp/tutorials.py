@@ -7,6 +7,7 @@ from pathlib import Path
 from mapp.notebooks import CHAPTERS, as_text, notebook
 from mapp.stored import book_file
 
+_HIDDEN = {"hide-cell", "hide-input", "remove-input"}
 _DIRECTIVE = re.compile(
     r"^(?P<fence>`{3,}|:{3,})\{(?P<name>[\w:-]+)\}[ ]*(?P<title>.*)\n"
     r"(?::[\w-]+:.*\n)*"
@@ -72,7 +73,7 @@ def tutorial(chapter: str) -> str:
     for cell in made.cells:
         if cell.cell_type == "markdown":
             cell.source = plain_markdown(cell.source)
-        elif {"hide-cell", "remove-input"} & {*cell.metadata.get("tags", ())}:
+        elif _HIDDEN.intersection(cell.metadata.get("tags", ())):
             cell.metadata["jupyter"] = {"source_hidden": True}
     return as_text(made)
 
