@@ -130,9 +130,9 @@ its whole interval respects a limit, and is **rejected** if none of it does.
 A claim **holds** if all its measurements pass. It **holds with conditions**
 if they pass only once a condition is added, and **fails** if one is
 rejected and no condition rescues it. Anything else is **not testable**,
-including a simulation too small to decide. Two checks lie near their limits
-(Theorem 1's quantiles, and RDE against its rivals). There an undecided
-measurement gets one second, larger simulation, whose result stands.
+including a simulation too small to decide. Three checks lie near their limits:
+Theorem 1's quantiles, RDE against its rivals, and the size of history. There
+an undecided measurement gets one second, larger simulation, which stands.
 
 A check that passes everything proves nothing. So each proposition and
 theorem has a **control**: the same check, run on something that breaks the
@@ -326,17 +326,19 @@ assumption can be met only with $K = 1$.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# rich = [ledger[c]["rippled_slope"] for c in ("theorem-2", "proposition-4")]
-# assert rich[0].low > ledger["theorem-2"]["slope"].value
-# assert rich[1].low > 0
+# regret, ratio = ledger["theorem-2"], ledger["proposition-4"]
+# assert regret["rippled_slope"].low > regret["slope"].high
+# assert ratio["slope"].low > 0 and ratio["rippled_slope"].low > 0
 # say(
 #     "That matters. On a family with endless components, each half the size "
 #     "of the last, RDE's mean regret has the slope "
-#     f"{rich[0].reading}, against {ledger['theorem-2']['slope'].reading} on "
-#     "`truncexpon`. Its ratio of sup-norm to L1 error also creeps up as K "
-#     f"grows, with the slope {rich[1].reading}. So there Proposition 4's "
-#     "constant seems to depend on K. That family is outside the assumption, "
-#     "and too near the limits for a quick run to decide: it sets no verdict."
+#     f"{regret['rippled_slope'].reading}, against {regret['slope'].reading} "
+#     "on `truncexpon`. That family is outside the assumption, and too near "
+#     "the limit to decide, so it sets no verdict. Proposition 4 passes only "
+#     "by its margin: the ratio of sup-norm to L1 error has the slope "
+#     f"{ratio['slope'].reading} on `truncexpon`, and "
+#     f"{ratio['rippled_slope'].reading} on the other. A ratio that is still "
+#     "settling would look like that, and so would one that grows with K."
 # )
 
 # %% [markdown]
@@ -489,6 +491,9 @@ r"""
   $(\log n)^2/n$ and $n^{-2/3}$ have almost the same slope. So meeting
   Theorem 2's bound there does not show that RDE beats KDE's rate. The
   measured slopes in the third point above do.
+- **A small bias from none.** Theorem 1's control has a wide bandwidth on
+  purpose. A narrower fixed one also puts a floor under regret, but only a
+  larger $n$ would reach it.
 - **A bound from a looser one.** A steeper slope agrees with a theorem.
 - **A limit from a long transient.** A slope at finite sizes neither proves
   nor refutes a statement about large $n$. We call a theorem false only

@@ -278,3 +278,19 @@ def test_a_rate_is_that_of_the_theory():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(mapp.InputError, match=cause):
         call()
+
+
+def test_an_undecided_comparison_gets_a_second_look_which_stands(monkeypatch):
+    def run(seed, methods, replicates, rounds, groups=2):
+        """Exact ties with 24 histories; with more, 200x200 is the worse."""
+        noise = np.random.default_rng(0).gamma(50, size=(replicates, 4, 4, 1))
+        rde = 2 * noise if replicates > 24 else noise[::-1]
+        return {
+            method: study.Regrets(*[rde if method == "rde" else noise] * 3)
+            for method in methods
+        }
+
+    monkeypatch.setattr(study, "run", run)
+    first, *_ = study.history_size(np.random.default_rng(0), full=False)
+    assert first.rejected
+    assert first.value == pytest.approx(2)

@@ -72,7 +72,7 @@ MUTANTS = [
         "kde",
         "counts.sum(axis=1) ** (-1 / 3)",
         "10 ** (-1 / 3)",
-        "theorem-1",
+        "test_kde.py",
     ),
     Mutant(
         "demand-off-by-one-cell",
@@ -86,7 +86,7 @@ MUTANTS = [
         "rde",
         "mass /= mass.sum(axis=1, keepdims=True)",
         "mass /= mass.shape[1]",
-        "proposition-4",
+        "test_rde.py",
     ),
     Mutant(
         "uncentred-fpca",

@@ -206,7 +206,14 @@ def history_size(rng: Generator, full: bool) -> Iterator[Measurement]:
     for method in SMALLER_HISTORIES:
         size = method.removeprefix("rde@")
         what = f"regret with 200x200 over {size}, geometric mean of all cells"
-        yield overall(size, what, study.means("rde"), study.means(method))
+        found = overall(size, what, study.means("rde"), study.means(method))
+        if found.outcome == "is undecided":
+            # The luck is in the histories, so the second look draws more.
+            size_again = 3 * study.replicates, study.rounds
+            again = run(study.seed + 1, ("rde", method), *size_again)
+            top, bottom = (r.posted.mean(axis=-1) for r in again.values())
+            found = overall(size, what, top, bottom)
+        yield found
     large, short = study.means("rde"), study.means(SMALLER_HISTORIES[0])
     for i, n in enumerate(BIDDERS):
         what = f"200x200 over 20x200 at {n} bidders"
