@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from mapp.valuations import Market
 
 # %% tags=["active-ipynb"]
+# from IPython.display import display
+#
 # import mapp
 # from mapp import bayes
 # from mapp.figures import bayes as figures
@@ -503,8 +505,8 @@ class Snapped(Estimator):
     """Moves an estimator's price to the nearest one on a fixed lattice.
 
     With n bids, neighbouring prices differ by about the share
-    ``step`` / √n. Use it with as many groups as bidders, and not on bids
-    that pile up, since the lattice knows nothing of piles.
+    ``step`` / √n. Give the auction, and a ``Bayes`` inside it, as many groups
+    as there are bidders. The lattice knows nothing of piled-up bids.
     """
 
     estimator: Estimator = field(kw_only=True)
@@ -537,7 +539,7 @@ class Snapped(Estimator):
 
 
 # %% tags=["active-ipynb"]
-# consensus = mapp.Snapped(mapp.Bayes(1, 10, shade=False)).fit(history)
+# consensus = mapp.Snapped(mapp.Bayes(1, 10, groups=10)).fit(history)
 # sold = mapp.run_auction(bids, consensus, groups=10)
 # assert weeks.regret(sold.posted_price).mean() < ours.mean()
 # figures.levels(stored)
@@ -586,15 +588,12 @@ the better of eCDF and KDE, in points.
 
 # %% tags=["active-ipynb", "remove-input"]
 # gaps = stored["no history"]
-# assert all(min(row[1:]) > -0.02 for row in gaps.values())
+# assert all(min(row) > -0.02 for row in gaps.values())
 # rows = [(k, *(f"{100 * x:+.1f}" for x in v)) for k, v in gaps.items()]
 # table(["bids", "6 bidders", "10", "50", "200"], rows)
 
 # %% [markdown]
 r"""
-With only three bids in view a pile often does not show, and the eCDF's
-habit of charging one of the bids can then be the better guess.
-
 ## Where it loses
 
 **A thin history.** With a few small rounds the prior is mostly guesswork.

@@ -108,7 +108,7 @@ def consensus(histories: int = 4) -> Stored:
     found: Stored = {str(step): [] for step in STEPS}
     for market in MARKETS.values():
         pasts = [market.history(rng, 200, 200) for _ in range(histories)]
-        sellers = [Bayes(1, 10, shade=False).fit(past) for past in pasts]
+        sellers = [Bayes(1, 10, groups=1000).fit(past) for past in pasts]
         for n, rounds in zip(BIDDERS, (1500, 500, 200), strict=True):
             truth = market.draw(rng, histories * rounds)
             bids = truth.sample(rng, n)
