@@ -75,14 +75,12 @@ def means(
     """Tabulate every method's mean and its error, market by market."""
     lines = []
     for market in distinct(rows, "market"):
-        for place, (method, style) in enumerate(styles(rows).items()):
+        lines.append([f"**{market}**", *[""] * len(HEADER)])
+        for method, style in styles(rows).items():
             own = where(rows, market=market, method=method)
-            texts = [with_error(row[mean], row[error]) for row in own]
-            texts = [text.replace(" ", "&nbsp;") for text in texts]
-            lines.append(
-                ["" if place else f"**{market}**", style["label"], *texts]
-            )
-    return noted(table(["market", "method", *HEADER], lines), rows)
+            texts = (with_error(row[mean], row[error]) for row in own)
+            lines.append([style["label"], *texts])
+    return noted(table(["method", *HEADER], lines), rows)
 
 
 def beside_authors(
@@ -93,17 +91,17 @@ def beside_authors(
     for (market, theirs), found in zip(
         PUBLISHED[method].items(), verdicts[method].reshape(4, 4), strict=True
     ):
-        lines.append([f"**{market}**", "authors", *map(str, theirs)])
-        for name, source in ("ours", rows), ("imitation", imitations):
-            if own := [r for r in source if r["method"] == method]:
+        lines.append([f"**{market}**: authors", *map(str, theirs)])
+        for name, cells in ("ours", rows), ("imitation", imitations):
+            if own := [r for r in cells if r["method"] == method]:
                 texts = (
                     with_error(row["mean_regret"], row["standard_error"])
                     for row in where(own, market=market)
                 )
-                lines.append(["", name, *texts])
+                lines.append([name, *texts])
         marks = (f"**{v}**" if v == "unexplained" else v for v in found)
-        lines.append(["", "", *marks])
-    return table([LABELS[method], "", *HEADER], lines)
+        lines.append(["", *marks])
+    return table([LABELS[method], *HEADER], lines)
 
 
 def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
@@ -214,9 +212,11 @@ def horizons(rows: Rows) -> Captioned:
         figure,
         "Average regret over a whole simulated career, exploration "
         "included, with bands of two standard errors. KDE never learns, so "
-        "its line is flat.",
+        "its line is flat. Algorithm 1 gains on the left and not on the "
+        "right.",
         "Eight panels of average regret against the horizon. Algorithm 1 "
-        "starts near or above KDE's flat line and ends below it.",
+        "stays below KDE's flat line on the two bell-shaped markets, and "
+        "rises towards it or past it on the two falling ones.",
     )
 
 

@@ -59,8 +59,8 @@ class Study:
             **settings,
         )
 
-    def full_size(self, methods: Any) -> Rows:
-        results = self.run(markets(), methods, 1000, out=self.scratch)
+    def resumable(self, methods: Any, experiments: int) -> Rows:
+        results = self.run(markets(), methods, experiments, out=self.scratch)
         return [
             row | binned(cell.regrets)
             for row, cell in zip(noted(results), results.cells, strict=True)
@@ -68,11 +68,11 @@ class Study:
 
     def paper(self) -> Rows:
         """Section 5 of the paper, with the pooled price beside it."""
-        return self.full_size(PAPERS_METHODS)
+        return self.resumable(PAPERS_METHODS, 1000)
 
     def bayes(self) -> Rows:
-        """Our own method, on the same valuations and histories."""
-        return self.full_size("bayes")
+        """Our own method, on those histories and a fifth of the bids."""
+        return self.resumable("bayes", 200)
 
     def groups(self) -> Rows:
         """2, 5 and 10 groups, each compared with 2 on the same valuations."""
