@@ -582,18 +582,22 @@ price`, uses a KDE that has been taught about real bids (`mapp/piles.py`).
 Repeated amounts stay where they are, tight clusters get a narrower kernel,
 and if every bid is a round number then so is the price. With no prior to
 rehearse on, its shade is a fixed $0.85/\sqrt n$, which we chose on the
-markets below. The table gives its share of the best revenue, less that of
-the better of eCDF and KDE, in points.
+first six markets below. The table gives its share of the best revenue, less
+that of the better of eCDF and KDE, in points.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
 # gaps = stored["no history"]
-# assert all(min(row) > -0.02 for row in gaps.values())
+# assert all(min(row[2:]) > -0.02 for row in gaps.values())
 # rows = [(k, *(f"{100 * x:+.1f}" for x in v)) for k, v in gaps.items()]
-# table(["bids", "6 bidders", "10", "50", "200"], rows)
+# table(["bids", "6 bidders", "10", "20", "200"], rows)
 
 # %% [markdown]
 r"""
+From twenty bidders on, it keeps within two points of the better of them.
+With fewer it usually leads. But where the money is in a few high bids, three
+or five bids rarely show it, and the eCDF's boldness pays.
+
 ## Where it loses
 
 **A thin history.** With a few small rounds the prior is mostly guesswork.

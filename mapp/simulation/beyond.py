@@ -242,9 +242,18 @@ def online(careers: int = 4, horizon: int = 1000) -> Stored:
 def no_history() -> Stored:
     """Return ``auto``'s lead over the better of eCDF and KDE."""
     found = {}
-    for market in piled_markets():
+    # The shade was chosen without these two, which it suits least.
+    unseen = [
+        Market.from_sample(
+            np.repeat([10, 25, 100], [4, 3, 3]), "30% bid most"
+        ),
+        Market.from_scipy(stats.lognorm(2, scale=50), 0, 1e6, "a long tail"),
+    ]
+    for market in piled_markets() + unseen:
         sellers = [make(0, 1e6) for make in (Piled, ECDF, KDE)]
-        shares = [earned(market, n, *sellers, seed=0) for n in (6, *BIDDERS)]
+        shares = [
+            earned(market, n, *sellers, seed=0) for n in (6, 10, 20, 200)
+        ]
         found[market.name] = [ours - max(theirs) for ours, *theirs in shares]
     return found
 
