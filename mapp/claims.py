@@ -19,7 +19,7 @@ text, on simulated markets. Our copy of the paper has no appendix, so its
 proofs may well state conditions that we had to find for ourselves.
 """
 
-# %%
+# %% tags=["hide-input"]
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -116,7 +116,8 @@ Resampling them gives the slope a 99% interval. A measurement **passes** if
 its whole interval respects a limit, and is **rejected** if none of it does.
 
 - **Mean regret** must fall at least as fast as the bound. A mean lacks the
-  logarithm of a far quantile, so it should win outright.
+  logarithm of a far quantile, so it should win outright. Theorem 3's
+  average regret is the exception, and gets the margin below.
 - **The $1 - 1/n$ quantile**, and Propositions 3 and 4, get a margin of 0.1
   in the slope. They attain their bounds, so lower-order terms fall on either
   side. The margin is under a third of the gap between $n^{-2/3}$ and
@@ -391,7 +392,7 @@ histograms at 10 bidders, 200x200 is best only on `beta`.
 
 # %% [markdown]
 r"""
-### 7. MyersonNet's large regret comes from the code
+### 7. MyersonNet's regret depends on which price it posts
 
 The paper says that MyersonNet posts its reserve price. The authors' code
 posts its expected payment, and reports regrets of 2.7 to 4.0. The reserve
@@ -455,10 +456,10 @@ enters the history. Both give a liar something to gain.
 # mean = ledger["returning-buyer"]["mean"]
 # assert mean.low > 0
 # say(
-#     "Two of ten footfall bidders, one in each group, who both shade their "
+#     "Two of ten footfall bidders, one in each group, who both lower their "
 #     "bids by a tenth, both gain in "
 #     f"{live['collusion'].measured['share']:.0%} of auctions. A buyer who "
-#     "comes to all of 100 rounds, and shades by a tenth while Algorithm 1 "
+#     "comes to all of 100 rounds, and bids a tenth less while Algorithm 1 "
 #     f"explores, gains {mean.reading} in all, on average."
 # )
 
@@ -490,7 +491,8 @@ r"""
 - **A logarithm from a small power.** From 50 to 5,000 bidders,
   $(\log n)^2/n$ and $n^{-2/3}$ have almost the same slope. So meeting
   Theorem 2's bound there does not show that RDE beats KDE's rate. The
-  measured slopes in the third point above do.
+  slopes measured on the four markets, in the section on the assumptions,
+  do.
 - **A small bias from none.** Theorem 1's control has a wide bandwidth on
   purpose. A narrower fixed one also puts a floor under regret, but only a
   larger $n$ would reach it.

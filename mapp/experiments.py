@@ -17,7 +17,7 @@ reruns all of it. You will learn
 The four markets are simulated. Real bids come in the last two sections.
 """
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 
 from mapp.arrays import Array, Indices
@@ -74,8 +74,9 @@ def regrets(truth: Valuations, outcome: Outcome) -> tuple[Array, Array]:
 # %% [markdown]
 r"""
 `mapp.experiment` repeats this for any markets, numbers of bidders and
-methods. Each combination is a **cell**. Within a market, every method meets
-the same bids, so luck in the draw cannot favour one of them.
+methods. Each combination is a **cell** of the table of results. Within a
+market, every method meets the same bids, so luck in the draw cannot favour
+one of them.
 
 Here is a cell that can be solved by hand. Two bidders have values uniform
 on $[0, 1]$, so $r(p) = (p - \frac12)^2$, and the eCDF offers each the
@@ -268,7 +269,7 @@ r"""
 # best = pick(simulated, "best_revenue", market="beta", method="rde")[0]
 # lost = {method: mean[method][0, 0] / best for method in three}
 # say(
-#     "**The paper's order holds in every cell:** RDE loses least, then KDE, "
+#     "**Its three estimators keep their order:** RDE loses least, then KDE, "
 #     f"then eCDF. With ten bidders, the footfall seller gives up "
 #     f"{lost['ecdf']:.0%} of her revenue with eCDF, {lost['kde']:.1%} with "
 #     f"KDE and {lost['rde']:.1%} with RDE. Over all sixteen cells, eCDF "
@@ -297,8 +298,9 @@ r"""
 # %% [markdown]
 r"""
 The paper shows its results as histograms, with one value for each
-experiment. Here is its figure for `beta`. A narrow histogram means that a
-seller can count on the average. (Bayes has fewer experiments than the rest.)
+experiment. Here is our version of its figure for `beta`. A narrow histogram
+means that a seller can count on the average. (Bayes has fewer experiments
+than the rest.)
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -360,9 +362,10 @@ lowers its prices on purpose. The regrets themselves are folded here.
 r"""
 ## Beside the authors' figures
 
-The paper prints no table, so its means were read off the authors'
-histograms, and are good to one or two digits. We say that a cell **agrees**
-if the larger of our mean and theirs is within 15% of the smaller.
+The paper prints no table of regrets, so its means were read off the
+authors' histograms, and are good to one or two digits. We say that a cell
+**agrees** if the larger of our mean and theirs is within 15% of the
+smaller.
 
 Many cells do not, and we have suspects, because the authors' code makes
 some choices that ours does not:
@@ -427,7 +430,7 @@ them, and **unexplained** otherwise.
 #     "bidders. With ten bidders on the other markets, ours loses "
 #     f"{ours['rde'][1:, 0].min():.2f} to {ours['rde'][1:, 0].max():.2f} "
 #     "times what theirs does, and we cannot say why. Smoothing the history "
-#     "their way does not close the gap. What is left is the floor under the "
+#     "their way does not close the gap. What is left is the limit under the "
 #     "logarithm, the box around θ and the search for K, all of which matter "
 #     "most when bids are few.\n"
 #     "- **MyersonNet.** They report 2.7 to 4.0, and we find at most "
@@ -448,8 +451,8 @@ r"""
 
 With $k$ groups, each price sees $(k - 1)/k$ of the bids instead of half.
 The posted price is then the largest of more estimates, but they share most
-of their bids, and so lie closer together. The paper tries 2, 5 and 10 groups
-and concludes that two suffice.
+of their bids, and so lie closer together. The paper concludes that two
+suffice, from an analysis in its appendix. We try 2, 5 and 10.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -524,9 +527,9 @@ r"""
 
 The paper's real data are the last bids in a sale of radio spectrum by the US
 Federal Communications Commission. It takes logarithms, rescales each of six
-blocks of licences to $[1, 10]$, and uses block G as the market and the other
-five as the history. We draw every round's bids from block G, and measure
-regret against the whole of block G.
+types of licence, which the FCC calls blocks, to $[1, 10]$, and uses block G
+as the market and the other five as the history. We draw every round's bids
+from block G, and measure regret against the whole of block G.
 
 :::{note}
 Block G is real. **The five training blocks are simulated stand-ins**, made
@@ -570,8 +573,9 @@ the real ones. [The page on data](reference/data.md) says where to get both.
 r"""
 On the paper's scale its methods keep their order. Two cautions. Every round
 here has the same distribution, so a history that happens to suggest a
-good price is right for ever, and the stand-ins do. And none of our regrets
-is negative, where the authors report some that are: they take a KDE of each
+good price is right in every round. Our stand-ins happen to suggest one,
+which flatters the methods that use them. And none of our regrets is
+negative, where the authors report some that are: they take a KDE of each
 auction's own few bids as the truth, while we use one truth throughout.
 
 ### The same prices, in dollars
