@@ -134,6 +134,7 @@ rejected and no condition rescues it. Anything else is **not testable**,
 including a simulation too small to decide. Three checks lie near their limits:
 Theorem 1's quantiles, RDE against its rivals, and the size of history. There
 an undecided measurement gets one second, larger simulation, which stands.
+Seeds 0 to 9 of `mapp verify` all give the verdicts above.
 
 A check that passes everything proves nothing. So each proposition and
 theorem has a **control**: the same check, run on something that breaks the
