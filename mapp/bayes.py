@@ -47,7 +47,7 @@ if TYPE_CHECKING:
 # from mapp import bayes
 # from mapp.figures import bayes as figures
 # from mapp.figures import explorers, say, table
-# from mapp.simulation import beyond
+# from mapp.simulation import beyond, study
 #
 # rng = np.random.default_rng(0)
 # footfall = mapp.MARKETS["beta"]
@@ -439,28 +439,22 @@ gives the share of the best revenue that the posted price earns.
 r"""
 ## Real bids
 
-The bids on snacks and on products are laboratory measurements
-([their sources](reference/data.md)). `mapp.backtest` makes half the goods
-the history. On each of the others ten people bid, and the rest come later
-and meet the posted price. The score is the share earned of what the best
-price in hindsight would have earned, averaged over five random splits.
+[The last chapter](experiments.ipynb) ended with a backtest on two sets of
+laboratory bids ([their sources](reference/data.md)), which it reruns
+wherever the bids are at hand. On each good, ten people bid and the rest come
+later. Here is Bayes's lead in that stored backtest, in points of the revenue
+that the best price in hindsight earns.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# real = beyond.real_bids(splits=1)
-# for name, shares in real.items():
-#     kept = stored["real"][name]
-#     assert all(abs(shares[m] - kept[m]) < 0.04 for m in shares)
-# for shares in stored["real"].values():
-#     assert shares["bayes"] > shares["pooled"] - 0.01
-#     assert shares["bayes"] > max(shares["kde"], shares["rde"]) + 0.05
-# display(figures.shares_table("file", stored["real"]))
-# say(
-#     "One split was rerun for this page, and agrees."
-#     if real
-#     else "These are stored results, and were not recomputed: the bids are "
-#     "not ours to ship. The page on data says where to get them."
-# )
+# rows = []
+# for name in "snacks", "products":
+#     scores = study.where(study.load("real"), market=name)
+#     share = {row["method"]: 100 * row["share"] for row in scores}
+#     lead = [share["bayes"] - share[m] for m in ("pooled", "rde", "kde")]
+#     assert lead[0] > -1 and min(lead[1:]) > 5
+#     rows.append((name, *(f"{points:+.1f}" for points in lead)))
+# table(["bids on", "over pooled", "over RDE", "over KDE"], rows)
 
 # %% [markdown]
 r"""

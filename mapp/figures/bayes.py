@@ -1,18 +1,14 @@
 """Figures of the chapter on Bayesian pricing."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from numpy.random import Generator
 
 from mapp.arrays import Array
 from mapp.bayes import Prior
-from mapp.figures import Text, table
 from mapp.figures.style import (
     BLACK,
     COLOURS,
     GREY,
-    LABELS,
     Captioned,
     captioned,
     label,
@@ -103,13 +99,4 @@ def levels(stored: Stored) -> Captioned:
         "Geometric means over the same twelve simulated cases.",
         "A falling curve of regret against the number of prices, with "
         "horizontal lines for two groups and for ten groups.",
-    )
-
-
-def shares_table(what: str, rows: Mapping[str, Mapping[str, float]]) -> Text:
-    """Tabulate each method's share of the best revenue."""
-    methods = next(iter(rows.values()))
-    return table(
-        [what, *(LABELS[method] for method in methods)],
-        [(k, *(f"{x:.1%}" for x in v.values())) for k, v in rows.items()],
     )

@@ -20,9 +20,8 @@ from mapp.mechanism import ECDF, Estimator, Outcome, run_auction
 from mapp.online import OnlineMAPP
 from mapp.piles import Piled
 from mapp.rde import RDE
-from mapp.selling.backtesting import backtest
 from mapp.simulation.families import FAMILIES, piled_markets
-from mapp.stored import data_file, results_folder
+from mapp.stored import results_folder
 from mapp.valuations import MARKETS, Market
 
 FILE = results_folder() / "bayes.json"
@@ -258,21 +257,7 @@ def no_history() -> Stored:
     return found
 
 
-def real_bids(splits: int = 5) -> Stored:
-    """Backtest on whichever files of real bids are at hand."""
-    found = {}
-    for name in "snacks.csv", "products.csv":
-        if path := data_file(name):
-            runs = [backtest(path, bidders=10, seed=s) for s in range(splits)]
-            found[name] = {
-                method: np.mean([run[method].share for run in runs])
-                for method in ("ecdf", "kde", "rde", "pooled", "bayes")
-            }
-    return found
-
-
 PARTS: dict[str, Callable[[], Any]] = {
-    "real": real_bids,
     "ideas": ideas,
     "no history": no_history,
     "families": families,
@@ -290,6 +275,5 @@ if __name__ == "__main__":
         short = json.loads(
             result, parse_float=lambda x: float(f"{float(x):.4g}")
         )
-        if short:  # without the real bids, their stored results stay
-            stored = (load() if FILE.exists() else {}) | {part: short}
-            FILE.write_text(json.dumps(stored, indent=1) + "\n", "utf-8")
+        stored = (load() if FILE.exists() else {}) | {part: short}
+        FILE.write_text(json.dumps(stored, indent=1) + "\n", "utf-8")
