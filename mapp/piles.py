@@ -69,14 +69,15 @@ def smooth_clusters(counts: Array) -> Array:
 
 def onto_round_numbers(prices: Array, bids: Array) -> Array:
     """Round each row's prices as coarsely as all of its bids are rounded."""
-    top = np.floor(np.log10(bids.max(axis=1, keepdims=True).clip(1e-9, 1e15)))
+    top = np.floor(np.log10(bids.max(axis=1, keepdims=True).clip(1e-290)))
     both = rounded = np.hstack([bids, prices])
     for digits, step in (2, 1), (2, 5), (1, 1), (1, 5), (0, 1):
         # Whole powers of ten keep 3 × 0.1 equal to a bid of 0.3.
         up = step * 10 ** np.maximum(top - digits, 0)
         down = 10 ** np.maximum(digits - top, 0)
         snapped = np.round(both * down / up) * up / down
-        fits = np.all(snapped[:, : bids.shape[1]] == bids, axis=1)
+        moved = abs(snapped[:, : bids.shape[1]] - bids)
+        fits = np.all(moved <= 1e-13 * bids, axis=1)
         rounded = np.where(fits[:, None], snapped, rounded)
     return rounded[:, bids.shape[1] :]
 
