@@ -573,24 +573,30 @@ r"""
 
 Without a history there is no prior, and `auto`, the default method of `mapp
 price`, uses a KDE that has been taught about real bids (`mapp/piles.py`).
-Repeated amounts stay where they are, tight clusters get a narrower kernel,
-and if every bid is a round number then so is the price. With no prior to
-rehearse on, its shade is a fixed $0.85/\sqrt n$, which we chose on the
-first six markets below. The table gives its share of the best revenue, less
-that of the better of eCDF and KDE, in points.
+Repeated and round amounts stay where they are, and tight clusters get a
+narrower kernel. With no prior to rehearse on, its shade is a formula: at most
+$0.85/\sqrt n$, and less where the bids are piled up or far apart.
+
+We tuned that on random markets and on some of the real bids, and here draw
+thirty fresh markets of each kind. The measure is its lead over the better of
+eCDF and KDE, in points of the best revenue. Each entry gives the mean lead,
+and then the worst.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# gaps = stored["no history"]
-# assert all(min(row[2:]) > -0.02 for row in gaps.values())
-# rows = [(k, *(f"{100 * x:+.1f}" for x in v)) for k, v in gaps.items()]
-# table(["bids", "6 bidders", "10", "20", "200"], rows)
+# leads = stored["no history"]
+# rows = []
+# for kind, lead in leads.items():
+#     assert min(lead["mean"]) > 0 and min(lead["close"]) >= 0.8
+#     pairs = 100 * np.transpose([lead["mean"], lead["worst"]])
+#     rows.append((kind, *(f"{a:+.1f}, {b:+.1f}" for a, b in pairs)))
+# table(["bids", "6 bidders", "10", "20", "50", "200"], rows)
 
 # %% [markdown]
 r"""
-From twenty bidders on, it keeps within two points of the better of them.
-With fewer it usually leads. But where the money is in a few high bids, three
-or five bids rarely show it, and the eCDF's boldness pays.
+It leads on average in every cell, and trails by over two points in at most a
+fifth of a cell's markets. That is a stern test, because the better rival is
+named afterwards, market by market, and a seller cannot know which it will be.
 
 ## Where it loses
 

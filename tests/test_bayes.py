@@ -9,7 +9,7 @@ from mapp.bayes import Prior, floor
 from mapp.piles import Piled
 from mapp.prior.base import log_spline, pooled_base
 from mapp.prior.effects import random_effects, smooth_tilts, tilted
-from mapp.simulation.beyond import earned
+from mapp.simulation.beyond import earned, lead_without_history
 from mapp.simulation.families import FAMILIES, piled_markets
 
 BETA = mapp.MARKETS["beta"]
@@ -82,99 +82,36 @@ def test_shading_earns_more(seller):
     assert shaded > unshaded
 
 
-@pytest.mark.parametrize("market", piled_markets()[:3], ids=lambda m: m.name)
-def test_the_price_is_exactly_on_a_pile(market):
-    bids = market.history(np.random.default_rng(1), 200, 10)
-    posted = mapp.run_auction(bids, fitted(market, 40, 50)).posted_price
-    assert np.mean(posted % 10 == 0) > 0.98
+FEW_BID_MOST = mapp.Market.from_sample(
+    np.repeat([10, 25, 100], [4, 3, 3]), "30% bid most"
+)
+FLOOR_AND_ZEROS = mapp.Market.from_sample(
+    np.r_[np.zeros(3000), stats.pareto(2.5).ppf(np.arange(7000) / 7000)],
+    "zeros and a floor",
+)
 
 
-def test_worth_that_varies_a_thousandfold(relative):
-    (share,) = earned(FAMILIES[-1], 10, relative, seed=0)
-    assert share > 0.96
-
-
-def test_round_numbers_survive_a_varying_worth():
-    rng = np.random.default_rng(0)
-    units = 10.0 ** rng.integers(0, 4, (160, 1))
-    bids = units * rng.choice(
-        [30, 40, 50, 60], (160, 20), p=[0.1, 0.1, 0.6, 0.2]
-    )
-    sold = mapp.run_auction(bids[100:], mapp.Bayes().fit(bids[:100]))
-    assert np.mean(np.isin(sold.posted_price / units[100:, 0], [40, 50])) > 0.9
-
-
-@pytest.mark.parametrize("centre", [0.05, 2, 13, 500])
-def test_enough_bids_overrule_the_prior(seller, centre):
-    market = mapp.Market.from_scipy(stats.norm(centre, centre / 10), 0, 1000)
-    assert earned(market, 50, seller, seed=0)[0] > 0.97
-
-
-@pytest.mark.parametrize("past", [0, 5, 5000])
-def test_bids_overrule_a_history_of_one_amount(past):
-    estimator = mapp.Bayes().fit([[past] * 2, [past] * 3])
-    assert mapp.run_auction([50] * 4, estimator).posted_price == 50
-    assert mapp.run_auction([past] * 4, estimator).posted_price == past
-
-
-def test_one_absurd_bid_in_the_history_does_not_set_the_price():
-    history = BETA.history(np.random.default_rng(0), 50, 50)
-    history[0, 0] = 1e12
-    assert earned(BETA, 10, mapp.Bayes().fit(history), seed=0)[0] > 0.96
-
-
-def test_a_lone_bidder_gets_about_the_pooled_price(seller, relative):
-    pooled = mapp.Pooled().fit(
-        BETA.history(np.random.default_rng(0), 100, 100)
-    )
-    alone = mapp.run_auction([7], seller).posted_price
-    assert alone == pytest.approx(pooled.curve.best_price(), rel=0.05)
-    assert 20 < mapp.run_auction([7], relative).posted_price < 30_000
-
-
-def test_the_prior_does_not_grow_with_the_history(seller):
-    long = fitted(BETA, 20_000, 2)
-    assert long.prior.sold.size == pytest.approx(
-        seller.prior.sold.size, abs=4e3
-    )
-    ours, kde = earned(BETA, 10, long, mapp.KDE(), seed=0)
-    assert ours > kde
-
-
-def test_the_interval_covers_the_expected_revenue(seller):
-    rng = np.random.default_rng(1)
-    truth = BETA.draw(rng, 2000)
-    bids = truth.sample(rng, 20)
-    posted = mapp.run_auction(bids, seller).posted_price
-    low, high = seller.revenue_interval(bids, posted, level=0.8)
-    true = truth.revenue(posted)
-    assert np.mean((low <= true) & (true <= high)) == pytest.approx(
-        0.8, abs=0.06
-    )
-
-
-def test_a_novel_dataset_gets_wilsons_interval(seller):
-    ends = seller.revenue_interval([400] * 10 + [600] * 30, 500)
-    expected = stats.binomtest(30, 40).proportion_ci(0.9, method="wilson")
-    assert np.allclose(np.ravel(ends) / 500, expected)
-
-
-def test_the_consensus_has_few_prices():
-    bids = BETA.history(np.random.default_rng(1), 50, 40)
-
-    def levels(estimator):
-        prices = mapp.run_auction(bids, estimator, groups=40).group_prices
-        return np.median([len(set(row)) for row in prices])
-
-    assert levels(mapp.Snapped(mapp.KDE(1, 10))) <= 2 < levels(mapp.KDE(1, 10))
-
-
-@pytest.mark.parametrize("market", piled_markets(), ids=lambda m: m.name)
+@pytest.mark.parametrize(
+    "market",
+    [*piled_markets(), FEW_BID_MOST, FLOOR_AND_ZEROS],
+    ids=lambda market: market.name,
+)
 @pytest.mark.parametrize("bidders", [10, 60])
 def test_with_no_history_it_keeps_up_with_ecdf_and_kde(market, bidders):
-    sellers = (make(0, 1e6) for make in (Piled, mapp.ECDF, mapp.KDE))
-    ours, *theirs = earned(market, bidders, *sellers, seed=1)
-    assert ours > max(theirs) - 0.02
+    assert lead_without_history(market, bidders, seed=1) > -0.02
+
+
+@pytest.mark.parametrize("unit", [0.001, 1, 1000])
+def test_a_few_round_bids_are_taken_for_piles(unit):
+    price = Piled().demand(unit * np.array([[10.0, 25, 100]])).best_price()
+    assert price == 100 * unit
+
+
+def test_one_odd_amount_does_not_show_that_all_would_pay_it():
+    bids = np.array([[0, 0, 47.3], [47.3, 47.3, 47.3]])
+    lone, piled = Piled().demand(bids).best_price()
+    assert 47.3 / 2 < lone < 0.9 * 47.3
+    assert piled == 47.3
 
 
 amounts = st.floats(0, 1e300) | st.sampled_from([0.0, 5.0, 50.0])

@@ -20,12 +20,18 @@ from mapp.mechanism import ECDF, Estimator, Outcome, run_auction
 from mapp.online import OnlineMAPP
 from mapp.piles import Piled
 from mapp.rde import RDE
-from mapp.simulation.families import FAMILIES, piled_markets
+from mapp.simulation.families import (
+    FAMILIES,
+    KINDS,
+    piled_markets,
+    random_market,
+)
 from mapp.stored import results_folder
 from mapp.valuations import MARKETS, Market
 
 FILE = results_folder() / "bayes.json"
 BIDDERS = 10, 50, 200
+FEW = 6, 10, 20, 50, 200
 STEPS = 0.05, 0.1, 0.2, 0.3, 0.5
 Stored = dict[str, Any]
 
@@ -238,22 +244,29 @@ def online(careers: int = 4, horizon: int = 1000) -> Stored:
     return found
 
 
-def no_history() -> Stored:
+def lead_without_history(market: Market, n: int, seed: int) -> float:
     """Return ``auto``'s lead over the better of eCDF and KDE."""
-    found = {}
-    # The shade was chosen without these two, which it suits least.
-    unseen = [
-        Market.from_sample(
-            np.repeat([10, 25, 100], [4, 3, 3]), "30% bid most"
-        ),
-        Market.from_scipy(stats.lognorm(2, scale=50), 0, 1e6, "a long tail"),
-    ]
-    for market in piled_markets() + unseen:
-        sellers = [make(0, 1e6) for make in (Piled, ECDF, KDE)]
-        shares = [
-            earned(market, n, *sellers, seed=0) for n in (6, 10, 20, 200)
-        ]
-        found[market.name] = [ours - max(theirs) for ours, *theirs in shares]
+    sellers = [make(0, 1e6) for make in (Piled, ECDF, KDE)]
+    ours, *theirs = earned(market, n, *sellers, seed=seed)
+    return float(ours - max(theirs))
+
+
+def no_history(each: int = 30) -> Stored:
+    """Summarise that lead over random markets, by kind and bidders."""
+    rng, found = default_rng(0), {}
+    for kind in KINDS:
+        markets = [random_market(kind, rng) for _ in range(each)]
+        leads = np.array(
+            [
+                [lead_without_history(market, n, seed) for n in FEW]
+                for seed, market in enumerate(markets)
+            ]
+        )
+        found[kind] = {
+            "mean": leads.mean(axis=0),
+            "worst": leads.min(axis=0),
+            "close": np.mean(leads > -0.02, axis=0),
+        }
     return found
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from scipy import stats
 
 from mapp.arrays import Array
@@ -29,6 +30,7 @@ FAMILIES = [
     scipy(stats.pareto, 0, 60, "Pareto", b=(1.5, 3), scale=(2, 6)),
     scipy(lognormal, 0, 1e5, "worth 20 to 20,000", s=0.25, centre=(3, 9.9)),
 ]
+KINDS = "smooth", "rounded", "some bid zero", "a few amounts"
 
 
 def piled_markets(size: int = 20_000) -> list[Market]:
@@ -46,3 +48,37 @@ def piled_markets(size: int = 20_000) -> list[Market]:
         "a sliver of the range": rng.normal(5000, 150, size),
     }
     return [Market.from_sample(bids, name) for name, bids in samples.items()]
+
+
+def random_values(rng: Generator, size: int) -> Array:
+    """Draw values from one of seven smooth families, with a random shape."""
+    top = rng.random(size) < rng.uniform(0.15, 0.7)
+    peaks = np.where(top, 30 * rng.uniform(1.5, 5), 30)
+    choices = [
+        rng.lognormal(4, 0.1 * 16 ** rng.random(), size),
+        rng.uniform(rng.choice([0, 20, 50]), 100, size),
+        rng.gamma(rng.uniform(0.8, 6), 20, size),
+        10 + 90 * rng.beta(rng.uniform(1, 6), rng.uniform(1, 6), size),
+        abs(rng.normal(500, rng.uniform(5, 100), size)),
+        np.minimum(20 + 20 * rng.pareto(rng.uniform(1.2, 4), size), 400),
+        peaks * rng.lognormal(0, rng.uniform(0.02, 0.25), size),
+    ]
+    return np.asarray(choices[rng.integers(len(choices))])
+
+
+def random_market(kind: str, rng: Generator, size: int = 20_000) -> Market:
+    """Draw a market of one of the ``KINDS``."""
+    values = random_values(rng, size)
+    if kind == "rounded":
+        unit = 10 ** np.floor(np.log10(np.median(values)))
+        step = unit * rng.choice([0.2, 0.5, 1])
+        rounds = rng.random(size) < rng.choice([0.4, 0.7, 1])
+        values = np.where(rounds, np.round(values / step) * step, values)
+    elif kind == "some bid zero":
+        values = values * (rng.random(size) > rng.uniform(0.1, 0.5))
+    elif kind == "a few amounts":
+        usual = [0, 5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 80, 100]
+        amounts = rng.choice(usual, rng.integers(2, 7), replace=False)
+        chances = rng.dirichlet(np.full(len(amounts), 2))
+        values = rng.choice(amounts, size, p=chances)
+    return Market.from_sample(values, kind)
