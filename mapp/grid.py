@@ -41,7 +41,7 @@ class Grid:
         high: float | None,
         cells: int,
         scale: str = "auto",
-        margin: float = 0.0,
+        margin: float | Array = 0.0,
     ) -> Self:
         """Return a grid for each row of bids, made from that row alone.
 
