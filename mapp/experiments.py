@@ -190,8 +190,7 @@ truthful.
 #     f"{run['peak_worker_megabytes'] + 1} MB. By the clock it was "
 #     f"{run['wall_seconds'] / 60:.0f} minutes, on a machine "
 #     f"({run['machine']}) with a load average of {load:.0f} at the end"
-#     f"{', most of it other work' * (load > 2 * run['jobs'])}. Bayes, which "
-#     f"was run on {extra['settings']['experiments']} of the experiments, "
+#     f"{', most of it other work' * (load > 2 * run['jobs'])}. Bayes "
 #     f"took {extra['cpu_seconds'] / 60:.0f} processor minutes more."
 # )
 
@@ -299,8 +298,7 @@ r"""
 r"""
 The paper shows its results as histograms, with one value for each
 experiment. Here is our version of its figure for `beta`. A narrow histogram
-means that a seller can count on the average. (Bayes has fewer experiments
-than the rest.)
+means that a seller can count on the average.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

@@ -71,8 +71,8 @@ class Study:
         return self.resumable(PAPERS_METHODS, 1000)
 
     def bayes(self) -> Rows:
-        """Our own method, on those histories and a fifth of the bids."""
-        return self.resumable("bayes", 200)
+        """Our own method, on the same histories and bids."""
+        return self.resumable("bayes", 1000)
 
     def groups(self) -> Rows:
         """2, 5 and 10 groups, each compared with 2 on the same valuations."""
