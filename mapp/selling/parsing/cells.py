@@ -5,6 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import NamedTuple, Self, TypeAlias
 
 from mapp.arrays import Mask
@@ -79,11 +80,14 @@ class Entries:
             source += f", {quote(first)}" + ("" if alone else " and others")
         warn_rows(source, [self.rows[i] for i in indices], problem)
 
+    @cached_property
+    def _members(self) -> dict[str, list[int]]:
+        names = self.datasets or [""] * len(self.rows)
+        return group(map(cache(normalise), names))
+
     def by_dataset(self, wanted: Mask) -> dict[str, list[int]]:
         """The wanted entries of each dataset, by its normalised name."""
-        names = self.datasets or [""] * len(self.rows)
-        keys: dict[str, str] = {name: normalise(name) for name in {*names}}
-        found = group(map(keys.__getitem__, names))
+        found = self._members
         if wanted.all():
             return found
         kept = {k: [i for i in v if wanted[i]] for k, v in found.items()}

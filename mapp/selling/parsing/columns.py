@@ -1,9 +1,12 @@
 """Take the bidders, datasets and amounts out of a grid of cells."""
 
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import compress
+from operator import itemgetter
 
 from mapp.selling.currencies import meanings
 from mapp.selling.parsing import headers
@@ -83,7 +86,10 @@ def _at(row: Sequence[Cell], column: int) -> Cell:
 
 
 def _column(body: Body, column: int) -> list[Cell]:
-    return [row[column] if column < len(row) else "" for row in body.values()]
+    try:
+        return list(map(itemgetter(column), body.values()))
+    except IndexError:
+        return [_at(row, column) for row in body.values()]
 
 
 def _body(
@@ -153,7 +159,7 @@ def _check_widths(
 ) -> None:
     """Refuse a row in which an unquoted separator has cut a cell in two."""
     width = len(heading)
-    widths = {len(r) for r in body.values() if len(r) > max(bid, 1)}
+    widths = {n for n in set(map(len, body.values())) if n > max(bid, 1)}
     after = heading[bid + 1] if bid + 1 < width else ""
     # "Bid, EUR" above 1,5 is one heading, cut in two like its amounts.
     unheaded = bid + 1 < width and (not after or bool(meanings(after)))
@@ -205,10 +211,11 @@ def _names(grid: Grid, body: Body, column: int | None) -> list[str] | None:
     if column is None:
         return None
     cells = _column(body, column)
-    names = list(map(text, cells))
     if grid.from_text:
-        names = [unguard(n) if n[:1] == "'" else n for n in names]
+        # Equal names become one object, which speeds up every later step.
+        names = list(map(cache(lambda cell: unguard(text(cell))), cells))
     else:
+        names = list(map(sys.intern, map(text, cells)))
         for number, cell in zip(body, cells, strict=True):
             if isinstance(cell, Special) and cell.broken:
                 raise row_error(

@@ -1,6 +1,6 @@
 """Gather entries into one round for each dataset."""
 
-from itertools import compress
+from functools import cache
 
 import numpy as np
 
@@ -19,22 +19,25 @@ def gather(
     members = entries.by_dataset(wanted)
 
     # An empty bid keeps its place, so that the others keep their numbers.
-    bidders = entries.bidders or _numbered(members, len(values))
+    bidders = np.array(
+        entries.bidders or _numbered(members, len(values)), dtype=object
+    )
     empty = np.isnan(values)
     entries.warn(
         np.flatnonzero(empty).tolist(), "the bid is empty, and was skipped."
     )
     rounds, firsts = [], []
+    numbers, key = np.array(entries.rows), cache(normalise)
     for indices in members.values():
-        given = list(compress(indices, (~empty[indices]).tolist()))
-        if not given:
+        given = np.compress(~empty[indices], indices)
+        if not given.size:
             continue
-        names = tuple([bidders[i] for i in given])
-        if entries.bidders and len({*map(normalise, names)}) < len(names):
-            _refuse_repeat(entries, given, names)
-        rows = [entries.rows[i] for i in given]
+        names = tuple(bidders[given])
+        if entries.bidders and len({*map(key, names)}) < len(names):
+            _refuse_repeat(entries, given.tolist(), names)
+        rows = numbers[given].tolist()
         rounds.append(Round(datasets[given[0]], names, values[given], rows))
-        firsts.append(given[0])
+        firsts.append(int(given[0]))
     _warn_of_twins(entries, rounds, firsts)
     return tuple(rounds)
 
