@@ -27,7 +27,7 @@ test: lint $(SITE)
 	$(BIN)/pytest -n 2 --dist worksteal
 
 test-install: $(READY)
-	$(BIN)/pytest -m install tests/test_install.py
+	$(BIN)/pytest -m install tests/publishing/test_install.py
 
 test-oldest: $(READY)
 	$(BIN)/python -m tools.oldest
@@ -47,19 +47,19 @@ mutants: $(READY)
 
 # Remakes book/results/study; PARTS names some parts of it.
 results: $(READY)
-	$(BIN)/python -m mapp.studies.study $(PARTS)
+	$(BIN)/python -m mapp.evidence.studies.section_five $(PARTS)
 
 # Remakes book/results/bayes.json.
 results-bayes: $(READY)
-	$(BIN)/python -m mapp.studies.beyond
+	$(BIN)/python -m mapp.evidence.studies.bayes
 
 # Remakes book/results/returning.json, from the real bids.
 results-returning: $(READY)
-	$(BIN)/python -m mapp.studies.returning
+	$(BIN)/python -m mapp.evidence.studies.returning_cost
 
 # Remakes book/results/sale.json; its part on features needs the real bids.
 results-sale: $(READY)
-	$(BIN)/python -m mapp.studies.sale $(PARTS)
+	$(BIN)/python -m mapp.evidence.studies.extensions $(PARTS)
 
 # Remakes book/results/ledger.json, unless a verdict has changed.
 ledger: $(READY)

@@ -18,20 +18,20 @@ parts:
   - caption: "Beyond the paper: a better price"
     numbered: 1
     chapters:
-      - file: book/piles
-      - file: book/posterior
-      - file: book/tilts
-      - file: book/worth
-      - file: book/bayes
+      - file: book/bayes/no_history
+      - file: book/bayes/posterior
+      - file: book/bayes/prior
+      - file: book/bayes/scale
+      - file: book/bayes/default
   - caption: "Beyond the paper: the whole sale"
     numbered: 1
     chapters:
-      - file: book/returning
-      - file: book/later
-      - file: book/delivery
-      - file: book/invitations
-      - file: book/features
-      - file: book/signalling
+      - file: book/extensions/returning
+      - file: book/extensions/later
+      - file: book/extensions/delivery
+      - file: book/extensions/invitations
+      - file: book/extensions/features
+      - file: book/extensions/signalling
   - caption: What holds
     numbered: 1
     chapters:

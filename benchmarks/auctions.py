@@ -9,7 +9,7 @@ import numpy as np
 
 import mapp
 from benchmarks.measure import Row, cpu_seconds
-from mapp import tilts
+from mapp.bayes import prior as tilts
 from mapp.numerics.arrays import Array
 from tests import oracles
 

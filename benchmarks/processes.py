@@ -8,9 +8,9 @@ import numpy as np
 
 import mapp
 from benchmarks.measure import Cost, Row, cost_of
-from mapp.studies import aws3
-from mapp.studies.study import manifest
-from tests.fcc_file import write_fcc
+from mapp.evidence.studies import aws3
+from mapp.evidence.studies.section_five import manifest
+from tests.evidence.fcc_file import write_fcc
 
 
 def rounds() -> Iterator[Row]:
@@ -105,7 +105,7 @@ def price() -> Iterator[Row]:
 
 READ_FCC = """
 import sys
-from mapp.studies import aws3
+from mapp.evidence.studies import aws3
 found = aws3.table_1(aws3.read_fcc(sys.argv[1]))
 assert all(found[b].bids == row.bids for b, row in aws3.PUBLISHED.items())
 """

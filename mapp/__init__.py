@@ -7,11 +7,12 @@ Designing Data Marketplaces*. The names in ``__all__`` are the public ones.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mapp._aliases import MOVED as _MOVED
+from mapp import _compat
 
 if TYPE_CHECKING:
-    from mapp.bayes import Bayes, Snapped
+    from mapp.bayes.default import Bayes, Snapped
     from mapp.claims import verify
+    from mapp.evidence.checks.own_methods import check_truthful, measure_rate
     from mapp.kde import KDE
     from mapp.mechanism import (
         ECDF,
@@ -24,27 +25,26 @@ if TYPE_CHECKING:
         Pooled,
         run_auction,
     )
-    from mapp.numerics.errors import InputError, InputWarning
     from mapp.online import OnlineMAPP
     from mapp.rde import RDE
     from mapp.selling.backtesting import backtest
     from mapp.selling.checking import check_bids
-    from mapp.selling.market import MarketFile
-    from mapp.selling.notices import write_notices
+    from mapp.selling.market.file import MarketFile
+    from mapp.selling.outputs.notices import write_notices
     from mapp.selling.planning import plan
     from mapp.selling.pricing import price
     from mapp.simulation.runner import experiment
+    from mapp.validation.errors import InputError, InputWarning
     from mapp.valuations import MARKETS, Market
-    from mapp.verification.own import check_truthful, measure_rate
 
 # Each name is imported on first use, so that pricing does not wait for SciPy.
 _HOMES = {
-    "Bayes": "bayes",
+    "Bayes": "bayes.default",
     "Demand": "mechanism",
     "ECDF": "mechanism",
     "Estimator": "mechanism",
-    "InputError": "numerics.errors",
-    "InputWarning": "numerics.errors",
+    "InputError": "validation.errors",
+    "InputWarning": "validation.errors",
     "KDE": "kde",
     "MAPP": "mechanism",
     "Mechanism": "mechanism",
@@ -55,16 +55,16 @@ _HOMES = {
     "Outcome": "mechanism",
     "Pooled": "mechanism",
     "RDE": "rde",
-    "Snapped": "bayes",
+    "Snapped": "bayes.default",
     "experiment": "simulation.runner",
     "backtest": "selling.backtesting",
-    "MarketFile": "selling.market",
+    "MarketFile": "selling.market.file",
     "check_bids": "selling.checking",
-    "write_notices": "selling.notices",
+    "write_notices": "selling.outputs.notices",
     "plan": "selling.planning",
     "price": "selling.pricing",
-    "check_truthful": "verification.own",
-    "measure_rate": "verification.own",
+    "check_truthful": "evidence.checks.own_methods",
+    "measure_rate": "evidence.checks.own_methods",
     "run_auction": "mechanism",
     "verify": "claims",
 }
@@ -103,7 +103,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("mapp-pricing")
-    if f"mapp.{name}" in _MOVED:
+    if name not in _HOMES and _compat.homes(f"mapp.{name}"):
         return import_module(f"mapp.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'mapp' has no attribute {name!r}")

@@ -18,7 +18,7 @@ tested. You will learn
 # %% tags=["active-ipynb", "remove-input"]
 # from mapp.figures import claims as figures
 # from mapp.figures import numbered, say, stored_run
-# from mapp.studies.ledger import read as read_findings
+# from mapp.evidence.studies.ledger import read as read_findings
 #
 # REMAKE = "make ledger"
 # stored_run(numbered(1, figures.overview(read_findings()[0])), REMAKE)
@@ -37,18 +37,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from mapp.evidence.checks import CLAIMS, Finding, check_each
+from mapp.evidence.studies.ledger import read
 from mapp.figures import table
-from mapp.studies.ledger import read
-from mapp.verification import CLAIMS, Finding, check_each
 
 # %% tags=["active-ipynb", "hide-input"]
 # import numpy as np
 # from scipy import stats
 #
 # import mapp
-# from mapp.verification import register
-# from mapp.verification.binned import Binned, Drawn, auctions
-# from mapp.verification.markets import KINKED
+# from mapp.evidence.checks import register
+# from mapp.evidence.checks.binned import Binned, Drawn, auctions
+# from mapp.evidence.checks.markets import KINKED
 
 # %% [markdown]
 r"""
@@ -149,7 +149,7 @@ reads *holds with conditions*.
 
 ## The code
 
-The checks are in `mapp.verification`. Running them takes only this.
+The checks are in `mapp.evidence.checks`. Running them takes only this.
 """
 
 
@@ -712,7 +712,8 @@ r"""
 
 A bid cannot move its own price, but it does move the other group's, and it
 enters the history. Both give a liar something to gain. [A market for buyers
-who return](returning.ipynb) closes the second path, but not the first.
+who return](extensions/returning.ipynb) closes the second path, but not the
+first.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

@@ -249,7 +249,7 @@ say otherwise.
 | [RDE](rde.ipynb) | the same, and a history of 200x200, 20x200 or 200x20 |
 | [MyersonNet](myerson.ipynb) | the history alone, through a reserve price |
 | [pooled](mechanism.ipynb) | the history alone; not in the paper |
-| [Bayes](bayes.ipynb) | the history and the bids; not in the paper |
+| [Bayes](bayes/default.ipynb) | the history and the bids; not in the paper |
 
 Myerson and MyersonNet, a small neural network, were made to auction a single
 item. Each learns a *reserve price*, the least that the seller should accept,
@@ -259,8 +259,8 @@ the bids would lose less, but would not be truthful.
 """
 
 # %% tags=["active-ipynb"]
-# from mapp.studies import authors, aws3, study
-# from mapp.studies.study import misses, pick, where
+# from mapp.evidence.studies import authors, aws3, section_five as study
+# from mapp.evidence.studies.section_five import misses, pick, where
 #
 # rows, four = study.load("cells"), list(mapp.MARKETS)
 # simulated = where(rows, market=four)
@@ -355,7 +355,7 @@ Figure 4 has every method in the sixteen simulated settings.
 #     "**A few bids can be worse than none.** At ten bidders the pooled price "
 #     "beats RDE on every market but `beta`. Five bids are so noisy that, "
 #     "unless rounds differ a great deal, it is better to ignore them than to "
-#     "believe them. [Bayes](bayes.ipynb) weighs the bids against the "
+#     "believe them. [Bayes](bayes/default.ipynb) weighs the bids against the "
 #     f"history, and loses {times('bayes', 'rde'):.2f} times what RDE "
 #     "does.\n\n"
 #     "**Thin past rounds hurt.** On the two markets whose densities fall, "
@@ -729,7 +729,8 @@ matters when bids span six orders of magnitude (Figure 10).
 #     "may *estimate* on a log scale but always *maximises* money.\n\n"
 #     f"Bayes earns {ours[0]:.0%} with ten bidders and {ours[-1]:.0%} with "
 #     "200. More bids make it worse, because its history is unlike the "
-#     "market ([its chapter](bayes.ipynb) says how). The folded tables give "
+#     "market ([its chapter](bayes/default.ipynb) says how). "
+#     "The folded tables give "
 #     "the regret in dollars a buyer: first of the prices from the paper's "
 #     "scale, and then of pricing in dollars "
 #     f"({direct[0]['experiments']} experiments)."
@@ -763,7 +764,7 @@ history.
 """
 
 # %% tags=["active-ipynb"]
-# from mapp.reading.real import data_file
+# from mapp.evidence.real_data import data_file
 #
 # lab, recomputed = study.load("real"), []
 # for name in "snacks", "products":
@@ -790,7 +791,8 @@ history.
 #     f"{100 * ahead[0]:.0f} points on snacks and {100 * ahead[1]:.0f} on "
 #     "products. Five bids say little, as we saw. And real bids gather on "
 #     "round numbers, so a smooth curve will often ask a little more than "
-#     "such a point mass and lose all of it. [Our own method](bayes.ipynb) "
+#     "such a point mass and lose all of it. "
+#     "[Our own method](bayes/default.ipynb) "
 #     "deals with both."
 # )
 # from_study(told)

@@ -41,9 +41,10 @@ from functools import lru_cache
 import numpy as np
 
 from mapp.mechanism import Demand, Estimator, check_somebody_bid
-from mapp.numerics.arrays import Array, check_choice, check_count
-from mapp.numerics.errors import InputError
+from mapp.numerics.arrays import Array
 from mapp.numerics.grid import SCALES, Grid
+from mapp.validation.arguments import check_choice, check_count
+from mapp.validation.errors import InputError
 
 # %% [markdown]
 r"""

@@ -44,19 +44,16 @@ from typing import ClassVar, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mapp.numerics.arrays import (
-    Array,
-    History,
-    Indices,
-    Mask,
+from mapp.numerics.arrays import Array, History, Indices, Mask
+from mapp.numerics.grid import vertex
+from mapp.validation.arguments import (
     as_batch,
     check_count,
     check_range,
     flatten,
 )
-from mapp.numerics.errors import InputError
-from mapp.numerics.grid import vertex
-from mapp.numerics.strangers import checked, fitted, within
+from mapp.validation.errors import InputError
+from mapp.validation.estimators import checked, fitted, within
 
 # %% [markdown]
 r"""
@@ -561,12 +558,13 @@ policy beside MAPP.
 
 Each price sees only half the bids, and the larger of two noisy prices tends
 to be too high. The second exercise measures that cost, and
-[our own method](bayes.ipynb) wins much of it back.
+[our own method](bayes/default.ipynb) wins much of it back.
 
 The guarantee is for one bidder in one round. Two bidders in different
 groups can lower each other's prices, and so can one person under two names.
 A buyer who will return can bid low today, to lower the later prices that
-are learnt from her bid; [a later chapter](returning.ipynb) closes that gap.
+are learnt from her bid; [a later chapter](extensions/returning.ipynb) closes
+that gap.
 
 ## Exercises
 

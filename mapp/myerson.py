@@ -48,21 +48,10 @@ import numpy as np
 from autograd import grad
 from autograd.tracer import getval
 
-from mapp.mechanism import (
-    Demand,
-    Estimator,
-    check_fitted,
-    check_somebody_bid,
-)
-from mapp.numerics.arrays import (
-    Array,
-    History,
-    Indices,
-    as_amounts,
-    check_count,
-    flatten,
-)
-from mapp.numerics.errors import InputError
+from mapp.mechanism import Demand, Estimator, check_fitted, check_somebody_bid
+from mapp.numerics.arrays import Array, History, Indices
+from mapp.validation.arguments import as_amounts, check_count, flatten
+from mapp.validation.errors import InputError
 from mapp.valuations import Continuous, iron
 
 # %% [markdown]

@@ -43,15 +43,10 @@ from numpy.typing import ArrayLike
 
 from mapp.kde import KDE
 from mapp.mechanism import Estimator, Outcome, run_auction
-from mapp.numerics.arrays import (
-    Array,
-    Indices,
-    as_batch,
-    check_choice,
-    check_count,
-)
-from mapp.numerics.strangers import check_estimator, fitted, within
+from mapp.numerics.arrays import Array, Indices
 from mapp.rde import RDE
+from mapp.validation.arguments import as_batch, check_choice, check_count
+from mapp.validation.estimators import check_estimator, fitted, within
 
 # %% [markdown]
 r"""
@@ -348,8 +343,8 @@ careers of 400 weeks each.
 # %% [markdown]
 r"""
 `cold` and `learner` may be any two estimators, a reader's own included.
-[A later chapter](bayes.ipynb) brings a learner that makes better use of a
-long history.
+[A later chapter](bayes/default.ipynb) brings a learner that makes better use
+of a long history.
 
 ## What the paper claims
 
@@ -519,7 +514,7 @@ With a horizon or without, the seller assumes that the family never drifts.
 And MAPP is truthful only a round at a time. A buyer who will be back has a
 reason to bid low while the seller is learning, above all during Algorithm
 1's few rounds of exploration, which fix its family for good.
-[A later chapter](returning.ipynb) takes that reason away.
+[A later chapter](extensions/returning.ipynb) takes that reason away.
 
 ## Exercises
 

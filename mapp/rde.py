@@ -45,16 +45,11 @@ import numpy as np
 
 from mapp.kde import KDE, demand_on, normalised, row_sums, smooth
 from mapp.mechanism import Demand, Estimator, check_fitted
-from mapp.numerics.arrays import (
-    Array,
-    History,
-    check_choice,
-    check_count,
-    flatten,
-)
-from mapp.numerics.errors import InputError
+from mapp.numerics.arrays import Array, History
 from mapp.numerics.grid import Grid, tally
 from mapp.numerics.newton import climb
+from mapp.validation.arguments import check_choice, check_count, flatten
+from mapp.validation.errors import InputError
 
 # %% [markdown]
 r"""
@@ -923,7 +918,7 @@ can afford millions of bidders.
 
 
 # %% tags=["active-ipynb"]
-# from mapp.verification.markets import FLAT
+# from mapp.evidence.checks.markets import FLAT
 #
 #
 # def under_the_design(market, n, rng):

@@ -45,11 +45,12 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.optimize import isotonic_regression
 
-from mapp.numerics.arrays import Array, as_amounts, check_range
+from mapp.numerics.arrays import Array
 from mapp.numerics.chebyshev import StandIn, interpolant
 from mapp.numerics.distributions import Scaled
-from mapp.numerics.errors import InputError
 from mapp.numerics.newton import falling_root
+from mapp.validation.arguments import as_amounts, check_range
+from mapp.validation.errors import InputError
 
 # %% [markdown]
 r"""
@@ -574,7 +575,7 @@ at the ends. The model also has each buyer appear only once.
 checks of them, says which results survive in each case.
 
 Real bids gather on round numbers, and so have no density at all.
-[A later chapter](piles.ipynb) deals with that.
+[A later chapter](bayes/no_history.ipynb) deals with that.
 
 ## Exercises
 

@@ -15,8 +15,8 @@ from typer.testing import CliRunner
 import mapp
 from mapp import claims, limits
 from mapp.cli import app
-from mapp.studies.stored import results_folder
-from mapp.verification import CLAIMS, Finding, check, incentives
+from mapp.evidence.checks import CLAIMS, Finding, check, incentives
+from mapp.evidence.studies.stored import results_folder
 from tools import mutants
 
 ROOT = Path(__file__).parent.parent

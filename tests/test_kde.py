@@ -1,5 +1,4 @@
 import numpy as np
-import oracles
 import pytest
 from scipy import stats
 from statsmodels.nonparametric.bandwidths import bw_silverman
@@ -8,6 +7,7 @@ from statsmodels.nonparametric.kde import KDEUnivariate
 import mapp
 from mapp.kde import BANDWIDTHS
 from mapp.numerics.grid import Grid
+from tests import oracles
 
 
 def density(estimator, bids):

@@ -1,11 +1,11 @@
 import numpy as np
-import oracles
 import pytest
 from scipy import linalg, special
 
 import mapp
 from mapp.numerics.grid import Grid
 from mapp.rde import by_aic, fpca, maximise
+from tests import oracles
 
 BETA = mapp.MARKETS["beta"]
 HISTORY = BETA.history(np.random.default_rng(0), 100, 200)

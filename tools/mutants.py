@@ -271,11 +271,11 @@ MUTANTS = [
     ),
     Mutant(
         "check-ignores-its-interval",
-        "verification/findings",
+        "evidence/checks/findings",
         "self.high <= most",
         "self.value <= most",
         (),
-        "test_verification.py",
+        "evidence/test_checks.py",
     ),
 ]
 

@@ -25,7 +25,13 @@ def main() -> int:
         os.environ["PATH"] = f"{folder}/bin{os.pathsep}{os.environ['PATH']}"
         install = ["pip", "install", "--quiet", "--editable", ".[dev]"]
         subprocess.run([*install, *oldest()], cwd=ROOT, check=True)
-        pytest = ["pytest", "-n", "2", "--ignore", "tests/test_browser.py"]
+        pytest = [
+            "pytest",
+            "-n",
+            "2",
+            "--ignore",
+            "tests/publishing/test_browser.py",
+        ]
         return subprocess.run(pytest, cwd=ROOT).returncode
 
 

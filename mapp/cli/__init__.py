@@ -20,8 +20,8 @@ from mapp.cli import (
     verify,
 )
 from mapp.cli.terminal import discard, mend_streams, tell
-from mapp.numerics.errors import InputError, InputWarning
-from mapp.numerics.paths import expanded
+from mapp.validation.errors import InputError, InputWarning
+from mapp.validation.paths import expanded
 
 
 def _expand_paths(command: Any) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 from mapp.cli.printing import ROWS, as_typed, print_table, say
 from mapp.online import exploration_rounds
+from mapp.selling.cautions.market import typed
 from mapp.selling.money import between, count, money
-from mapp.selling.slips import typed
 
 Shown = dict[str, Any]
 

@@ -52,9 +52,9 @@ def backtest(
     """Find which method would have earned most on earlier datasets."""
     from mapp.reading.sources import Layout, read_table
     from mapp.selling import backtesting
-    from mapp.selling.outputs import is_database
-    from mapp.selling.store import opened
-    from mapp.selling.trading import as_spelt
+    from mapp.selling.market.trading import as_spelt
+    from mapp.store.rounds import opened
+    from mapp.store.staging import is_database
 
     if is_database(history):
         with opened(history) as store:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from mapp.cli.terminal import plain
-from mapp.numerics.errors import InputError
+from mapp.validation.errors import InputError
 
 if TYPE_CHECKING:
     from mapp.simulation.results import Results
@@ -142,7 +142,7 @@ def experiment(
 
 
 def with_fcc(markets: list[str] | None, fcc: Path) -> list[Any]:
-    from mapp.studies import aws3
+    from mapp.evidence.studies import aws3
 
     if not markets or "aws3" not in markets:
         raise InputError("--fcc is for the aws3 market: add --market aws3")

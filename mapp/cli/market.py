@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from mapp.cli import options
-from mapp.numerics.errors import InputError
+from mapp.validation.errors import InputError
 
 if TYPE_CHECKING:
-    from mapp.selling.market import MarketFile
+    from mapp.selling.market.file import MarketFile
 
 app = Typer(
     help="Keep round after round in one file, and learn from them.",
@@ -23,7 +23,7 @@ File = Annotated[
 
 
 def _market(file: Path) -> "MarketFile":
-    from mapp.selling.market import MarketFile
+    from mapp.selling.market.file import MarketFile
 
     return MarketFile(file)
 
@@ -61,7 +61,7 @@ def init(
     """Start a market."""
     from mapp.cli.accounts import rules
     from mapp.cli.printing import say
-    from mapp.selling.market import MarketFile
+    from mapp.selling.market.file import MarketFile
 
     market = MarketFile.init(
         file,

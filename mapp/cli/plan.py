@@ -51,9 +51,9 @@ def plan(
     """Say how many buyers to invite to the next auction, if any."""
     from mapp.reading.sources import Layout, read_table
     from mapp.selling import planning
-    from mapp.selling.cautions import warn
-    from mapp.selling.outputs import is_database
-    from mapp.selling.store import opened
+    from mapp.selling.cautions.bids import warn
+    from mapp.store.rounds import opened
+    from mapp.store.staging import is_database
 
     tick = None
     if is_database(history):

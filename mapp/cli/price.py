@@ -10,12 +10,12 @@ from typer import Argument, Option
 
 from mapp.cli import options
 from mapp.cli.terminal import tell
-from mapp.numerics.errors import InputError
+from mapp.validation.errors import InputError
 
 if TYPE_CHECKING:
-    from mapp.selling.outputs import Stage
     from mapp.selling.sale import Sale
-    from mapp.selling.store import Store
+    from mapp.store.rounds import Store
+    from mapp.store.staging import Stage
 
 SIMULATED = "This example is simulated: no real buyer made these bids."
 
@@ -125,12 +125,17 @@ def price(
     """Price each dataset in BIDS: who buys, and the price to post."""
     from mapp.cli import printing
     from mapp.reading.sources import read_table
-    from mapp.selling import checking, trading
+    from mapp.selling import checking
+    from mapp.selling.market import trading
     from mapp.selling.methods import Settings
-    from mapp.selling.outputs import check_is_folder, check_output, staged
+    from mapp.selling.outputs.sheets import SUFFIXES
     from mapp.selling.pricing import sell
-    from mapp.selling.sheets import SUFFIXES
-    from mapp.selling.store import opened
+    from mapp.store.rounds import opened
+    from mapp.store.staging import (
+        check_is_folder,
+        check_output,
+        staged,
+    )
 
     bids, history = _sources(bids, example, history, market, method)
     given, layout = checking.sort_options(
@@ -205,7 +210,7 @@ def _sources(
     """Return the files of bids and of the history, if they can go together."""
     from mapp.selling import example as simulated
     from mapp.selling.methods import LEARNERS
-    from mapp.selling.outputs import is_database
+    from mapp.store.staging import is_database
 
     if example == (bids is not None):
         raise InputError(
@@ -238,16 +243,16 @@ def _draft(
     notices: Path | None,
 ) -> None:
     if notices:
-        from mapp.selling.notices import stage_notices
+        from mapp.selling.outputs.notices import stage_notices
 
         stage_notices(stage, sale, notices)
     if out:
-        from mapp.selling.sheets import write_sheet
+        from mapp.selling.outputs.sheets import write_sheet
 
         stage(out, partial(write_sheet, sale, out.suffix))
     if report:
-        from mapp.selling.report import write_report
-        from mapp.selling.statements import market_to_dict
+        from mapp.selling.market.statements import market_to_dict
+        from mapp.selling.outputs.report import write_report
 
         market = market_to_dict(store) if store else None
         stage(report, partial(write_report, sale, market, example))

@@ -13,9 +13,9 @@ from rich.text import Text
 
 from mapp.cli.terminal import plain
 from mapp.selling.checking import Check
+from mapp.selling.market.statements import profit_interval
 from mapp.selling.money import between, count, money
 from mapp.selling.sale import Auction, Sale
-from mapp.selling.statements import profit_interval
 
 ROWS = 100  # More than this are of no use on a screen.
 

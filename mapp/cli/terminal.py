@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import suppress
 
-from mapp.selling.outputs import plain as plain
+from mapp.store.staging import plain as plain
 
 
 def tell(kind: str, message: object) -> None:

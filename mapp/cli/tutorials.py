@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from mapp.cli.terminal import plain
-from mapp.numerics.errors import InputError, InputWarning
+from mapp.validation.errors import InputError, InputWarning
 
 
 def tutorials(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from mapp.verification import Finding
+    from mapp.evidence.checks import Finding
 
 STYLES = {"holds": "green", "holds with conditions": "yellow", "fails": "red"}
 
@@ -17,7 +17,7 @@ def _show(finding: "Finding", details: bool) -> None:
     from rich.console import Console
     from rich.text import Text
 
-    from mapp.verification.findings import ROLES
+    from mapp.evidence.checks.findings import ROLES
 
     console, claim, verdict = Console(), finding.claim, finding.verdict
     control = {True: "control caught", False: "CONTROL MISSED", None: ""}
@@ -77,8 +77,8 @@ def verify(
     misses its control: something made to break the claim.
     """
     from mapp.claims import Ledger
-    from mapp.numerics.arrays import check_choice
-    from mapp.verification import CLAIMS, check_each
+    from mapp.evidence.checks import CLAIMS, check_each
+    from mapp.validation.arguments import check_choice
 
     chosen = list(dict.fromkeys(claims or CLAIMS))
     for name in chosen:

@@ -7,7 +7,7 @@ plotting library.
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from mapp.numerics.markdown import Text, say, table
+from mapp.simulation.markdown import Text, say, table
 
 if TYPE_CHECKING:
     from mapp.figures.style import Captioned

@@ -5,6 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.random import Generator
 
+from mapp.bayes.posterior import Prior
+from mapp.evidence.studies.bayes import (
+    Stored,
+    consensus_summary,
+    over_the_floor,
+    ratios,
+)
 from mapp.figures.style import (
     BLACK,
     COLOURS,
@@ -16,14 +23,7 @@ from mapp.figures.style import (
 )
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
-from mapp.numerics.markdown import Text, table
-from mapp.posterior import Prior
-from mapp.studies.beyond import (
-    Stored,
-    consensus_summary,
-    over_the_floor,
-    ratios,
-)
+from mapp.simulation.markdown import Text, table
 
 STEPS = {
     "rde": "RDE",

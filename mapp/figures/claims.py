@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from mapp.evidence.checks.findings import Finding, Measurement, raised
 from mapp.figures import Text, table
 from mapp.figures.style import (
     BLACK,
@@ -25,7 +26,6 @@ from mapp.figures.style import (
     panels,
 )
 from mapp.numerics.arrays import Array
-from mapp.verification.findings import Finding, Measurement, raised
 
 METHODS = {"theorem-1": "kde", "proposition-3": "truth"}
 MARKERS = "osD^v<>P"

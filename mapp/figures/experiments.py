@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from mapp.evidence.studies.authors import BIDDERS, PUBLISHED
+from mapp.evidence.studies.section_five import Rows, pick, where
 from mapp.figures import Text, table
 from mapp.figures.regrets import (
     curves,
@@ -27,8 +29,6 @@ from mapp.figures.style import (
 )
 from mapp.numerics.arrays import Array, Indices
 from mapp.simulation.results import sources, with_error
-from mapp.studies.authors import BIDDERS, PUBLISHED
-from mapp.studies.study import Rows, pick, where
 from mapp.valuations import MARKETS
 
 HEADER = [f"{n} bidders" for n in BIDDERS]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mapp.bayes import Bayes
+from mapp.bayes.default import Bayes
 from mapp.figures.flipbook import (
     Axis,
     Control,

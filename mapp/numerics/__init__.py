@@ -1,1 +1,1 @@
-"""What everything stands on: arrays, grids, Newton's method and errors."""
+"""Arrays, grids and Newton's method."""

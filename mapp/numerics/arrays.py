@@ -1,13 +1,10 @@
-"""The arrays that the chapters pass around, and the checks at their edge."""
+"""The arrays that the chapters pass around."""
 
-from collections.abc import Collection, Iterable, Mapping
-from numbers import Integral
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from mapp.numerics.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
@@ -15,79 +12,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 # The bids of earlier rounds, one entry a round. Rounds may differ in size.
 History: TypeAlias = Iterable[ArrayLike]
 
-# Leaves room to add amounts up without overflow.
-LARGEST_AMOUNT = 1e300
 
 # Until glibc has seen a large block freed, it hands every batch's arrays back
 # to the system and faults them in again, which doubles an auction's cost.
 # This block is never written to, so it takes neither time nor memory.
 np.empty(4_000_000)
-
-
-def as_amounts(amounts: ArrayLike, what: str = "bids") -> Array:
-    """Return amounts of money as floats, or say what is wrong with them."""
-    try:
-        array = np.asarray(amounts, dtype=float)
-    except (TypeError, ValueError) as error:
-        message = f"{what} must be numbers, in rows of one length: {error}"
-        raise InputError(message) from None
-    if array.size and not 0 <= array.min() <= array.max() <= LARGEST_AMOUNT:
-        bad = array[~((array >= 0) & (array <= LARGEST_AMOUNT))].flat[0]
-        raise InputError(
-            f"{what} must be from 0 to {LARGEST_AMOUNT:g}, but found {bad:g}"
-        )
-    return array
-
-
-def as_batch(bids: ArrayLike) -> Array:
-    """Return bids as ``(auctions, bidders)``: a list is a batch of one."""
-    batch = np.atleast_2d(as_amounts(bids))
-    if batch.ndim != 2 or not batch.size:
-        raise InputError(
-            "bids must have the shape (auctions, bidders) and not be empty, "
-            f"but have the shape {batch.shape}"
-        )
-    return batch
-
-
-def flatten(history: History) -> tuple[Array, Indices]:
-    """Return every bid of a history, and the number of each bid's round."""
-    entries = history.values() if isinstance(history, Mapping) else history
-    rounds = [as_amounts(bids, "a history's bids") for bids in entries]
-    if any(bids.ndim != 1 for bids in rounds):
-        raise InputError(
-            "a history is a list of rounds, each a list of bids, "
-            "such as [[4, 7, 5], [6, 3]]"
-        )
-    sizes = [len(bids) for bids in rounds if len(bids)]
-    if not sizes:
-        raise InputError("the history has no bids to learn from")
-    return np.concatenate(rounds), np.repeat(np.arange(len(sizes)), sizes)
-
-
-def check_range(low: float | None, high: float | None) -> None:
-    """Refuse a range of values that is empty, negative or not finite."""
-    for name, end in ("low", low), ("high", high):
-        if end is not None:
-            as_amounts(end, f"the range's {name} end")
-    if high is not None and high <= (low or 0):
-        raise InputError(
-            f"the range's high end ({high:g}) must be above "
-            f"its low end ({low or 0:g})"
-        )
-
-
-def check_count(name: str, count: object, least: int) -> None:
-    """Refuse a setting that is not a whole number, or is too small."""
-    if not isinstance(count, Integral) or int(count) < least:
-        raise InputError(
-            f"{name} must be a whole number from {least} up, not {count!r}"
-        )
-
-
-def check_choice(name: str, choice: object, known: Collection[str]) -> None:
-    """Refuse a setting that is none of the known names."""
-    if choice not in known:
-        raise InputError(
-            f"unknown {name} {choice!r}: choose from {', '.join(known)}"
-        )

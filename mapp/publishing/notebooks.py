@@ -8,30 +8,21 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from mapp import bayes, extensions
+
 PACKAGE = Path(__file__).resolve().parents[1]
-CHAPTERS = (
-    "valuations",
-    "mechanism",
-    "bound",
-    "kde",
-    "rde",
-    "online",
-    "limits",
-    "experiments",
-    "piles",
-    "posterior",
-    "tilts",
-    "worth",
-    "bayes",
-    "returning",
-    "later",
-    "delivery",
-    "invitations",
-    "features",
-    "signalling",
-    "claims",
-    "myerson",
-)
+PAPER = "valuations mechanism bound kde rde online limits experiments"
+# Each chapter's name and its path within `mapp/` and `book/`, in their order.
+CHAPTERS = {
+    Path(path).name: path
+    for path in (
+        *PAPER.split(),
+        *(f"bayes/{name}" for name in bayes.CHAPTERS),
+        *(f"extensions/{name}" for name in extensions.CHAPTERS),
+        "claims",
+        "myerson",
+    )
+}
 # Anything else that is folded is a solution, as _config.yml says.
 FOLDED = {
     "hide-input": ("Show code", "Hide code"),
@@ -43,7 +34,7 @@ def notebook(chapter: str) -> Any:
     """A chapter's notebook, with no outputs, and the same on every call."""
     import jupytext
 
-    source = (PACKAGE / f"{chapter}.py").read_text(encoding="utf-8")
+    source = (PACKAGE / f"{CHAPTERS[chapter]}.py").read_text(encoding="utf-8")
     made = jupytext.reads(source, fmt="py:percent")
     made.metadata = {
         "kernelspec": {
@@ -73,6 +64,6 @@ def as_text(made: Any) -> str:
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or CHAPTERS:
-        Path("book", f"{name}.ipynb").write_text(
+        Path("book", f"{CHAPTERS[name]}.ipynb").write_text(
             as_text(notebook(name)), encoding="utf-8"
         )

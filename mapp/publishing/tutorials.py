@@ -5,8 +5,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+from mapp.evidence.studies.stored import book_file
 from mapp.publishing.notebooks import CHAPTERS, as_text, notebook
-from mapp.studies.stored import book_file
 
 _HIDDEN = {"hide-cell", "hide-input", "remove-input"}
 _DIRECTIVE = re.compile(
@@ -17,6 +17,7 @@ _DIRECTIVE = re.compile(
 )
 _ROLE = re.compile(r"\{(?P<name>[\w:-]+)\}`(?P<text>[^`]+)`")
 _TARGET = re.compile(r"^\([\w:-]+\)=\n", re.MULTILINE)
+_CHAPTER_LINK = re.compile(r"(?<=\]\()[\w./]+/(?=\w+\.ipynb)")
 # The folder holds chapters only, so links to the manual would lead nowhere.
 _MANUAL_LINK = re.compile(
     rf"\[([^\]]+)\]\((?![a-z]+://|(?:{'|'.join(CHAPTERS)})\.ipynb)"
@@ -68,6 +69,7 @@ def _directive(match: re.Match[str]) -> str:
 def plain_markdown(myst: str) -> str:
     """Rewrite the book's directives, roles and links as ordinary Markdown."""
     text = _DIRECTIVE.sub(_directive, _TARGET.sub("", myst))
+    text = _CHAPTER_LINK.sub("", text)  # The tutorials share one folder.
     return _MANUAL_LINK.sub(r"\1", _ROLE.sub(_role, text))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any, NoReturn
 
-from mapp.numerics.errors import InputError, InputWarning
+from mapp.validation.errors import InputError, InputWarning
 
 SHOWN = 10  # faults of one kind are spelt out, and the others are counted
 _MILD = "warning", "skipped"

@@ -1,6 +1,6 @@
 """How much is read, so that a wrong file is refused before it fills memory."""
 
-from mapp.numerics.errors import InputError
+from mapp.validation.errors import InputError
 
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 400_000_000

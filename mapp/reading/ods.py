@@ -7,7 +7,14 @@ from xml.etree.ElementTree import Element, iterparse
 
 from mapp.reading.cells import PERCENTAGE, Special, text
 from mapp.reading.numerals import numeral
-from mapp.reading.pages import Package, Page, computed, dated, failed, truth
+from mapp.reading.worksheets import (
+    Package,
+    Page,
+    computed,
+    dated,
+    failed,
+    truth,
+)
 
 
 def read_pages(package: Package) -> list[Page]:

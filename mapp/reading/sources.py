@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mapp.numerics.paths import expanded
-from mapp.reading import doubts, limits, memory, rounds, totals
+from mapp.reading import doubts, frames, limits, rounds, totals
 from mapp.reading.amounts import read_amounts, read_currency
 from mapp.reading.cells import Sheet
 from mapp.reading.decoding import decode
@@ -20,6 +19,7 @@ from mapp.reading.headers import Wanted, find_header
 from mapp.reading.numerals import answer
 from mapp.reading.table import Answer, Layout, Table, Understood
 from mapp.reading.workbook import read_workbook, unzipped
+from mapp.validation.paths import expanded
 
 __all__ = ["Layout", "read_sales", "read_table"]
 
@@ -101,7 +101,7 @@ def _entries(source: Any, wanted: Wanted, findings: Findings) -> Entries:
         sheet = _read_file(source, wanted, findings)
     else:
         data = list(source) if isinstance(source, tuple | Iterator) else source
-        sheet = memory.as_sheet(data, wanted, findings)
+        sheet = frames.as_sheet(data, wanted, findings)
     wanted = Wanted(_AUTOMATIC, wanted.main) if sheet.literal else wanted
     return Entries(sheet, find_header(sheet, wanted), findings)
 

@@ -6,11 +6,21 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from mapp.numerics.arrays import Array, check_choice
-from mapp.numerics.errors import InputError
+from mapp.numerics.arrays import Array
+from mapp.validation.arguments import check_choice
+from mapp.validation.errors import InputError
 
 # Groups are hashed from the dataset's name, so the file's name cannot serve.
 DEFAULT_DATASET = "dataset"
+
+
+class Tally(NamedTuple):
+    """How many later buyers of one segment took a price, and refused it."""
+
+    segment: str  # "" if it is not known
+    price: float
+    yes: int
+    no: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +30,8 @@ class Round:
     `rows` holds each bid's row in its source, counted from 1, for messages.
     `features` holds what the seller knew of the dataset, by the name that
     she gave each column: a number, a category, or None if it is missing.
+    `segments` and `emails` have an entry for each bidder, or none at all; a
+    blank is "".
     """
 
     dataset: str
@@ -27,6 +39,9 @@ class Round:
     bids: Array
     rows: Sequence[int] = ()
     features: Mapping[str, float | str | None] = field(default_factory=dict)
+    segments: tuple[str, ...] = ()
+    emails: tuple[str, ...] = ()
+    answers: tuple[Tally, ...] = ()  # only in a market that learns from them
 
 
 @dataclass(frozen=True)
@@ -70,6 +85,9 @@ class Answer(NamedTuple):
     dataset: str
     buyer: str
     bought: bool
+    price: float | None = None
+    date: str | None = None  # ISO 8601
+    segment: str = ""
 
 
 @dataclass(frozen=True)
@@ -89,6 +107,7 @@ class Layout:
     skip_unreadable: bool = False
     features: Sequence[str] = ()
     borrowed: bool = False
+    segment: str | None = None  # the column that names each buyer's segment
 
     def __post_init__(self) -> None:
         check_choice("repeats", self.repeats, ("refuse", "last", "highest"))

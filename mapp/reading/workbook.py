@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from mapp.numerics.errors import InputError
 from mapp.reading import limits, ods, xlsx
 from mapp.reading.cells import Cell, Column, Sheet, Special, text
 from mapp.reading.findings import Findings
 from mapp.reading.headers import Wanted, find_header
 from mapp.reading.headings import listing
-from mapp.reading.pages import Package, Page, failed, formatted, truth
 from mapp.reading.table import normalise
+from mapp.reading.worksheets import Package, Page, failed, formatted, truth
+from mapp.validation.errors import InputError
 
 _TABLE = re.compile(r"(?!__macosx/).*\.(csv|tsv|xlsx?|ods)")
 _OF_WORKBOOKS = "_rels/.rels", "content.xml"

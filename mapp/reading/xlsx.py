@@ -9,9 +9,9 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse, parse
 
-from mapp.reading import pages
+from mapp.reading import worksheets
 from mapp.reading.cells import Cell
-from mapp.reading.pages import Package, Page, column_index, computed
+from mapp.reading.worksheets import Package, Page, column_index, computed
 
 # The formats that a workbook may give by their ids alone.
 _DATES = *range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)
@@ -20,8 +20,8 @@ _BUILT_IN = {str(n): code for code, ids in _IDS.items() for n in ids}
 _ESCAPE = re.compile("_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 _NAME = re.compile(r"(?<=\()([\w.]+)(?=[,)])")  # of a range
 _TRUE = "1", "true"
-_KINDS: dict[str, Any] = {"e": pages.failed, "d": pages.dated}
-_KINDS["b"] = lambda raw: pages.truth(raw in _TRUE)
+_KINDS: dict[str, Any] = {"e": worksheets.failed, "d": worksheets.dated}
+_KINDS["b"] = lambda raw: worksheets.truth(raw in _TRUE)
 
 
 def read_pages(package: Package) -> list[Page]:
@@ -53,7 +53,7 @@ def read_pages(package: Package) -> list[Page]:
         if result and not number and "fullCalcOnLoad" in flags:
             return None
         code = formats.get(cell.get("s", "0"), "")
-        return pages.formatted(number, code, "date1904" in flags)
+        return worksheets.formatted(number, code, "date1904" in flags)
 
     defined = book.iterfind("{*}definedNames/{*}definedName")
     names = {e.get("name", "").upper(): (e.text or "")[:99] for e in defined}

@@ -1,1 +1,1 @@
-"""Real sales: prices in money, the market file, backtests and reports."""
+"""A real sale: terms, checks, plans, backtests, reports and notices."""

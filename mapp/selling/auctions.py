@@ -7,7 +7,7 @@ import numpy as np
 from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array, Indices
 from mapp.reading.table import Round, normalise
-from mapp.selling.dealing import deal_again, shuffle
+from mapp.selling.groups import deal_again, shuffle
 from mapp.selling.methods import Pricer, Quoter
 from mapp.selling.sale import Auction
 

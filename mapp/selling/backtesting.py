@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from mapp.mechanism import Estimator, run_auction
-from mapp.numerics.arrays import Array, check_count
-from mapp.numerics.errors import InputError
-from mapp.numerics.strangers import can
+from mapp.numerics.arrays import Array
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table
-from mapp.selling import cautions
-from mapp.selling.cautions import warn
-from mapp.selling.dealing import BATCH, shuffle
+from mapp.selling.cautions import bids as cautions
+from mapp.selling.cautions.bids import warn
+from mapp.selling.groups import BATCH, shuffle
 from mapp.selling.methods import (
     HISTORYLESS,
     LEARNERS,
@@ -26,6 +24,9 @@ from mapp.selling.methods import (
 from mapp.selling.money import about, count
 from mapp.selling.pricing import review_history
 from mapp.selling.sale import html_table
+from mapp.validation.arguments import check_count
+from mapp.validation.errors import InputError
+from mapp.validation.estimators import can
 
 AUCTIONS = 4000  # to replay, unless that is under 1 or over 100 a dataset
 INFORMED = "+features"  # after the name of a method that was given them

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mapp.numerics.errors import InputError, InputWarning
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Table
+from mapp.selling.cautions.market import warn_of_strays
 from mapp.selling.methods import Settings
 from mapp.selling.money import count
 from mapp.selling.pricing import review
-from mapp.selling.slips import warn_of_strays
+from mapp.validation.errors import InputError, InputWarning
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,34 +10,34 @@ from typing import Any
 
 import numpy as np
 
-from mapp.bayes import Bayes
-from mapp.delivery import quoting
-from mapp.features import Informed
+from mapp.bayes.default import Bayes
+from mapp.bayes.no_history import Piled
+from mapp.bayes.scale import wilson
+from mapp.extensions.delivery import quoting
+from mapp.extensions.features import Informed
+from mapp.extensions.later import best_guess, post
 from mapp.kde import KDE
-from mapp.later import best_guess, post
 from mapp.mechanism import ECDF, Demand, Estimator, Pooled
-from mapp.numerics.arrays import (
+from mapp.numerics.arrays import Array
+from mapp.rde import RDE
+from mapp.reading.table import Round
+from mapp.selling.groups import batches
+from mapp.selling.money import all_chargeable, lowest_price, noise
+from mapp.validation.arguments import (
     LARGEST_AMOUNT,
-    Array,
     as_amounts,
     check_choice,
     check_count,
     check_range,
 )
-from mapp.numerics.errors import InputError
-from mapp.numerics.strangers import (
+from mapp.validation.errors import InputError
+from mapp.validation.estimators import (
     check_estimator,
     checked,
     fitted,
     learns,
     within,
 )
-from mapp.piles import Piled
-from mapp.rde import RDE
-from mapp.reading.table import Round
-from mapp.selling.dealing import batches
-from mapp.selling.money import all_chargeable, lowest_price, noise
-from mapp.worth import wilson
 
 Features = Mapping[str, float | str | None]
 NO_FEATURES: Features = MappingProxyType({})
@@ -63,6 +63,7 @@ class Settings:
     later: int | None = None
     cost: float | None = None
     features: tuple[str, ...] = ()
+    segment: str | None = None
     shade: float = 1.0  # as `Bayes` takes it; a kind of market sets it
 
     def __post_init__(self) -> None:

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from mapp.delivery import Costed
-from mapp.invitations import imagine, per_buyer
+from mapp.extensions.delivery import Costed
+from mapp.extensions.invitations import imagine, per_buyer
 from mapp.mechanism import Pooled
-from mapp.numerics.arrays import Array, Indices, as_amounts, check_count
-from mapp.numerics.errors import InputError
+from mapp.numerics.arrays import Array, Indices
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout
-from mapp.selling.cautions import warn, warn_of_range
+from mapp.selling.cautions.bids import warn, warn_of_range
 from mapp.selling.methods import LARGEST_INTEGER, LEVEL, Pricer, Settings
 from mapp.selling.money import about, count, money
 from mapp.selling.sale import html_table
+from mapp.validation.arguments import as_amounts, check_count
+from mapp.validation.errors import InputError
 
 AUCTIONS = 1500  # rehearsed at each size
 MOST_BIDDERS = 2048

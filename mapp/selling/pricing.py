@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from mapp.mechanism import Estimator
-from mapp.numerics.errors import InputError
 from mapp.reading.currencies import compatible
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table, normalise
-from mapp.selling import cautions
 from mapp.selling.auctions import Kept, hold_auctions
-from mapp.selling.cautions import and_more, warn
-from mapp.selling.dealing import shuffle
+from mapp.selling.cautions import bids as cautions
+from mapp.selling.cautions.bids import and_more, warn
+from mapp.selling.groups import shuffle
 from mapp.selling.methods import HISTORYLESS, Pricer, Settings
 from mapp.selling.sale import Sale
+from mapp.validation.errors import InputError
 
 # Rounds that share a history, and what prices them.
 Lot = tuple[list[Round], Pricer]

@@ -7,17 +7,22 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from mapp.extensions.returning import (
+    SHADE,
+    Signed,
+    run_returning,
+    standing_group,
+)
 from mapp.numerics.arrays import Array, Indices
-from mapp.numerics.errors import InputError
 from mapp.reading.table import Round, Table, normalise
-from mapp.returning import SHADE, Signed, run_returning, standing_group
 from mapp.selling.auctions import conclude
-from mapp.selling.cautions import refuse_lone_bidders, warn, warn_of_gifts
-from mapp.selling.dealing import key
+from mapp.selling.cautions.bids import refuse_lone_bidders, warn, warn_of_gifts
+from mapp.selling.groups import key
 from mapp.selling.methods import HISTORYLESS, LEARNERS, Pricer, Settings
 from mapp.selling.money import count
 from mapp.selling.pricing import survey
 from mapp.selling.sale import Auction, Sale
+from mapp.validation.errors import InputError
 
 # Each known buyer costs a fit. Past so many, a round takes too long.
 MOST_KNOWN = 300

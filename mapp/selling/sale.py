@@ -8,10 +8,10 @@ from typing import Any
 
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array, Indices, Mask
-from mapp.numerics.errors import InputError
 from mapp.reading.table import normalise
 from mapp.selling.methods import Pricer
 from mapp.selling.money import count, margin, money
+from mapp.validation.errors import InputError
 
 SHOWN = 20  # rows of a table in a notebook
 
@@ -35,6 +35,14 @@ class Auction:
     cost: float | None = None  #: What it costs to serve one buyer, if given.
     #: What the seller knew of the dataset before anybody bid.
     features: Mapping[str, float | str | None] = field(default_factory=dict)
+    segments: tuple[str, ...] = ()  #: Each bidder's, if there are segments.
+    #: Each segment's posted price, if there are segments.
+    posted_prices: Mapping[str, float] = field(default_factory=dict)
+    #: The least that may ever be posted to each segment: the most that any of
+    #: its bidders could have been asked. With no segments, the key is "".
+    least_prices: Mapping[str, float] = field(default_factory=dict)
+    emails: tuple[str, ...] = ()  #: Each bidder's, or "", if any is known.
+    named: bool = True  #: False if `bidders` holds only row numbers.
 
     @property
     def buys(self) -> Mask:

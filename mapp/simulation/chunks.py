@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 from mapp.experiments import regrets
 from mapp.mechanism import Outcome
 from mapp.numerics.arrays import Array, Indices
-from mapp.numerics.copies import with_own_luck
-from mapp.numerics.errors import InputError
 from mapp.simulation.plan import Plan
 from mapp.simulation.sellers import is_policy, joined, ready, sell
+from mapp.validation.copies import with_own_luck
+from mapp.validation.errors import InputError
 from mapp.valuations import Market, Valuations
 
 # What is averaged over an experiment's rounds.

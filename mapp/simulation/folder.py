@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from mapp.numerics.errors import InputError
-from mapp.numerics.paths import expanded
 from mapp.reading.spelling import guard
 from mapp.simulation import manifest
 from mapp.simulation.chunks import Chunk
 from mapp.simulation.plan import Plan
 from mapp.simulation.results import Results
+from mapp.validation.errors import InputError
+from mapp.validation.paths import expanded
 
 OUTPUTS = ("cells.csv", "experiments.csv", "figures")
 

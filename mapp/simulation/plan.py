@@ -8,14 +8,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mapp.bayes import Bayes
+from mapp.bayes.default import Bayes
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Estimator, Pooled
-from mapp.numerics.arrays import Indices, check_choice, check_count
-from mapp.numerics.errors import InputError
-from mapp.numerics.strangers import can, learns, within
+from mapp.numerics.arrays import Indices
 from mapp.rde import RDE
 from mapp.simulation.sellers import Seller, check_seller
+from mapp.validation.arguments import check_choice, check_count
+from mapp.validation.errors import InputError
+from mapp.validation.estimators import can, learns, within
 from mapp.valuations import MARKETS, Market
 
 Size: TypeAlias = tuple[int, int]  # rounds, and bids in each
@@ -24,7 +25,7 @@ Methods: TypeAlias = (
 )
 MOST = 100_000_000  # of anything that must be held in memory at once
 # Markets that a study makes from real bids, and the function that makes each.
-STUDIED = {"aws3": "mapp.studies.aws3:market"}
+STUDIED = {"aws3": "mapp.evidence.studies.aws3:market"}
 METHODS = ("ecdf", "kde", "rde", "bayes", "pooled", "myerson", "myersonnet")
 
 

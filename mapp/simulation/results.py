@@ -9,8 +9,8 @@ import numpy as np
 
 from mapp.experiments import standard_error
 from mapp.numerics.arrays import Array, Indices
-from mapp.numerics.markdown import table
 from mapp.simulation.chunks import MEASURES, Chunk
+from mapp.simulation.markdown import table
 from mapp.simulation.plan import Plan
 from mapp.valuations import MARKETS, Market
 

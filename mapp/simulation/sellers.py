@@ -6,8 +6,8 @@ import numpy as np
 
 from mapp.mechanism import MAPP, Estimator, Mechanism, Outcome, Policy
 from mapp.numerics.arrays import Array, History
-from mapp.numerics.errors import InputError
-from mapp.numerics.strangers import can, fitted, name_of, within
+from mapp.validation.errors import InputError
+from mapp.validation.estimators import can, fitted, name_of, within
 from mapp.valuations import Market
 
 Seller: TypeAlias = Estimator | Mechanism | Policy

@@ -13,10 +13,10 @@ from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from mapp.numerics.errors import InputError, InputWarning
 from mapp.simulation.chunks import Chunk, run_chunk
-from mapp.simulation.parcels import pack, unpack
 from mapp.simulation.plan import Plan
+from mapp.simulation.serialisation import pack, unpack
+from mapp.validation.errors import InputError, InputWarning
 
 # A warning's text, its kind, and the file and line that it came from.
 Said: TypeAlias = tuple[str, type[Warning], str, int]

@@ -1,0 +1,1 @@
+"""What each module has lost since a release, under that module's path."""

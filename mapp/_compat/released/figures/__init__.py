@@ -1,0 +1,1 @@
+"""Figures that only released tutorials draw."""

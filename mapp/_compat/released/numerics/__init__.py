@@ -1,0 +1,1 @@
+"""What `mapp.numerics` has lost."""

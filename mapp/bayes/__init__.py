@@ -1,0 +1,3 @@
+"""The chapters on the default method."""
+
+CHAPTERS = "no_history", "posterior", "prior", "scale", "default"

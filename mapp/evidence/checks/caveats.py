@@ -1,0 +1,169 @@
+"""Checks of what a reader might take from the paper, and should not."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.optimize import brentq
+
+from mapp.evidence.checks import aws3_blocks
+from mapp.evidence.checks.binned import Drawn
+from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.incentives import FOOTFALL, ROUNDING
+from mapp.evidence.checks.markets import REGULAR
+from mapp.evidence.checks.rates import interval, resamples
+from mapp.evidence.checks.theorem_3 import online_design
+from mapp.evidence.checks.theorems import online_bound, rde_bound
+from mapp.kde import KDE
+from mapp.mechanism import run_auction
+from mapp.numerics.arrays import Array
+from mapp.online import OnlineMAPP
+from mapp.rde import RDE
+from mapp.simulation.plan import read_market
+from mapp.valuations import MARKETS, Market
+
+# "Away from zero", for a density that averages 0.11 and its slope.
+AWAY = 1e-6
+
+
+def logarithm(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Arithmetic only: whatever meets the tighter bound meets the looser."""
+    horizons = np.array([1e150, 1e300])
+    bids = np.array([online_design(t, constant=1)[1] for t in horizons])
+    rise = np.diff(np.log(rde_bound(bids) / online_bound(horizons)))
+    power = rise[0] / np.diff(np.log(np.log(horizons)))[0]
+    what = "power of log T in Theorem 2's bound for a later round"
+    yield Measurement.exact("power", what, 2 + power, role="context")
+    two = brentq(lambda t: online_design(t, constant=1)[1] - 2, 100, 1e9)
+    what = "horizon at which a later round, with constant 1, has 2 bids"
+    yield Measurement.exact("horizon", what, two, role="context")
+
+
+def assumptions(rng: Generator, full: bool) -> Iterator[Measurement]:
+    values = np.linspace(1, 10, 901)
+    for name, market in MARKETS.items():
+        density = market.draw(rng, 200).density(values[None])
+        slope = np.diff(density) / np.diff(values)
+        # A slope that takes both signs passes through 0.
+        steepness = np.maximum(slope.min(axis=1), -slope.max(axis=1)).clip(0)
+        for key, what, least in [
+            ("density", "least density (Assumption 1)", density.min()),
+            ("slope", "least |f′| (Assumption 2)", steepness.min()),
+        ]:
+            # A normal's tail is above 0 wherever it is cut, however thin.
+            limit = AWAY**2 if key == "density" else AWAY
+            yield Measurement.exact(
+                f"{name}_{key}", f"{what}, {name}", least, at_least=limit
+            )
+
+
+def lower_group(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """An unbiased group's mean is that of all bids, to within 1%."""
+    rounds, replicates = 2000 if full else 200, 32
+    for bidders in 20, 200:
+        bids = REGULAR.history(rng, replicates * rounds, bidders)
+        outcome = run_auction(bids, KDE(1, 10))
+        cheaper = outcome.group_prices.argmin(axis=1)
+        kept = bids[outcome.groups == cheaper[:, None]]
+        picks = resamples(replicates)
+        theirs, everyone = (
+            each.reshape(replicates, -1).mean(axis=1)[picks].mean(axis=1)
+            for each in (kept, bids)
+        )
+        value, low, high = map(float, interval(theirs / everyone, replicates))
+        what = f"its mean bid over everybody's, truncexpon, {bidders} bidders"
+        found = Measurement(f"ratio_{bidders}", what, value, low, high, 1.01)
+        yield found if bidders == 20 else found.as_role("context")
+    path = Drawn(REGULAR, 64)
+
+    def learn_and_sell() -> list[float]:
+        past, truth = REGULAR.history(rng, 100, 20), REGULAR.draw(rng, rounds)
+        today, regrets = truth.sample(rng, 20), []
+        for kept in "lower", "all":
+            learner = path.rde(components=1)
+            seller = OnlineMAPP(
+                100**2, cold=path.kde(), learner=learner, train_on=kept
+            )
+            seller.sell(past)
+            regrets.append(truth.regret(seller.sell(today).posted_price))
+        return list(np.mean(regrets, axis=1))
+
+    lower, both = np.array([learn_and_sell() for _ in range(replicates)]).T
+    ratios = lower[picks].mean(axis=1) / both[picks].mean(axis=1)
+    value, low, high = map(float, interval(ratios, replicates))
+    what = (
+        "RDE's regret, trained on that group over trained on all, 20 bidders"
+    )
+    yield Measurement("regret_ratio", what, value, low, high, role="context")
+
+
+def share_of_dollars(dollars: Array) -> float:
+    """Return what the best rescaled price earns, over the best in dollars."""
+    truth = Market.from_sample(dollars).draw(np.random.default_rng(0), 1)
+    rescaled = aws3_blocks.rescale(truth.values)
+    chosen = np.argmax(rescaled * np.arange(len(dollars), 0, -1))
+    return float(
+        (truth.revenue(truth.values[[chosen]]) / truth.best_revenue)[0]
+    )
+
+
+def log_scale(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """A mild change of scale keeps nine tenths of the money."""
+    what = "share of the best dollar revenue at the best rescaled price"
+    share = share_of_dollars(aws3_blocks.stand_in("G"))
+    yield Measurement.exact(
+        "share", f"{what}, simulated block G", share, at_least=0.9
+    )
+    if aws3_blocks.available():
+        real: Any = read_market("aws3")
+        share = share_of_dollars(real.blocks["G"])
+        what = "the same, the FCC's real block G"
+        yield Measurement.exact("real_share", what, share, role="context")
+
+
+def negative_regret(rng: Generator, full: bool) -> Iterator[Measurement]:
+    market = Market.from_sample(aws3_blocks.rescale(aws3_blocks.stand_in("G")))
+    truth = market.draw(rng, 20_000 if full else 2000)
+    outcome = run_auction(truth.sample(rng, 10), KDE(1, 10))
+    what = "our least regret in any round, simulated block G, 10 bidders"
+    least = truth.regret(outcome.posted_price).min()
+    yield Measurement.exact("least", what, least, role="context")
+
+
+def nothing(rng: Generator, full: bool) -> Iterator[Measurement]:
+    yield from ()
+
+
+def collusion(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Two bidders, one in each group, both underbid by a tenth."""
+    values = FOOTFALL.history(rng, 5000 if full else 500, 10)
+    shaded = values * np.where(np.arange(10) < 2, 0.9, 1)
+    honest, agreed = (
+        run_auction(bids, KDE(1, 10)).utility(values)[:, :2]
+        for bids in (values, shaded)
+    )
+    both = (agreed - honest).min(axis=1)
+    what = "largest gain to each of two who agree to underbid"
+    yield Measurement.exact("gain", what, both.max(), at_most=ROUNDING)
+    what = "share of auctions in which both gain"
+    share = np.mean(both > ROUNDING)
+    yield Measurement.exact("share", what, share, role="context")
+
+
+def returning_buyer(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """One buyer underbids by a tenth, but only while Algorithm 1 explores."""
+
+    def utility(values: Array, shade: float) -> float:
+        bids = values.copy()
+        bids[:10, 0] *= shade
+        seller = OnlineMAPP(100, 1, 10, learner=RDE(components=2))
+        return float(seller.sell(bids).utility(values)[:, 0].sum())
+
+    runs = [FOOTFALL.history(rng, 100, 10) for _ in range(200 if full else 30)]
+    gains = np.array([utility(v, 0.9) - utility(v, 1) for v in runs])
+    what = "largest gain over 100 rounds from underbidding in the first ten"
+    yield Measurement.exact("gain", what, gains.max(), at_most=ROUNDING)
+    draws = gains[resamples(len(gains))].mean(axis=1)
+    value, low, high = map(float, interval(draws, len(gains)))
+    yield Measurement("mean", "mean gain", value, low, high, role="context")

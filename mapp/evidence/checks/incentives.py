@@ -1,0 +1,158 @@
+"""Checks of Propositions 1 and 2: searches for a bidder who could do better.
+
+These claims are exact, so their rule is too: no gain at all, beyond
+rounding, in any profile tried.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp.bayes.default import Bayes, Snapped
+from mapp.bayes.no_history import Piled
+from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
+from mapp.evidence.checks.findings import Measurement
+from mapp.kde import KDE
+from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, Pooled, run_auction
+from mapp.myerson import EmpiricalMyerson
+from mapp.numerics.arrays import Array
+from mapp.rde import RDE
+from mapp.valuations import MARKETS
+
+__all__ = [
+    "FOOTFALL",
+    "ROUNDING",
+    "proposition_1",
+    "proposition_2",
+    "two_prices",
+]
+
+SIZES = [2, 3, 10, 25]
+FOOTFALL = MARKETS["beta"]
+
+Rule = Callable[[Array], Outcome]
+
+
+def mapp_with(estimator: Estimator, groups: int = 2) -> Rule:
+    return MAPP(estimator, groups).run
+
+
+@dataclass(frozen=True)
+class Ruled:
+    """A mechanism that is one function."""
+
+    run: Rule
+
+
+def smaller_price_posted(bids: Array) -> Outcome:
+    outcome = run_auction(bids, KDE(1, 10))
+    return replace(outcome, posted=outcome.group_prices.min(axis=1))
+
+
+def prices_from_all_bids(bids: Array) -> Outcome:
+    price = KDE(1, 10).demand(np.clip(bids, 1, 10)).best_price()
+    return Outcome(bids, np.zeros(bids.shape[1], np.intp), price[:, None])
+
+
+def own_prices(bids: Array) -> Outcome:
+    return run_auction(bids, KDE(1, 10), groups=bids.shape[1])
+
+
+@cache
+def mechanisms() -> dict[str, Rule]:
+    """Return MAPP with each estimator of the package."""
+    rng = np.random.default_rng(0)
+    history = FOOTFALL.history(rng, 60, 60)
+    uneven = history * rng.lognormal(0, 2, (60, 1))
+    estimators = {
+        "Bayes": Bayes(1, 10).fit(history),
+        "Bayes on datasets of any worth": Bayes().fit(uneven),
+        "eCDF": ECDF(),
+        "KDE": KDE(1, 10),
+        "KDE with no range": KDE(),
+        "KDE that keeps piles": Piled(),
+        "KDE snapped to a lattice": Snapped(KDE(1, 10)),
+        "pooled": Pooled().fit(history),
+        "RDE": RDE(1, 10).fit(history),
+        "RDE by MAP with no range": RDE(estimate="map").fit(history),
+        "empirical Myerson": EmpiricalMyerson(1, 10),
+    }
+    return {
+        name: partial(run_auction, estimator=estimator)
+        for name, estimator in estimators.items()
+    }
+
+
+def gain_by_waiting(mechanism: Rule, values: Array) -> float:
+    """Return the most that staying out of the auction would have saved.
+
+    Waiting never gives less than 0, so this also finds any bidder who loses.
+    """
+    outcome = mechanism(values)
+    now = (values - outcome.auction_prices) * outcome.buys
+    later = np.maximum(values - outcome.posted_price[:, None], 0)
+    return float(np.max(later - now))
+
+
+def price_levels(mechanism: Rule, values: Array) -> float:
+    """Return the most distinct prices in one sale, the posted one included."""
+    outcome = mechanism(values)
+    prices = np.column_stack([outcome.auction_prices, outcome.posted_price])
+    return float(1 + np.count_nonzero(np.diff(np.sort(prices)), axis=1).max())
+
+
+def report(
+    find: Callable[[Rule], float],
+    what: str,
+    limit: float,
+    rules: dict[str, Rule],
+    broken: dict[str, Rule],
+) -> Iterator[Measurement]:
+    """Report what ``find`` finds, for each rule and for each control."""
+    for name, rule in (rules | broken).items():
+        yield Measurement.exact(
+            name.lower().replace(" ", "_"),
+            f"{what}, {name}",
+            find(rule),
+            at_most=limit,
+            role="control" if name in broken else "stated",
+        )
+
+
+def worst(
+    rng: Generator, each: int, find: Callable[[Rule, Array], float]
+) -> Callable[[Rule], float]:
+    """Return the most that ``find`` finds, over auctions of every size."""
+    tried = [profiles(rng, FOOTFALL, bidders, each) for bidders in SIZES]
+    return lambda rule: max(find(rule, values) for values in tried)
+
+
+def proposition_1(rng: Generator, full: bool) -> Iterator[Measurement]:
+    broken: dict[str, Rule] = {
+        "the smaller price posted": smaller_price_posted
+    }
+    find = worst(rng, 2000 if full else 200, gain_by_waiting)
+    what = "largest gain by waiting"
+    return report(find, what, ROUNDING, mechanisms(), broken)
+
+
+def proposition_2(rng: Generator, full: bool) -> Iterator[Measurement]:
+    def gain(rule: Rule) -> float:
+        search = Search(Ruled(rule), FOOTFALL, rng)
+        witness = search.witness(SIZES, each=10 if full else 2)
+        return witness.gain if witness else 0
+
+    broken: dict[str, Rule] = {
+        "prices from all bids": prices_from_all_bids,
+        "the smaller price posted": smaller_price_posted,
+    }
+    return report(gain, "gain by a lie", ROUNDING, mechanisms(), broken)
+
+
+def two_prices(rng: Generator, full: bool) -> Iterator[Measurement]:
+    broken: dict[str, Rule] = {"a price for each bidder": own_prices}
+    find = worst(rng, 500 if full else 50, price_levels)
+    return report(find, "most prices in one sale", 2, mechanisms(), broken)

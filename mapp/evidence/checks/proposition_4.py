@@ -1,0 +1,204 @@
+"""Proposition 4: RDE's sup-norm error against its L1 error.
+
+In a known family both errors are multiples of θ̂ − θ, so their ratio is
+bounded. An estimated family also carries the past KDEs' bias at the ends of
+the range, of height w ≍ n^(−1/2) but of area only w². Whenever θ̂ is by luck
+very near θ, that bias is all that is left, and the ratio is of order √n.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from math import ceil
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp.evidence.checks import audits
+from mapp.evidence.checks.binned import BATCH, Binned, Drawn
+from mapp.evidence.checks.findings import Measurement, Role
+from mapp.evidence.checks.markets import REGULAR, RIPPLED
+from mapp.evidence.checks.rates import (
+    Sample,
+    Series,
+    interval,
+    mean,
+    ninetieth,
+    resamples,
+    tail,
+    within,
+)
+from mapp.evidence.checks.theorem_2 import DRAWN_SIZES, both_paths
+from mapp.evidence.checks.theorems import (
+    MARGIN,
+    Design,
+    bidder_counts,
+    enough,
+    rde_design,
+)
+from mapp.mechanism import Estimator
+from mapp.numerics.arrays import Array
+from mapp.valuations import Market
+
+HISTORIES = 8
+RATIO = "sup-norm over L1 error"
+SPIKE = "a narrowing spike"
+
+
+def errors(
+    rng: Generator, path: Drawn, estimator: Estimator, n: float, rounds: int
+) -> Iterator[Array]:
+    """Yield batches of the error in each bin's probability, from n bids."""
+    edges, step = np.linspace(1, 10, path.cells + 1), BATCH // path.cells
+    for start in range(0, rounds, step):
+        truth = path.market.draw(rng, min(step, rounds - start))
+        sold = estimator.demand(path.sample(rng, truth, n)).sold
+        yield np.diff(truth.sold(edges[None]) - sold)
+
+
+def norm_ratio(errors: Array) -> Array:
+    """Return sup-norm over L1 error on [1, 10], from the bins' errors."""
+    return np.asarray(abs(errors).max(axis=1) / (9 * abs(errors).mean(axis=1)))
+
+
+def spike(cells: int, n: float) -> Array:
+    """Return a spike of one height that narrows like 1/√n.
+
+    Its area shrinks as fast as RDE's L1 error does, so L1 cannot see it.
+    """
+    z = (np.arange(cells) - cells // 2) / cells * np.sqrt(n) * 2
+    return np.asarray(np.exp(-z * z) / cells)
+
+
+def known_constant() -> float:
+    """Return the largest ratio between two members of ``truncexpon``."""
+    v = np.linspace(0, 9, 2001)
+    rates = 1 / (9 * np.array([*np.linspace(0.2, 0.6, 21), 0.2001]))[:, None]
+    f = rates * np.exp(-rates * v) / -np.expm1(-9 * rates)
+    first, second = np.triu_indices(len(f), 1)
+    return float(norm_ratio(f[first] - f[second]).max())
+
+
+def known(path: Binned, rng: Generator, bids: float = 1e18) -> Estimator:
+    """Fit RDE to rounds that have just their expected counts.
+
+    With 10^18 bids the bandwidth is nil, and the family exact. With fewer,
+    the bias of smoothing is the history's only fault.
+    """
+    history = bids * path.chances(path.market.draw(rng, 100))
+    return path.rde(components=1).fit(history)
+
+
+def estimated(path: Drawn) -> Design:
+    """The design (10), with the one component that Assumption 2 allows."""
+    return rde_design(path, components=1)
+
+
+def resolving(market: Market, n: float) -> Binned:
+    """A sup-norm needs bins as narrow as the bandwidth, about 3.4/√n."""
+    return Binned(market, ceil(3 * np.sqrt(n)))
+
+
+def ratios(
+    rng: Generator,
+    path: Drawn,
+    fits: Iterable[Estimator],
+    n: float,
+    rounds: float,
+    added: Array | float = 0.0,
+) -> Sample:
+    """Return the ratio in so many rounds, shared among ``HISTORIES`` fits."""
+    each = ceil(rounds / HISTORIES)
+    batches = (b for fit in fits for b in errors(rng, path, fit, n, each))
+    found = [norm_ratio(batch + added) for batch in batches]
+    return np.concatenate(found).reshape(HISTORIES, each)
+
+
+def slope(key: str, on: str, series: Series, role: Role) -> Measurement:
+    """Fit a percentile of the ratio: the 90th, or for a verdict 1 − 1/n."""
+    far = role == "stated"
+    level = "1 − 1/n quantile" if far else "90th percentile"
+    found = series.slope(
+        key,
+        f"slope of the {level} of {RATIO}, {on}",
+        f"{level} of {RATIO}",
+        tail if far else ninetieth,
+    ).as_role(role)
+    return within(found, np.ones_like, MARGIN)
+
+
+def in_known_family(rng: Generator, sizes: Array) -> Iterator[Measurement]:
+    path = Binned(REGULAR, 192)
+    fits = [known(path, rng) for _ in range(HISTORIES)]
+    # The bound is exact here, so the largest ratio is held to it, no margin.
+    for key, on, height in ("known", "known family", 0), ("spike", SPIKE, 1):
+        found = [
+            ratios(rng, path, fits, n, 3200, height * spike(path.cells, n))
+            for n in sizes
+        ]
+        yield Measurement.exact(
+            f"{key}_worst",
+            f"largest {RATIO} in any round, {on}",
+            np.max(found),
+            at_most=known_constant(),
+            role="control" if height else "condition",
+        )
+        role: Role = "control" if height else "context"
+        yield slope(f"{key}_slope", on, Series(sizes, found), role)
+
+
+def in_estimated_family(
+    rng: Generator,
+    market: Market,
+    design: Callable[[Drawn], Design],
+    sizes: Array,
+    rounds: Array,
+) -> Series:
+    found = []
+    for n, count in zip(sizes, rounds, strict=True):
+        path = resolving(market, n)
+        fits = (design(path)(rng, n) for _ in range(HISTORIES))
+        found.append(ratios(rng, path, fits, n, count))
+    return Series(sizes, found)
+
+
+def far_out(rng: Generator, rounds: int) -> Iterator[Measurement]:
+    """Sizes at which the history's noise has died away, and so is left out."""
+    sizes, found = np.array([3e4, 1e5, 3e5]), []
+    for n in sizes:
+        path = resolving(REGULAR, n)
+        fits = [known(path, rng, n**1.5)] * HISTORIES
+        found.append(ratios(rng, path, fits, n, rounds))
+    on = "estimated family, far out"
+    yield slope("far_slope", on, Series(sizes, found), "context")
+    beyond = found[-1] > 2 * known_constant()
+    draws = mean(beyond.astype(float), 0, resamples(HISTORIES))
+    value, low, high = map(float, interval(draws, HISTORIES))
+    what = "share of rounds beyond twice the known family's bound, far out"
+    yield Measurement("far_share", what, value, low, high, role="context")
+
+
+def from_bids(rng: Generator) -> Iterator[Measurement]:
+    """The error itself must fall like 1/√n, or its ratio means nothing."""
+    path, found = Drawn(REGULAR, 128), []
+    for n in DRAWN_SIZES:
+        fits = (estimated(path)(rng, n) for _ in range(HISTORIES))
+        each = [np.vstack([*errors(rng, path, fit, n, 200)]) for fit in fits]
+        found.append(abs(np.array(each)).sum(axis=2))
+    what = "slope of the L1 error itself, from drawn bids"
+    rate = Series(DRAWN_SIZES, found).slope("bids_slope", what, "L1 error")
+    yield within(rate, lambda n: np.log(n) / np.sqrt(n)).as_role("code")
+    yield from both_paths(rng, DRAWN_SIZES, components=1)
+
+
+@audits.refusals_fail
+def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+    sizes, effort = bidder_counts(False), 3 if full else 1
+    rounds = effort * enough(sizes, 3, 2400)
+    series = in_estimated_family(rng, REGULAR, estimated, sizes, rounds)
+    yield slope("quantile_slope", "estimated family", series, "stated")
+    yield from in_known_family(rng, sizes[::2])
+    yield slope("slope", "estimated family", series, "context")
+    yield from far_out(rng, 3200 * effort)
+    few, rounds = sizes[::2], np.full(3, 800)
+    series = in_estimated_family(rng, RIPPLED, rde_design, few, rounds)
+    yield slope("rippled_slope", "endless components", series, "context")
+    yield from from_bids(rng)

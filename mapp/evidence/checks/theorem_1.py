@@ -1,0 +1,85 @@
+"""Theorem 1: the rate of MAPP with KDE."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp import bound
+from mapp.evidence.checks import audits, formulas
+from mapp.evidence.checks.binned import Binned, Drawn
+from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.markets import KINKED
+from mapp.evidence.checks.theorems import (
+    bidder_counts,
+    both_rates,
+    enough,
+    grid_share,
+    kde_bound,
+    mean_rate,
+    quantile_rate,
+    run_kde,
+    share_lost,
+)
+from mapp.mechanism import MAPP, run_auction
+from mapp.valuations import MARKETS
+
+SMOOTH = Binned(MARKETS["truncnorm"], 64, growth=5)
+# A kink needs finer bins: the grid's own error is then of the first order.
+LIPSCHITZ = Binned(KINKED, 64, growth=8)
+
+
+def from_bids(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Measure the rate through the public classes, and audit them."""
+    drawn, counted = Drawn(KINKED, 127), Binned(KINKED, 127)
+    sizes = bidder_counts(False)[::2]
+    series = run_kde(rng, drawn, sizes, 5120 if full else 1280)
+    on = "only Lipschitz, from drawn bids"
+    yield mean_rate("bids_slope", on, series, kde_bound, "condition")
+    pairs = []
+    for n in sizes:
+        bids = drawn.bids(rng, KINKED.draw(rng, 50), n)
+        twin = run_auction(counted.count_groups(bids), counted.kde())
+        pairs.append((MAPP(drawn.kde()).run(bids), twin))
+    yield audits.paths_agree(pairs)
+    yield audits.rules_kept(
+        *(audits.against_the_rules(sale, drawn.kde()) for sale, _ in pairs)
+    )
+    yield from formulas.kde(rng)
+
+
+@audits.refusals_fail
+def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+    # Below a thousand bidders the logarithm flattens the bound so much that
+    # a wrong rate would pass.
+    far, rounds = np.logspace(3, 6, 4), 3600 if full else 1200
+    # A 1 − 1/n quantile takes several times n auctions, so it stays nearer.
+    near, shares = np.array([160.0, 900, 5000]), []
+    many = enough(near, 24, 24_000) * (2 if full else 1)
+    for key, on, path in [
+        ("", "truncnorm", SMOOTH),
+        ("lipschitz_", "only Lipschitz", LIPSCHITZ),
+    ]:
+        series = run_kde(rng, path, far, rounds)
+        slope = mean_rate(f"{key}slope", on, series, kde_bound, "condition")
+        series = run_kde(rng, path, near, many)
+        key += "quantile_slope"
+        yield slope
+        yield quantile_rate(key, on, series, kde_bound, "condition")
+        shares.append(share_lost(rng, path, slope))
+    # A flat peak should lose n^(-4/7), which the bound's logarithm hides
+    # until n is in the millions. By then the price's error spans many bins
+    # and many bandwidths, so the grid need not resolve the bandwidth.
+    flat, vast = Binned(bound.peak(4), 512), np.array([1e6, 1e9, 1e12])
+    series = run_kde(rng, flat, vast, 2 * rounds)
+    yield mean_rate("flat_slope", "a flat peak", series, kde_bound)
+    # Scott's rule, the best there is for a smooth density.
+    series = run_kde(rng, LIPSCHITZ, far, rounds, "scott")
+    on = "only Lipschitz, with a bandwidth of order n^(−1/5)"
+    yield mean_rate("wide_slope", on, series, kde_bound, "control")
+    few = bidder_counts(False)[::2]
+    series = run_kde(rng, SMOOTH, few, enough(few, 2), 2.0)
+    on = "a fixed bandwidth"
+    yield from both_rates("fixed_", on, series, kde_bound, "control")
+    yield from from_bids(rng, full)
+    yield grid_share(*shares)

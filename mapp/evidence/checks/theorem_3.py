@@ -1,0 +1,227 @@
+"""Theorem 3: the average regret of Algorithm 1, which is ``OnlineMAPP``."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from math import ceil, log, sqrt
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp.evidence.checks import audits, formulas
+from mapp.evidence.checks.binned import Binned, Drawn, auctions
+from mapp.evidence.checks.findings import Measurement, Role
+from mapp.evidence.checks.markets import FLAT, REGULAR
+from mapp.evidence.checks.rates import REPLICATES, Series, within
+from mapp.evidence.checks.theorems import (
+    MARGIN_IN_T,
+    WIDE_BOX,
+    grid_share,
+    online_bound,
+    share_lost,
+)
+from mapp.kde import KDE
+from mapp.numerics.arrays import Array
+from mapp.online import OnlineMAPP
+from mapp.rde import RDE
+
+# Far horizons explore for τ = √T/400 rounds: the theorem leaves the constant
+# open, and every one of those rounds is run.
+HASTE = 400
+# The near control's later rounds have T^(-0.08) times the bids they should.
+SHORTFALL = 0.08
+
+
+def online_design(
+    horizon: float, constant: float = 100
+) -> tuple[float, float]:
+    """Return the bids a round in exploration and in exploitation."""
+    scale = constant / log(horizon) ** 2
+    return scale * horizon**0.75, scale * horizon**0.5
+
+
+def seller_on(path: Drawn, horizon: float, box: float = 1.0) -> OnlineMAPP:
+    learner = path.rde(components=1, box=box)
+    return OnlineMAPP(round(horizon), cold=path.kde(), learner=learner)
+
+
+@dataclass(frozen=True)
+class Career:
+    """A seller whose rounds of many bids are over, and what they lost."""
+
+    horizon: float
+    seller: OnlineMAPP
+    early: Array
+
+    def average(self, late: Array) -> float:
+        """Return the average regret, given a sample of later rounds' regret.
+
+        Those rounds are independent and alike, so the sample stands for all.
+        """
+        share = len(self.early) / self.horizon
+        return float(share * self.early.mean() + (1 - share) * late.mean())
+
+
+# Draws a sample of a career's later rounds, and returns their regrets.
+Late = Callable[[Career], Array]
+
+
+def explore(
+    rng: Generator,
+    path: Drawn,
+    horizon: float,
+    bids: float,
+    haste: float = 1,
+    box: float = 1.0,
+) -> Career:
+    """Bring a seller many bids in each of the first √T / haste rounds."""
+    told = round(horizon / haste**2)
+    seller = seller_on(path, told, box)
+    early = path.regrets(rng, seller.sell, bids, ceil(sqrt(told)))
+    return Career(horizon, seller, early)
+
+
+def rate(
+    key: str,
+    on: str,
+    role: Role,
+    careers: list[list[Career]],
+    late: Late,
+) -> Measurement:
+    """Fit the slope of the careers, a list of replicates for each horizon."""
+    horizons = np.array([each[0].horizon for each in careers])
+    runs = [np.array([[c.average(late(c))] for c in each]) for each in careers]
+    slope = Series(horizons, runs, "horizon T").slope(
+        key, f"slope in T of average regret, {on}", "average regret"
+    )
+    return within(slope, online_bound, MARGIN_IN_T).as_role(role)
+
+
+def far(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Horizons at which the bound is steep, by counts."""
+    horizons, rounds = np.logspace(8, 12, 5), 1500 if full else 500
+    path, flat = Binned(REGULAR, 128), Binned(FLAT, 256)
+
+    def started(path: Binned, t: float, constant: float = 100) -> list[Career]:
+        bids = online_design(t, constant)[0]
+        return [
+            explore(rng, path, t, bids, HASTE, WIDE_BOX)
+            for _ in range(REPLICATES)
+        ]
+
+    def later(path: Binned, constant: float = 100, power: float = 0) -> Late:
+        def late(career: Career) -> Array:
+            slowed = (career.horizon / horizons[0]) ** -power
+            bids = online_design(career.horizon, constant)[1] * slowed
+            return path.regrets(rng, career.seller.sell, bids, rounds)
+
+        return late
+
+    def with_kde(career: Career) -> Array:
+        bids = online_design(career.horizon)[1]
+        return path.regrets(rng, auctions(path.kde()), bids, rounds // 5)
+
+    careers = [started(path, t) for t in horizons]
+    slope = rate("slope", "Algorithm 1", "condition", careers, later(path))
+    yield slope
+    last = np.array([later(path)(career) for career in careers[-1]])
+    yield audits.level(last, REGULAR, online_design(horizons[-1])[1])
+    wrong = [len(c.seller.history) != len(c.early) for c in chain(*careers)]
+    what = "sellers who explored for other than τ rounds"
+    yield audits.audit("tau_wrong", what, sum(wrong))
+    # It takes more bids for the flat member to outweigh the curved ones.
+    others = [started(flat, t, 10_000) for t in horizons[::2]]
+    late = later(flat, 10_000)
+    slow = rate("flat_slope", "a flat peak", "stated", others, late)
+    yield slow
+    yield grid_share(share_lost(rng, path, slope), share_lost(rng, flat, slow))
+    on = "later rounds whose bids grow slightly too slowly"
+    late = later(path, power=SHORTFALL)
+    yield rate("slow_slope", on, "control", careers, late)
+    on = "a seller who keeps to KDE"
+    yield rate("kde_slope", on, "control", careers[::2], with_kde)
+
+
+def near(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Horizons whose bids can be drawn, with all ⌈√T⌉ rounds explored."""
+    horizons, drawn = np.logspace(3, 5, 3), Drawn(REGULAR, 64)
+    careers = [
+        [
+            explore(rng, drawn, t, online_design(t, 50)[0])
+            for _ in range(3 * REPLICATES)
+        ]
+        for t in horizons
+    ]
+
+    def late(career: Career) -> Array:
+        bids = online_design(career.horizon, 500)[1]
+        return drawn.regrets(
+            rng, career.seller.sell, bids, 300 if full else 100
+        )
+
+    def thick(career: Career) -> Array:
+        bids = online_design(career.horizon, 50)[0]
+        path = Binned(REGULAR, 64, growth=5).at(bids)
+        return path.regrets(rng, auctions(path.kde()), bids, 30)
+
+    on = "Algorithm 1, from drawn bids"
+    yield rate("bids_slope", on, "condition", careers, late)
+    on = "KDE with exploration's many bids in every round"
+    yield rate("thick_kde_slope", on, "context", careers, thick)
+    counted, pairs = Binned(REGULAR, 64), []
+    for t in horizons:
+        one, other = seller_on(drawn, t), seller_on(counted, t)
+        sizes = online_design(t, 50)[0], online_design(t, 500)[1]
+        for rounds, n in zip((ceil(sqrt(t)), 100), sizes, strict=True):
+            bids = drawn.bids(rng, REGULAR.draw(rng, rounds), n)
+            counts = counted.count_groups(bids)
+            pairs.append((one.sell(bids), other.sell(counts)))
+    yield audits.paths_agree(pairs)
+
+
+def whole_career(rng: Generator) -> Iterator[Measurement]:
+    """Audit every round of a seller with the default settings.
+
+    She is handed single rounds and batches, one of which spans round τ.
+    """
+    horizon, tau = 5000, 71
+    bids = REGULAR.history(rng, horizon, 60)
+    seller = OnlineMAPP(horizon, 1, 10)
+    sales = [seller.sell(part) for part in np.split(bids, [1, 50, 90, 91])]
+    prices = np.vstack([sale.auction_prices for sale in sales])
+    cheaper = prices == prices.min(axis=1, keepdims=True)
+    right = sum(
+        len(kept) == 30 and np.isin(kept, bids[t, cheaper[t]]).all()
+        for t, kept in enumerate(seller.history[:tau])
+    )
+    wrong = max(tau, len(seller.history)) - right
+    what = "rounds by which the history is not the first τ lower-priced groups"
+    yield audits.audit("history_wrong", what, float(wrong))
+    stages = KDE(1, 10), RDE(1, 10).fit(seller.history)
+    as_kde, as_rde = (
+        np.concatenate([audits.against_the_rules(s, stage) for s in sales])
+        for stage in stages
+    )
+    yield audits.rules_kept(as_kde[:tau], as_rde[tau:])
+    yield audits.history_read(RDE(1, 10), seller.history)
+    yield from formulas.kde(rng)
+
+
+def without_a_horizon(rng: Generator) -> Measurement:
+    """A seller with no horizon refits as she goes, to most of her rounds."""
+    seller = OnlineMAPP(low=1, high=10)
+    for bids in np.split(REGULAR.history(rng, 200, 60), 20):
+        seller.sell(bids)
+    learner = seller.estimator
+    read = len(learner.family.scores) if isinstance(learner, RDE) else 0
+    what = "share of 200 rounds unread by a seller with no horizon"
+    return audits.audit("open_unread", what, 1 - read / 200, 0.25)
+
+
+@audits.refusals_fail
+def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+    yield from far(rng, full)
+    yield from near(rng, full)
+    yield from whole_career(rng)
+    yield from formulas.rde(rng)  # her learner, by default
+    yield without_a_horizon(rng)

@@ -1,0 +1,219 @@
+"""What the checks of the paper's bounds share, and Proposition 3's check.
+
+Every bound hides a constant, so only slopes can be held against it. A slope
+passes if its whole interval keeps up with the bound's own slope over the
+same sizes, and is rejected if none of its interval does.
+"""
+
+from collections.abc import Callable, Iterator
+from math import ceil, log
+
+import numpy as np
+from numpy.random import Generator, default_rng
+
+from mapp import bound
+from mapp.evidence.checks.binned import Binned, Drawn, auctions
+from mapp.evidence.checks.findings import Measurement, Role
+from mapp.evidence.checks.markets import UNEQUAL_PEAKS
+from mapp.evidence.checks.rates import REPLICATES, Series, tail, within
+from mapp.mechanism import Estimator
+from mapp.numerics.arrays import Array
+from mapp.valuations import MARKETS, Market
+
+# Where theory says that a bound is attained, the true slope equals the
+# bound's only in the limit, and lower-order terms fall on either side. This
+# allows them a factor of 1.6 over two decades. It is under a third of the gap
+# between the paper's rates, 2/3 and 1. A mean gets no margin: it lacks the
+# logarithm that a far quantile has, so it should beat the bound outright.
+MARGIN = 0.1
+# The bids of a round grow no faster than √T, so a margin of 0.1 in the power
+# of n is one of 0.05 in the power of T.
+MARGIN_IN_T = MARGIN / 2
+# A grid that loses a hundredth of the smallest regret moves a slope over two
+# decades by 0.002 at most.
+GRID_SHARE = 0.01
+# The authors' box around θ. It holds every true θ after a few dozen rounds,
+# so no part of a steep slope is owed to a box that is still filling out.
+WIDE_BOX = 2.0
+
+# Makes one replicate's estimator for auctions of a given size.
+Design = Callable[[Generator, float], Estimator]
+Bound = Callable[[Array], Array]
+
+
+def bidder_counts(full: bool) -> Array:
+    """From 50 to 5,000 bidders in half decades, or on to 50,000."""
+    return 2 * np.round(25 * 10 ** (np.arange(7 if full else 5) / 2))
+
+
+def half_decades(first: int, last: int) -> Array:
+    """From 10^first to 10^last."""
+    return np.round(np.logspace(first, last, 2 * (last - first) + 1))
+
+
+def binned(market: Market, full: bool) -> Binned:
+    return Binned(market, 256 if full else 128)
+
+
+def kde_bound(n: Array) -> Array:
+    return np.asarray(n ** (-2 / 3) * np.log(n))
+
+
+def rde_bound(n: Array) -> Array:
+    return np.asarray(np.log(n) ** 2 / n)
+
+
+def online_bound(horizon: Array) -> Array:
+    return np.asarray(np.log(horizon) ** 2 / np.sqrt(horizon))
+
+
+def run_kde(
+    rng: Generator,
+    path: Drawn,
+    sizes: Array,
+    rounds: Array | int,
+    bandwidth: str | float = "theorem",
+) -> Series:
+    """Run so many auctions of each size.
+
+    With no history to share they are all independent, and are dealt into
+    many replicates, which steadies the interval.
+    """
+    hands, samples = 4 * REPLICATES, []
+    for n, count in np.broadcast(sizes, rounds):
+        sell = auctions(path.at(n).kde(bandwidth))
+        regrets = path.at(n).regrets(rng, sell, n, hands * ceil(count / hands))
+        samples.append(regrets.reshape(hands, -1))
+    return Series(sizes, samples)
+
+
+def rde_design(past: Drawn, per_round: float = 5, **settings: float) -> Design:
+    """The design (10): τ ∝ n rounds of m = n^1.5 bids, and K = ⌈log₄ τ⌉."""
+
+    def design(rng: Generator, n: float) -> Estimator:
+        rounds = round(n / per_round)
+        estimator = past.rde(**{"components": ceil(log(rounds, 4))} | settings)
+        return estimator.fit(past.history(rng, rounds, n**1.5))
+
+    return design
+
+
+def run_rde(
+    rng: Generator,
+    path: Drawn,
+    sizes: Array,
+    rounds: Array | int,
+    design: Design,
+) -> Series:
+    """Run so many auctions of each size, on a new history each replicate.
+
+    A replicate's history starts from the same seed at every size, so one
+    that does not grow stays the very same.
+    """
+    seeds, samples = rng.integers(2**63, size=REPLICATES), []
+    for n, count in np.broadcast(sizes, rounds):
+        sellers = (auctions(design(default_rng(seed), n)) for seed in seeds)
+        each = ceil(count / REPLICATES)
+        samples.append(
+            np.array([path.regrets(rng, s, n, each) for s in sellers])
+        )
+    return Series(sizes, samples)
+
+
+def enough(sizes: Array, beyond: float = 0, least: int = 1600) -> Array:
+    """Return the auctions that put so many beyond the 1 − 1/n quantile."""
+    return np.maximum(beyond * sizes, least)
+
+
+def mean_rate(
+    key: str, on: str, series: Series, limit: Bound, role: Role = "stated"
+) -> Measurement:
+    slope = series.slope(key, f"slope of mean regret, {on}")
+    return within(slope, limit).as_role(role)
+
+
+def quantile_rate(
+    key: str, on: str, series: Series, limit: Bound, role: Role = "stated"
+) -> Measurement:
+    what, y = f"slope of the 1 − 1/n quantile, {on}", "1 − 1/n quantile"
+    slope = series.slope(key, what, y, tail)
+    return within(slope, limit, MARGIN).as_role(role)
+
+
+def both_rates(
+    key: str, on: str, series: Series, limit: Bound, role: Role = "stated"
+) -> list[Measurement]:
+    """Hold the mean and the 1 − 1/n quantile of regret against a bound."""
+    return [
+        mean_rate(f"{key}slope", on, series, limit, role),
+        quantile_rate(f"{key}quantile_slope", on, series, limit, role),
+    ]
+
+
+def share_lost(rng: Generator, path: Binned, slope: Measurement) -> float:
+    """Return the largest share of a measured regret that is the grid's."""
+    assert slope.curve
+    grids = [path.at(size) for size in slope.curve.sizes]
+    lost = {grid: grid.grid_regret(rng) for grid in dict.fromkeys(grids)}
+    shares = np.divide([lost[grid] for grid in grids], slope.curve.values)
+    return float(abs(shares).max())
+
+
+def grid_share(*shares: float) -> Measurement:
+    what = "regret from the grid alone, over the regret measured, at most"
+    return Measurement.exact(
+        "grid_share", what, np.max(shares), at_most=GRID_SHARE, role="grid"
+    )
+
+
+def power_of_error(
+    rng: Generator, market: Market, key: str, on: str, full: bool
+) -> Measurement:
+    """Fit the worst regret over 100 shapes against their sup-norm."""
+    sizes = 1e-3 / 10 ** (np.arange(7 if full else 5) / 2)
+
+    def worst() -> list[float]:
+        truth, shapes = market.draw(rng, 1), bound.random_shapes(rng, 25)
+        return [bound.cost(truth, size * shapes).max() for size in sizes]
+
+    regrets = np.array([worst() for _ in range(REPLICATES // 2)]).T[..., None]
+    series = Series(sizes, list(regrets), "sup-norm error ε")
+    what = f"power of ε in the worst regret, {on}"
+    return within(series.slope(key, what, "worst regret"), np.square, MARGIN)
+
+
+def proposition_3(rng: Generator, full: bool) -> Iterator[Measurement]:
+    curved = [
+        power_of_error(rng, market, key, market.name, full)
+        for key, market in [
+            ("slope", MARKETS["truncnorm"]),
+            ("truncpareto_slope", MARKETS["truncpareto"]),
+            ("two_peaks_slope", UNEQUAL_PEAKS),
+        ]
+    ]
+    yield power_of_error(rng, bound.peak(4), "flat_slope", "flat peak", full)
+    yield from (m.as_role("condition") for m in curved)
+    flatter = "a flatter peak, of order 8"
+    found = power_of_error(rng, bound.peak(8), "flatter_slope", flatter, full)
+    yield found.as_role("control")
+    exact = np.zeros((1, len(bound.MIDDLES)))
+    markets = MARKETS["truncnorm"], MARKETS["truncpareto"], UNEQUAL_PEAKS
+    lost = [bound.cost(m.draw(rng, 1), exact) for m in markets * 4]
+    smallest = min(min(m.curve.values) for m in curved if m.curve)
+    yield grid_share(abs(np.mean(lost)) / smallest)
+
+
+def paper_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Hold mean regret to Theorems 1 and 2 outside their assumptions."""
+    sizes, shares = bidder_counts(full)[::2], []
+    for name, each in MARKETS.items():
+        market = binned(each, full)
+        kde = run_kde(rng, market, sizes, enough(sizes))
+        rde = run_rde(rng, market, sizes, enough(sizes), rde_design(market))
+        rates = [
+            mean_rate(f"{name}_kde_slope", f"KDE on {name}", kde, kde_bound),
+            mean_rate(f"{name}_rde_slope", f"RDE on {name}", rde, rde_bound),
+        ]
+        yield from rates
+        shares += [share_lost(rng, market, rate) for rate in rates]
+    yield grid_share(*shares)

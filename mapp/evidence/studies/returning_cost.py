@@ -1,0 +1,83 @@
+"""What pricing for returning buyers costs, on real bids.
+
+`make results-returning` remakes the stored results.
+"""
+
+import warnings
+from functools import partial
+
+import numpy as np
+
+from mapp.evidence.real_data import data_file
+from mapp.evidence.studies.stored import read_results, remake_results
+from mapp.numerics.arrays import Array
+from mapp.reading.sources import read_table
+from mapp.reading.table import Round, Table
+from mapp.selling.methods import Settings
+from mapp.selling.pricing import sell
+from mapp.selling.returning import sell_returning
+from mapp.selling.sale import Sale
+from mapp.validation.errors import InputError, InputWarning
+
+FILE, COMMAND = "returning.json", "make results-returning"
+CHOICES = {"a group each": None, "4 standing groups": 4, "2": 2}
+REGULARS, PAST = 12, 20
+SALES = 2400  # Each set of goods is dealt afresh until so many have been sold.
+
+
+def real_values(name: str) -> Array:
+    """Return a real file's bids as ``(goods, people)``."""
+    if not (path := data_file(f"{name}.csv")):
+        raise InputError(f"put {name}.csv in the folder that MAPP_DATA names")
+    rounds = read_table(path, history=True).rounds
+    return np.array([r.bids[np.argsort(r.bidders)] for r in rounds])
+
+
+def earnings(values: Array, deal: int, choices: list[int | None]) -> Array:
+    """Return a plain market's revenue, and then each returning market's."""
+    rng = np.random.default_rng(deal)
+    values = rng.permutation(rng.permutation(values), axis=1)
+    names = tuple(f"buyer {i}" for i in range(REGULARS))
+    rounds = tuple(
+        Round(f"good {i}", names, bids)
+        for i, bids in enumerate(values[:, :REGULARS])
+    )
+    past, table = Table("past", rounds[:PAST]), Table("bids", rounds[PAST:])
+
+    def revenue(sale: Sale) -> float:
+        posted = np.array([[auction.posted_price] for auction in sale])
+        later = posted * (values[PAST:, REGULARS:] >= posted)
+        return sale.revenue + float(later.sum())
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        sales = [sell(table, past, Settings(), market=True)] + [
+            sell_returning(table, past, Settings(), b"%d" % deal, groups)
+            for groups in choices
+        ]
+    return np.array([revenue(sale) for sale in sales])
+
+
+def compare(goods: str) -> dict[str, list[float]]:
+    """Return each choice's revenue over a plain market's, and its error."""
+    values, choices = real_values(goods), list(CHOICES.values())
+    deals = SALES // (len(values) - PAST)
+    plain, *rest = np.transpose(
+        [earnings(values, deal, choices) for deal in range(deals)]
+    )
+    found = {}
+    for name, earned in zip(CHOICES, rest, strict=True):
+        ratio = earned.sum() / plain.sum()
+        spread = np.std(earned - ratio * plain, ddof=1) / plain.mean()
+        found[name] = [ratio, spread / deals**0.5]
+    return found
+
+
+def load() -> dict[str, dict[str, list[float]]]:
+    """Return the stored comparison for each set of real bids."""
+    return read_results(FILE)
+
+
+if __name__ == "__main__":
+    sets = "snacks", "products", "goods"
+    remake_results(FILE, {name: partial(compare, name) for name in sets})

@@ -1,0 +1,10 @@
+"""The chapters on the whole sale."""
+
+CHAPTERS = (
+    "returning",
+    "later",
+    "delivery",
+    "invitations",
+    "features",
+    "signalling",
+)

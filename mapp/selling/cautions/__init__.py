@@ -1,0 +1,1 @@
+"""Every warning about a sale. None of them changes a price."""

@@ -1,0 +1,227 @@
+"""Guards against the slips of a seller's week."""
+
+import os
+import shlex
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from mapp.reading.table import Round, Table, normalise
+from mapp.selling import example
+from mapp.selling.cautions.bids import place, warn
+from mapp.selling.methods import Settings
+from mapp.selling.money import count
+from mapp.selling.sale import Auction
+from mapp.store.rounds import Entry, Store
+from mapp.validation.errors import InputError
+
+ALIKE = 2 / 3  # of two rounds' bids, if one nearly repeats the other
+CLOSE = 0.8  # difflib's ratio, for a name that may be a slip for another
+NEAR = 0.6  # and for one whose bids agree too
+LATEST = 20  # rounds with the same bid from a bidder that are compared
+
+
+def some(rounds: Sequence[Round]) -> str:
+    """The first of some datasets, and how many more there are."""
+    more = f" and {len(rounds) - 1:,} more" * (len(rounds) > 1)
+    return repr(rounds[0].dataset) + more
+
+
+def typed(*words: object) -> str:
+    """Words as they must be typed in this system's shell."""
+    if os.name == "nt":
+        return " ".join(f'"{word}"' for word in words)
+    return shlex.join(map(str, words))
+
+
+def void_command(store: Store, entry: Entry) -> str:
+    words = typed(store.path, entry.round.dataset)
+    return f"`mapp market void {words} --why REASON`"
+
+
+def how_to_void(store: Store, entry: Entry) -> str:
+    return (
+        "If the stored round is wrong, withdraw it with "
+        f"{void_command(store, entry)}, and send this again."
+    )
+
+
+def keep_the_example_apart(store: Store, simulated: bool) -> None:
+    """Let the example try out an empty market, and never teach a real one."""
+    standing = store.standing()
+    real = [e for e in standing if e.round.dataset != example.DATASET]
+    if simulated and len(real) < len(standing):  # It is sent again.
+        return
+    if simulated and real:
+        raise InputError(
+            f"{store.path} holds real bids, and those of --example are "
+            "simulated. Try the example without --market, or on a new market."
+        )
+    if simulated:
+        warn(
+            f"the example's bids are simulated: their round in {store.path} "
+            "will be voided as soon as real bids are stored there."
+        )
+        return
+    for entry in standing:
+        if entry.simulated:
+            store.void(entry, "the simulated bids of --example")
+            warn(
+                f"{store.path} holds the simulated bids of --example. Storing "
+                "real ones voids that round, so no price is learnt from it."
+            )
+        elif entry.round.dataset == example.DATASET:
+            warn(
+                f"{store.path} learns from the simulated bids of --example. "
+                f"Withdraw them with {void_command(store, entry)}."
+            )
+
+
+def warn_of_lapsed_options(store: Store, given: Mapping[str, Any]) -> None:
+    """Say which of the last sale's options have been left out today."""
+    sold = [e.terms for e in store.entries if e.terms and not e.simulated]
+    if not sold:
+        return
+    last, lapsed = sold[-1].settings, []
+    names = ["method", "later", "cost"]
+    names += ["tick"] * (store.tick is None)
+    names += ["seed", "groups"] * (store.secret is None)
+    for name in names:
+        value = getattr(last, name)
+        if name not in given and value != getattr(Settings, name):
+            shown = f"{value:.15g}" if isinstance(value, float) else value
+            lapsed.append(f"--{name} {shown}")
+    if "features" not in given:
+        lapsed += [f"--feature {typed(name)}" for name in last.features]
+    if lapsed:
+        keep = " `mapp market set --tick` makes a tick last."
+        warn(
+            f"the last sale in {store.path} had {' '.join(lapsed)}, and this "
+            "one has not: an option holds for one sale only."
+            + keep
+            * any(option.startswith("--tick") for option in lapsed)
+        )
+
+
+def warn_of_strays(
+    table: Table, new: Sequence[Round], stored: bool = True
+) -> None:
+    """Point out a few rows that a mistyped name may have made a round of."""
+    most = max((len(sold.bids) for sold in table.rounds), default=0)
+    small = [sold for sold in new if len(sold.bids) <= max(1, most / 4)]
+    small.sort(key=lambda sold: len(sold.bids))
+    for sold in small[:5]:
+        size, own = len(sold.bids), set(map(normalise, sold.bidders))
+        larger = {r.dataset: r for r in table.rounds if len(r.bids) > size}
+        meant = [
+            name
+            for name in get_close_matches(sold.dataset, larger, 1, CLOSE)
+            if table.anonymous
+            or own.isdisjoint(map(normalise, larger[name].bidders))
+        ]
+        if size > 1 and not meant:
+            continue
+        lone = [r for r in small if len(r.bids) == 1]
+        has = "only one bidder" if size == 1 else f"only {size} bidders"
+        slip = f"a slip for {meant[0]!r}" if meant else "mistyped"
+        like = f", like {count(len(lone) - 1, 'other')}" * (len(lone) > 1)
+        undo = " `mapp market void` withdraws a round stored by mistake."
+        warn(
+            f"{place(table, sold)}: {sold.dataset!r} has {has}{like}. Is the "
+            f"dataset's name {slip}?{undo * stored}"
+        )
+        return
+
+
+def warn_of_near_repeats(store: Store, new: Table) -> None:
+    """Point out a round that seems to be a stored one, under a new name.
+
+    It is still learnt from: otherwise amounts would choose the history.
+    """
+    key = cache(normalise)
+
+    def marks(sold: Round) -> Iterator[object]:
+        """Each bid, and all the amounts too, in case the names were lost."""
+        bids = sold.bids.tolist()
+        yield from zip(map(key, sold.bidders), bids, strict=True)
+        if len(distinct := set(bids)) >= 5:
+            yield from distinct
+
+    if not new.rounds:
+        return
+    seen: dict[object, deque[Entry]] = defaultdict(
+        lambda: deque(maxlen=LATEST)
+    )
+    wanted = {mark for sold in new.rounds for mark in marks(sold)}
+    for entry in store.standing():
+        for mark in wanted.intersection(marks(entry.round)):
+            seen[mark].append(entry)
+    for sold in new.rounds if seen else ():
+        pairs: Counter[Entry] = Counter()
+        amounts: Counter[Entry] = Counter()
+        for mark in marks(sold):
+            tally = pairs if isinstance(mark, tuple) else amounts
+            tally.update(seen.get(mark, ()))
+        for entry, _ in (*pairs.most_common(3), *amounts.most_common(3)):
+            if alike(sold, entry.round, pairs[entry], amounts[entry]):
+                warn(
+                    f"{place(new, sold)}: {sold.dataset!r} nearly repeats "
+                    f"{entry.round.dataset!r} in {store.path}. If they are "
+                    "one dataset, its bidders help to set their own prices: "
+                    f"withdraw the stored round with "
+                    f"{void_command(store, entry)}, and this one too if it "
+                    "has been stored, then sell it under its first name."
+                )
+                return
+
+
+def alike(new: Round, old: Round, pairs: int, amounts: int) -> bool:
+    """Whether two rounds seem one, given how many bids and amounts agree."""
+    size = max(len(new.bids), len(old.bids))
+    if pairs >= max(2, ALIKE * size):
+        return True
+    if pairs == min(len(new.bids), len(old.bids)) < size:  # stray rows
+        return bool(get_close_matches(new.dataset, [old.dataset], 1, NEAR))
+    # Round amounts agree by chance, so nearly all of those must.
+    same = amounts > 0 and np.array_equal(np.sort(new.bids), np.sort(old.bids))
+    return same or amounts >= max(7, size - 1)
+
+
+def numbered(sold: Round | Auction) -> bool:
+    """Whether the bidders' names are just 1, 2, 3 and so on."""
+    return all(name == str(i) for i, name in enumerate(sold.bidders, 1))
+
+
+def warn_of_row_numbers(store: Store, new: Table) -> None:
+    """A form that numbers its answers afresh gives names that only recur."""
+    if not store.secret or any(numbered(e.round) for e in store.standing()):
+        return
+    if rounds := [r for r in new.rounds if len(r.bids) > 2 and numbered(r)]:
+        warn(
+            f"{place(new, rounds[0])}: the bidders are named 1, 2, 3 and so "
+            "on. Unless each buyer keeps her number from round to round, "
+            "choose a column of names that last, with --bidder-column."
+        )
+
+
+def warn_of_regulars(store: Store, new: Table) -> None:
+    """Say, once in a plain market's life, that its buyers return."""
+    if store.secret or store.advised or new.anonymous:
+        return
+    past = {name for e in store.standing() for name in e.round.bidders}
+    today = {name for sold in new.rounds for name in sold.bidders}
+    today = set(map(normalise, today))
+    back = len(today.intersection(map(normalise, past)))
+    if 2 * back > len(today):
+        store.advise()
+        warn(
+            f"{back:,} of these {len(today):,} bidders have bid before in "
+            f"{store.path}, where a buyer's bids help to set her own later "
+            "prices. To prevent that, start a market with `mapp market init "
+            "NEW --returning`, and import this one's export into it. This is "
+            "said only once."
+        )

@@ -1,0 +1,1 @@
+"""Selling round after round, from a market file."""

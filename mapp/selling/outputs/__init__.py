@@ -1,0 +1,1 @@
+"""What a sale writes: spreadsheets, notices and the report."""

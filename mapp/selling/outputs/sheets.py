@@ -1,0 +1,191 @@
+"""Bidders' outcomes as CSV or as a workbook."""
+
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from html import escape
+from itertools import chain
+from pathlib import Path
+from typing import Any, TypeAlias
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+
+from mapp.reading.cells import Column
+from mapp.reading.spelling import guard, spell
+from mapp.reading.table import Round
+from mapp.selling.sale import Auction
+from mapp.validation.errors import InputError
+
+Value: TypeAlias = str | float | bool | None
+SUFFIXES = (".csv", ".xlsx")
+HEADER = ("dataset", "bidder", "bid", "group", "price", "buys", "posted_price")
+SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # Excel's limits
+BLOCK = 20_000  # rows are put together at a time
+# What XML cannot hold is spelt _x001B_, and so is an _ that would seem to
+# start such a spelling, even one that the next spelling's _ would end.
+_CONTROL = r"\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
+UNWRITABLE = re.compile(rf"[{_CONTROL}]|_(?=x[0-9A-Fa-f]{{4}}[_{_CONTROL}])")
+
+
+def write_sheet(
+    rounds: Iterable[Auction | Round], suffix: str, path: Path
+) -> None:
+    """Write a row for each bid. A round with no prices leaves them empty."""
+    rounds = list(rounds)
+    sizes = [len(sold.bids) for sold in rounds]
+    each = np.arange(len(rounds)).repeat(sizes)
+    priced = np.array([isinstance(r, Auction) for r in rounds], bool)[each]
+
+    def numbers(name: str, kind: type, where: Any) -> Column:
+        parts = [getattr(sold, name, ()) for sold in rounds]
+        found: Any = np.concatenate([*parts, ()]).astype(kind)
+        if kind is float:
+            distinct, places = np.unique(found, return_inverse=True)
+        else:  # Groups, and yes or no, are their own places.
+            places = found.astype(np.intp)
+            distinct = np.arange(places.max(initial=0) + 1).astype(kind)
+        codes = np.zeros(len(each), np.intp)
+        codes[where] = places + 1
+        return Column([None, *distinct.tolist()], codes)
+
+    columns = [
+        Column([sold.dataset for sold in rounds], each),
+        Column.joined(sold.bidders for sold in rounds),
+        numbers("bids", float, slice(None)),
+        numbers("groups", int, priced),
+        numbers("prices", float, priced),
+        numbers("buys", bool, priced),
+        Column([getattr(sold, "posted_price", None) for sold in rounds], each),
+    ]
+    _write(HEADER, columns, suffix, path)
+
+
+def write_rows(
+    header: Sequence[str],
+    rows: Iterable[Sequence[Value]],
+    suffix: str,
+    path: Path,
+) -> None:
+    """Write any table. Text stays text, and None is an empty cell."""
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    every = np.arange(len(columns[0]) if columns else 0)
+    _write(header, [Column(cells, every) for cells in columns], suffix, path)
+
+
+def _write(
+    header: Sequence[str], columns: list[Column], suffix: str, path: Path
+) -> None:
+    write = write_workbook if suffix.lower() == ".xlsx" else write_csv
+    write(header, columns, path)
+
+
+def _blocks(columns: list[Column]) -> Iterator[str]:
+    """Join columns of text row by row. Each distinct piece is made once."""
+    pieces = [np.array(column.cells, object) for column in columns]
+    for start in range(0, len(columns[0].codes) if columns else 0, BLOCK):
+        block = [
+            own[column.codes[start : start + BLOCK]]
+            for own, column in zip(pieces, columns, strict=True)
+        ]
+        yield "".join(np.column_stack(block).ravel().tolist())
+
+
+def _spelt(column: Column, cell: Callable[[Any], str], end: str) -> Column:
+    return Column([cell(value) + end for value in column.cells], column.codes)
+
+
+def write_csv(
+    header: Sequence[str], columns: list[Column], path: Path
+) -> None:
+    ends = [","] * (len(columns) - 1) + ["\r\n"]
+    spelt = list(map(_spelt, columns, [csv_cell] * len(ends), ends))
+    top = ",".join(map(csv_cell, header)) + "\r\n"
+    plain = all("".join(c.cells).isascii() for c in spelt) and top.isascii()
+    # Excel needs a byte-order mark to see UTF-8; scripts do better without.
+    encoding = "ascii" if plain else "utf-8-sig"
+    with path.open("w", encoding=encoding, newline="") as file:
+        file.writelines(chain([top], _blocks(spelt)))
+
+
+def csv_cell(value: Value) -> str:
+    """A value as one cell, also where ; or a tab is taken to part cells."""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return "" if value is None else spell(value)
+    text = guard(value)
+    if re.search(r'[",;\t\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def write_workbook(
+    header: Sequence[str], columns: list[Column], path: Path
+) -> None:
+    """Let XlsxWriter make a workbook with a header, and add the rows to it.
+
+    Its own way, a cell at a time, takes a minute over a million bids.
+    """
+    from xlsxwriter.utility import xl_col_to_name
+
+    rows = len(columns[0].codes) if columns else 0
+    if rows >= SHEET_ROWS:
+        raise InputError(
+            f"a sheet holds at most {SHEET_ROWS - 1:,} bids: write a .csv file"
+        )
+    number = Column([str(n + 2) for n in range(rows)], np.arange(rows))
+
+    def same(text: str) -> Column:
+        return Column([text], 0 * number.codes)
+
+    pieces = [same('<row r="'), number, same('">')]
+    for at, column in enumerate(columns):
+        pieces += [same(f'<c r="{xl_col_to_name(at)}'), number]
+        pieces.append(_spelt(column, xml_cell, "</c>"))
+    sheet, last = "xl/worksheets/sheet1.xml", xl_col_to_name(len(header) - 1)
+    with (
+        ZipFile(headed_workbook(header)) as headed,
+        ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as book,
+    ):
+        for part in headed.namelist():
+            if part != sheet:
+                book.writestr(part, headed.read(part))
+        xml = headed.read(sheet).decode()
+        xml = xml.replace(f'"A1:{last}1"', f'"A1:{last}{rows + 1}"')
+        before, end, after = xml.partition("</sheetData>")
+        body = _blocks([*pieces, same("</row>")])
+        with book.open(sheet, "w") as file:
+            for text in chain([before], body, [end + after]):
+                file.write(text.encode())
+
+
+def headed_workbook(header: Sequence[str]) -> io.BytesIO:
+    import xlsxwriter
+
+    packed = io.BytesIO()
+    with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("prices")
+        sheet.set_column(0, 1, 26)
+        sheet.set_column(2, max(len(header) - 1, 2), 13)
+        sheet.freeze_panes(1, 0)
+        bold = book.add_format({"bold": True})
+        for at, heading in enumerate(header):
+            sheet.write_string(0, at, heading, bold)
+    return packed
+
+
+def xml_cell(value: Value) -> str:
+    """A cell after its place. Text is text, whatever it looks like."""
+    if isinstance(value, bool | np.bool_):
+        return f'" t="b"><v>{int(value)}</v>'
+    if not isinstance(value, str):
+        return '">' if value is None else f'"><v>{value}</v>'
+    if len(value) > CELL_LENGTH:
+        raise InputError(
+            f"the name {value[:20]!r}... is too long for a workbook's cell: "
+            "write a .csv file"
+        )
+    text = escape(value, quote=False).replace("\r", "&#13;")
+    text = UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    return f'" t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

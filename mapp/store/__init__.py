@@ -1,0 +1,1 @@
+"""The market file: its tables, its transactions and its rounds."""

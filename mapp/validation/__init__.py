@@ -1,0 +1,1 @@
+"""Errors, and the checks on what a caller hands in."""

@@ -1,0 +1,148 @@
+"""The book's notebooks, and the ones that `mapp tutorials` writes."""
+
+import re
+import resource
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from typer.testing import CliRunner
+
+from mapp.cli import app
+from mapp.publishing import site
+from mapp.publishing.notebooks import CHAPTERS, PACKAGE, notebook
+from mapp.publishing.tutorials import plain_markdown, tutorial
+
+ROOT = Path(__file__).parents[2]
+
+
+def cells(made):
+    return [
+        (cell.cell_type, cell.source, cell.metadata.get("tags", []))
+        for cell in made.cells
+    ]
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_pair_is_in_step(chapter):
+    committed = nbformat.read(
+        ROOT / "book" / f"{CHAPTERS[chapter]}.ipynb", as_version=4
+    )
+    assert cells(committed) == cells(notebook(chapter)), "run `make sync`"
+    assert not any(cell.get("outputs") for cell in committed.cells)
+    assert cells(committed)[0][0] == "markdown"
+
+
+def test_every_chapter_and_page_is_in_the_contents():
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text())
+    listed = [toc["root"]]
+    listed += [c["file"] for part in toc["parts"] for c in part["chapters"]]
+    pages = [*ROOT.glob("book/**/*.ipynb"), *ROOT.glob("book/**/*.md")]
+    assert {ROOT / name for name in listed} == {
+        page.with_suffix("") for page in pages
+    }
+    assert listed[2 : len(CHAPTERS) + 2] == [
+        f"book/{c}" for c in CHAPTERS.values()
+    ]
+    assert set(CHAPTERS) == {
+        module.stem
+        for module in PACKAGE.rglob("*.py")
+        if "# %% [markdown]" in module.read_text(encoding="utf-8")
+    }
+
+
+@pytest.mark.parametrize(
+    ("myst", "plain"),
+    [
+        ("{cite:t}`duetting2019`", "Dütting et al. (2019)"),
+        (
+            "{cite:p}`myerson1981,cole2014`",
+            "(Myerson, 1981; Cole and Roughgarden, 2014)",
+        ),
+        ("{term}`bids <bid>`, {func}`mapp.price`", "bids, `mapp.price`"),
+        ("[a](kde.ipynb) [b](reference/cli.md#x)", "[a](kde.ipynb) b"),
+        ("(label)=\n## Title", "## Title"),
+        (r"$\frac{a}{b}$ and `code`", r"$\frac{a}{b}$ and `code`"),
+        (
+            "```{prf:theorem} KDE\n:nonumber:\nIt holds.\n```",
+            "> **Theorem (KDE)**\n> \n> It holds.",
+        ),
+        (
+            ":::{dropdown} Why\n```{prf:proof}\nSo.\n```\n:::\nNext.",
+            "<details><summary>Why</summary>\n\n*Proof.* So.\n\n</details>"
+            "\nNext.",
+        ),
+    ],
+)
+def test_myst_becomes_plain_markdown(myst, plain):
+    assert plain_markdown(myst) == plain
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_tutorial_keeps_the_code_and_drops_the_myst(chapter):
+    made = nbformat.reads(tutorial(chapter), as_version=4)
+    nbformat.validate(made)
+    for ours, books in zip(cells(made), cells(notebook(chapter)), strict=True):
+        if ours[0] == "markdown":
+            assert not re.search(r":::|```\{|\{[\w:]+\}`", ours[1])
+        else:
+            assert ours == books
+
+
+def test_tutorials_keep_a_users_edits(tmp_path):
+    folder = tmp_path / "new" / "folder"
+    first = CliRunner().invoke(app, ["tutorials", str(folder)])
+    assert (first.exit_code, first.stderr) == (0, "")
+    assert {path.stem for path in folder.iterdir()} == set(CHAPTERS)
+    assert first.stdout.endswith(f"jupyter lab {folder}\n")
+
+    (folder / "kde.ipynb").write_text("my work")
+    (folder / "rde.ipynb").unlink()
+    again = CliRunner().invoke(app, ["tutorials", str(folder)])
+    assert again.exit_code == 0
+    assert (folder / "kde.ipynb").read_text() == "my work"
+    assert (folder / "rde.ipynb").read_text("utf-8") == tutorial("rde")
+    (warning,) = again.stderr.splitlines()
+    assert "kde.ipynb" in warning
+
+
+def test_tutorials_refuse_a_file(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    result = CliRunner().invoke(app, ["tutorials", str(tmp_path / "notes")])
+    assert result.exit_code == 2
+    assert "is a file" in result.stderr
+
+
+def test_a_write_that_fails_leaves_no_notebook(tmp_path):
+    def small_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    command = [sys.executable, "-B", "-m", "mapp", "tutorials", tmp_path]
+    done = subprocess.run(command, preexec_fn=small_disk, capture_output=True)
+    assert done.returncode == 2 and b"was not written" in done.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_launch_links_appear_only_with_a_repository(tmp_path):
+    assert site.repository(ROOT)[0] == ""
+    assert "Open in" not in site.bar("kde", *site.repository(ROOT))
+    (tmp_path / "_config.yml").write_text(
+        "repository: {url: 'https://github.com/owner/mapp.git', branch: a/b}"
+    )
+    links = re.findall(
+        r'href="(h.*?)"', site.bar("kde", *site.repository(tmp_path))
+    )
+    assert links == [
+        "https://mybinder.org/v2/gh/owner/mapp/a%2Fb"
+        "?urlpath=lab/tree/tutorials/kde.ipynb",
+        "https://colab.research.google.com/github/owner/mapp/blob/a/b/book/"
+        "kde.ipynb",
+    ]
+    assert list(site.launchers("kde", "https://example.org/a", "b")) == [
+        "Binder"
+    ]
