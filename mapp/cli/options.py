@@ -46,6 +46,15 @@ Feature = Annotated[
         "dataset, such as its size or its topic. Repeat it for several.",
     ),
 ]
+Segment = Annotated[
+    str | None,
+    Option(
+        metavar="COLUMN",
+        help="A column that gives each buyer's kind, such as academic or "
+        "commercial. Each kind gets its own prices, so it must be something "
+        "that you assign and can verify.",
+    ),
+]
 
 BidColumn = Annotated[
     list[str] | None,
