@@ -180,6 +180,15 @@ class Claim:
     #: If the verdict turns on a choice that the paper leaves open, the keys
     #: of the figures for the other choices, which its row then shows too.
     either_way: tuple[str, ...] = ()
+    #: The label of the chapter's section that states it, if not ``claim-ID``.
+    section: str = ""
+    #: About how long its quick check takes. The longest are started first.
+    seconds: float = 1
+
+    @property
+    def label(self) -> str:
+        """The label of the section that states this claim."""
+        return self.section or f"claim-{self.id}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -242,7 +251,8 @@ class Finding:
 
     def to_json(self) -> dict[str, Any]:
         told = asdict(self.claim)
-        del told["measure"], told["either_way"]
+        for private in "measure", "either_way", "section", "seconds":
+            del told[private]
         return told | {
             "verdict": self.verdict,
             "measured": self.measured,
