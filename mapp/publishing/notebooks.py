@@ -1,7 +1,8 @@
 """The chapters as notebooks, made from their modules.
 
-In a checkout, `python -m mapp.publishing.notebooks [CHAPTER...]` regenerates
-those in `book/`. It goes one way only, so it never erases an edit to a module.
+Each notebook in `book/` is paired with its module through jupytext, and either
+gives the other exactly. In a checkout, `python -m mapp.publishing.notebooks
+[CHAPTER...]` remakes the notebooks from the modules, with no outputs.
 """
 
 import sys
@@ -23,11 +24,6 @@ CHAPTERS = {
         "myerson",
     )
 }
-# Anything else that is folded is a solution, as _config.yml says.
-FOLDED = {
-    "hide-input": ("Show code", "Hide code"),
-    "hide-output": ("Show more", "Show less"),
-}
 
 
 def notebook(chapter: str) -> Any:
@@ -44,14 +40,10 @@ def notebook(chapter: str) -> Any:
         },
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
     }
+    # A cell's metadata holds its quotation marks and the blank lines after it,
+    # without which jupytext would write the module back differently.
     for number, cell in enumerate(made.cells):
         cell.id = f"cell-{number}"
-        tags = cell.metadata.get("tags")
-        cell.metadata = {"tags": tags} if tags else {}
-        for tag in FOLDED.keys() & set(tags or ()):
-            show, hide = FOLDED[tag]
-            prompts = {"code_prompt_show": show, "code_prompt_hide": hide}
-            cell.metadata["mystnb"] = prompts
     return made
 
 

@@ -4,6 +4,7 @@ The site gets the tutorials and a wheel to run them with, and each chapter's
 page gets links to its own notebook.
 """
 
+import json
 import re
 import subprocess
 import sys
@@ -24,6 +25,12 @@ if TYPE_CHECKING:
 
 FOLDER = "tutorials"  # beside the folder of pages
 WHEEL = f"mapp_pricing-{version('mapp-pricing')}-py3-none-any.whl"
+# Anything else that is folded is a solution, as _config.yml says.
+FOLDED = {
+    "hide-input": ("Show code", "Hide code"),
+    "hide-output": ("Show more", "Show less"),
+}
+PAGES = {f"book/{path}": name for name, path in CHAPTERS.items()}
 
 
 def repository(root: Path) -> tuple[str, str]:
@@ -54,22 +61,22 @@ def launchers(chapter: str, url: str, branch: str) -> dict[str, str]:
 
 def bar(chapter: str, url: str, branch: str) -> str:
     """Return the HTML of a chapter's links."""
+    book = "../" * CHAPTERS[chapter].count("/")
     links = [
-        f'<a href="../{FOLDER}/{chapter}.ipynb" download>'
+        f'<a href="{book}../{FOLDER}/{chapter}.ipynb" download>'
         "Download this notebook</a>",
         *(
             f'<a href="{escape(link)}">Open in {name}</a>'
             for name, link in launchers(chapter, url, branch).items()
         ),
-        '<a href="run.html">How to run it</a>',
+        f'<a href="{book}run.html">How to run it</a>',
     ]
     return f'<p class="mapp-run">{"".join(links)}</p>'
 
 
 def add_bar(app: "Sphinx", doctree: Any, docname: str) -> None:
-    chapter = docname.removeprefix("book/")
-    if chapter in CHAPTERS:
-        html = bar(chapter, *repository(Path(app.srcdir)))
+    if docname in PAGES:
+        html = bar(PAGES[docname], *repository(Path(app.srcdir)))
         title = next(doctree.findall(nodes.title))
         place = title.parent.index(title) + 1
         title.parent.insert(place, nodes.raw("", html, format="html"))
@@ -85,6 +92,17 @@ def fill_in(app: "Sphinx", docname: str, source: list[str]) -> None:
         source[0] = before + online * bool(url)
 
 
+def name_folds(app: "Sphinx", docname: str, source: list[str]) -> None:
+    """Say on each fold of a chapter what it hides."""
+    if docname in PAGES:
+        made = json.loads(source[0])
+        for about in (cell["metadata"] for cell in made["cells"]):
+            for tag in FOLDED.keys() & set(about.get("tags", ())):
+                keys = "code_prompt_show", "code_prompt_hide"
+                about["mystnb"] = dict(zip(keys, FOLDED[tag], strict=True))
+        source[0] = json.dumps(made)
+
+
 def add_downloads(app: "Sphinx", error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
@@ -98,6 +116,7 @@ def add_downloads(app: "Sphinx", error: Exception | None) -> None:
 
 def setup(app: "Sphinx") -> dict[str, bool]:
     app.connect("source-read", fill_in)
+    app.connect("source-read", name_folds)
     app.connect("doctree-resolved", add_bar)
     app.connect("build-finished", add_downloads)
     return {"parallel_read_safe": True}

@@ -77,9 +77,11 @@ def tutorial(chapter: str) -> str:
     """The text of a chapter's notebook, with its solutions folded."""
     made = notebook(chapter)
     for cell in made.cells:
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = {"tags": tags} if tags else {}
         if cell.cell_type == "markdown":
             cell.source = plain_markdown(cell.source)
-        elif _HIDDEN.intersection(cell.metadata.get("tags", ())):
+        elif _HIDDEN.intersection(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
     return as_text(made)
 

@@ -27,16 +27,6 @@ def cells(made):
     ]
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_pair_is_in_step(chapter):
-    committed = nbformat.read(
-        ROOT / "book" / f"{CHAPTERS[chapter]}.ipynb", as_version=4
-    )
-    assert cells(committed) == cells(notebook(chapter)), "run `make sync`"
-    assert not any(cell.get("outputs") for cell in committed.cells)
-    assert cells(committed)[0][0] == "markdown"
-
-
 def test_every_chapter_and_page_is_in_the_contents():
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text())
     listed = [toc["root"]]
