@@ -42,6 +42,7 @@ class Entries:
         self.at, again = _below(sheet, header)
         self.picked: dict[int, Column] = {}
         bids, names, sets = map(self._named, (main, "bidder", "dataset"))
+        self.segments = self._segments()
         self.bids = bids or self._best(main)[:1] or self._unheaded(main)
         self.taken.update(self.bids)
         self.wide, across = len(bids) > 1, np.repeat(self.bids, len(self.at))
@@ -117,6 +118,32 @@ class Entries:
             whole = [n for n in names if called(n, header.headings)]
             names = whole if usual else [n for n in names if header.lookup(n)]
         return [self.find(name, role, f"--{role}-column") for name in names]
+
+    def _segments(self) -> list[int]:
+        """The column of segments, which only bids on sale must have."""
+        if (name := self.header.wanted.layout.segment) is None:
+            return []
+        if self.header.wanted.lenient and not self.header.lookup(name):
+            if self.noun == "bid":
+                self.findings.add("no_segments", [0], name=name)
+            return []
+        return [self.find(name, "segment", "--segment")]
+
+    def emails(self) -> list[int]:
+        """The column of the bidders' own addresses, if there is one."""
+        found = [
+            c
+            for c in self.header.headings
+            if c in self.names
+            or (
+                c not in self.taken
+                and mentions(
+                    self.header.title(c), "email mail courriel correo contact"
+                )
+            )
+            if "@" in "".join(map(text, self.column(c).cells))
+        ]
+        return sorted(found, key=lambda c: c not in self.names)[:1]
 
     def _unheaded(self, main: str) -> list[int]:
         """The column of bids, when it stands alone or is empty."""

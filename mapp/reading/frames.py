@@ -85,7 +85,7 @@ def _are_headings(keys: Iterable[Any], wanted: Wanted) -> bool:
         return False
     row = dict(enumerate(names))
     meant = "bid" in wanted.among(row) or not wanted.layout.borrowed
-    if wanted.named("bid") and meant:
+    if (wanted.named("bid") and meant) or wanted.layout.segment in names:
         return True
     found = wanted.plain().among(row)
     if wanted.main not in found:

@@ -20,6 +20,7 @@ class Wanted(NamedTuple):
 
     layout: Layout
     main: str = "bid"
+    lenient: bool = False  # whether the column of segments may be absent
 
     def named(self, role: str) -> Sequence[str]:
         """The headings that the options give for a role."""

@@ -35,8 +35,9 @@ def describe(entries: Entries, name: str, at: int, decimal: str) -> Any:
     """A feature's value for each dataset that has one, by its number."""
     feature, column = copy(entries), entries.column(at)
     feature.amounts, feature.noun = column, f"feature {name!r} of"
-    worded = column.map(lambda cell: numeral(cell).fault) & entries.live
-    feature.live = given = worded | (column.map(is_amount) & entries.live)
+    rows = ~entries.summaries & ~entries.nameless  # with a bid or without
+    worded = column.map(lambda cell: numeral(cell).fault) & rows
+    feature.live = given = worded | (column.map(is_amount) & rows)
     keys: Array | Indices
     if worded.any():
         values, keys = column.map(text, object), column.keys.codes
@@ -50,7 +51,9 @@ def describe(entries: Entries, name: str, at: int, decimal: str) -> Any:
     return dict(reversed(list(zip(*found, strict=True))))
 
 
-def gather(entries: Entries, values: Array, features: Any) -> list[Round]:
+def gather(
+    entries: Entries, values: Array, features: Any, **about: Any
+) -> list[Round]:
     """The rounds of the live entries, in the order of their first rows."""
     order, starts = entries.grouped(entries.live)
     # An empty bid keeps its place, so that the others keep theirs.
@@ -62,13 +65,21 @@ def gather(entries: Entries, values: Array, features: Any) -> list[Round]:
     bidders = np.array(names.cells, object)[names.codes[order]]
     bids, rows = values[order], entries.rows[order]
     datasets = entries.datasets or Column([DEFAULT_DATASET], entries.dataset)
+    texts = {
+        k: np.array(c.cells, object)[c.codes[order]] for k, c in about.items()
+    }
     found, firsts = {}, order[starts]
     spans = starmap(slice, pairwise([*starts.tolist(), len(order)]))
     for own, first in zip(spans, firsts.tolist(), strict=True):
         key = int(entries.dataset[first])
         known = {name: each.get(key) for name, each in features.items()}
         given = tuple(bidders[own].tolist()), bids[own], rows[own].tolist()
-        found[key] = Round(datasets[first], *given, known)
+        found[key] = Round(
+            datasets[first],
+            *given,
+            known,
+            **{k: tuple(t[own].tolist()) for k, t in texts.items()},
+        )
     keys = entries.dataset[np.sort(placed[heads])].tolist()
     rounds, seen = [found[k] for k in keys if k in found], dict[str, str]()
     # A slip in a dataset's name would quietly split its auction in two.

@@ -4,18 +4,21 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from mapp.reading import doubts, frames, limits, rounds, totals
 from mapp.reading.amounts import read_amounts, read_currency
-from mapp.reading.cells import Sheet
+from mapp.reading.cells import Column, Sheet, text
+from mapp.reading.dates import iso_dates
 from mapp.reading.decoding import decode
 from mapp.reading.delimited import split
-from mapp.reading.entries import Entries
+from mapp.reading.entries import EMAIL, Entries
 from mapp.reading.findings import Findings
 from mapp.reading.headers import Wanted, find_header
+from mapp.reading.headings import mentions, role_of
 from mapp.reading.numerals import answer
 from mapp.reading.table import Answer, Layout, Table, Understood
 from mapp.reading.workbook import read_workbook, unzipped
@@ -40,7 +43,7 @@ def read_table(
         return source
     name = "history" if history else "bids"
     findings = Findings(name, layout.skip_unreadable)
-    entries = _entries(source, Wanted(layout), findings)
+    entries = _entries(source, Wanted(layout, "bid", history), findings)
     sheet, title = entries.sheet, entries.header.title
     if not entries.rows.size:
         if history and sheet.literal:
@@ -49,6 +52,10 @@ def read_table(
     if history and not entries.datasets and not sheet.literal:
         findings.stop("no_datasets", entries.top)
     at = {n: entries.find(n, "feature", "--feature") for n in layout.features}
+    if sheet.literal and layout.segment:
+        if not history:
+            entries.lacks(f"column {layout.segment!r}", "--segment")
+        findings.add("no_segments", [0], name=layout.segment)
     if not sheet.literal:
         doubts.check_rows(entries)
         kinds = totals.drop_plain_summaries(entries)
@@ -63,7 +70,14 @@ def read_table(
     doubts.check_columns(entries, values)
     mark = layout.decimal_mark
     features = {n: rounds.describe(entries, n, at[n], mark) for n in at}
-    found = tuple(rounds.gather(entries, values, features))
+    about = {}
+    for c in entries.segments:
+        about["segments"] = entries.column(c).apply(text)
+    for c in (emails := entries.emails()):
+        about["emails"] = entries.column(c).apply(
+            lambda cell: text(cell) if EMAIL.fullmatch(text(cell)) else ""
+        )
+    found = tuple(rounds.gather(entries, values, features, **about))
     findings.close()
     if not found:
         Findings(findings.source).stop("no_bids")
@@ -71,7 +85,18 @@ def read_table(
     sets = title(*entries.sets) if entries.datasets and entries.sets else None
     top = (entries.header.first and entries.top) or None
     left, bids = sorted(findings.left_out), map(title, entries.bids)
-    how = Understood(sheet.name, top, (*bids,), names, sets, (*left,))
+    how = Understood(
+        sheet.name,
+        top,
+        (*bids,),
+        names,
+        sets,
+        (*left,),
+        separator=sheet.separator or None,
+        segment_column=next(map(title, entries.segments), None),
+        email_column=next(map(title, emails), None),
+        feature_columns=tuple(map(title, at.values())),
+    )
     named = sets == "dataset" if sheet.literal else bool(entries.datasets)
     naming = named, not names, how, entries.stood_in
     return Table(findings.source, found, currency, *naming)
@@ -80,7 +105,7 @@ def read_table(
 def read_sales(source: Any, layout: Layout = _AUTOMATIC) -> list[Answer]:
     """The rows of a table with the columns dataset, buyer and bought."""
     findings = Findings("sales", layout.skip_unreadable)
-    entries = _entries(source, Wanted(layout, "bought"), findings)
+    entries = _entries(source, Wanted(layout, "bought", True), findings)
     buyers, datasets, said = entries.bidders, entries.datasets, entries.amounts
     if not buyers or not datasets:
         entries.lacks("dataset column" if buyers else "buyer column")
@@ -89,10 +114,52 @@ def read_sales(source: Any, layout: Layout = _AUTOMATIC) -> list[Answer]:
     entries.flag("empty", ~entries.given)
     entries.flag("no_answer", said.map(lambda cell: answer(cell) is None))
     entries.flag_nameless()
+    free = {
+        c: entries.header.title(c)
+        for c in entries.header.headings
+        if c not in entries.taken
+    }
+    prices: list[Any] = [None] * len(entries.rows)
+    dates, segments = list(prices), [""] * len(prices)
+    for c in [
+        c
+        for c in free
+        if role_of(free[c])[0] == "bid" or mentions(free[c], "price")
+    ][:1]:
+        asked = copy(entries)
+        asked.amounts, asked.noun = entries.column(c), "price"
+        values = read_amounts(asked, layout.decimal_mark)
+        asked.flag("out_of_range", values < 0, cause="negative")
+        prices = [None if np.isnan(v) else v for v in values.tolist()]
+        entries.live = asked.live
+    for c in [
+        c
+        for c in free
+        if mentions(free[c], "date datum fecha timestamp when day")
+    ][:1]:
+        written = entries.column(c).apply(text)
+        read = Column(iso_dates(written.cells), written.codes)
+        entries.flag(
+            "no_date", written.map(bool) & ~read.map(bool), date=written
+        )
+        dates = read.map(lambda date: date or None, object).tolist()
+    for c in entries.segments:
+        segments = entries.column(c).map(text, object).tolist()
     findings.close()
     rows, bought = entries.rows.tolist(), said.map(answer).tolist()
     live = np.flatnonzero(entries.live).tolist()
-    return [Answer(rows[i], datasets[i], buyers[i], bought[i]) for i in live]
+    return [
+        Answer(
+            rows[i],
+            datasets[i],
+            buyers[i],
+            bought[i],
+            prices[i],
+            dates[i],
+            segments[i],
+        )
+        for i in live
+    ]
 
 
 def _entries(source: Any, wanted: Wanted, findings: Findings) -> Entries:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -57,6 +58,48 @@ class Understood:
     bidder_column: str | None = None
     dataset_column: str | None = None
     left_out: tuple[tuple[int, str], ...] = ()
+    format: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    segment_column: str | None = None
+    email_column: str | None = None
+    feature_columns: tuple[str, ...] = ()
+    unused_columns: tuple[str, ...] = ()
+
+    def describe(self) -> list[tuple[str, str]]:
+        """A label and a text for each part of the layout that applies."""
+
+        def quoted(*names: str | None) -> str:
+            return ", ".join(repr(name) for name in names if name)
+
+        parts = {
+            "Format": self.format,
+            "Sheet": quoted(self.sheet),
+            "Encoding": self.encoding,
+            "Separator": quoted(self.separator),
+            "Header": f"row {self.header_row}" if self.header_row else "none",
+            "Bids": quoted(*self.bid_columns),
+            "Decimal mark": self.decimal,
+            "Bidders": quoted(self.bidder_column) or "numbered by row",
+            "Datasets": quoted(self.dataset_column)
+            or ("one for each column of bids" if self.bid_columns[1:] else ""),
+            "Segments": quoted(self.segment_column),
+            "Emails": quoted(self.email_column),
+            "Features": quoted(*self.feature_columns),
+            "Not used": quoted(*self.unused_columns[:20])
+            + ", ..." * (len(self.unused_columns) > 20),
+        }
+        return [(label, text) for label, text in parts.items() if text]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, as JSON can hold it."""
+        found = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in vars(self).items()
+        }
+        found["left_out"] = [{"row": r, "why": w} for r, w in self.left_out]
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,8 +161,24 @@ class Layout:
         for name in "bid_column", "features":
             given = _headings(name, getattr(self, name))
             object.__setattr__(self, name, given)
+        if len(segments := _headings("segment", self.segment)) > 1:
+            raise InputError("segment needs one heading, not several.")
+        object.__setattr__(self, "segment", next(iter(segments), None))
         if len(bids := self.bid_columns) < 2:
             object.__setattr__(self, "bid_column", bids[0] if bids else None)
+
+    @classmethod
+    def of(cls, **options: Any) -> "Layout":
+        """The layout with these options. An unknown one is an InputError."""
+        known = sorted(cls.__dataclass_fields__.keys() - {"borrowed"})
+        for name in sorted(options.keys() - cls.__dataclass_fields__.keys()):
+            near = get_close_matches(name, known, 1)
+            raise InputError(
+                f"unknown keyword {name!r}. "
+                + (f"Did you mean {near[0]!r}? " if near else "")
+                + f"The options for reading are {', '.join(known)}."
+            )
+        return cls(**options)
 
     @property
     def bid_columns(self) -> tuple[str, ...]:

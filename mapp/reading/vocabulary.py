@@ -86,7 +86,9 @@ currency ccy curr cur währung devise monnaie moneda divisa moeda valuta
 waluta měna валюта 货币 币种 通貨 통화
 """
 NOTES = "note notes comment comments remark remarks"
-ASIDES = "date time timestamp status phone country group price buys"
+ASIDES = """
+date time timestamp status phone country group price buys segment
+"""
 MISSING = "na n/a n.a. n.a null nan none <na> (null) \\n"
 YES = "yes y true t 1 x ✓ ✔ bought sold accepted ja j oui si sí sim wahr vrai"
 NO = "no n false f 0 ✗ declined refused rejected nein nee non não falsch faux"
