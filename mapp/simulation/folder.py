@@ -1,54 +1,25 @@
 """The folder that a run writes to, and that a killed run resumes from."""
 
-import csv
 import hashlib
-import io
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mapp.reading.spelling import guard
 from mapp.simulation import manifest
 from mapp.simulation.chunks import Chunk
+from mapp.simulation.files import read_json, versions, write, write_csv
 from mapp.simulation.plan import Plan
 from mapp.simulation.results import Results
 from mapp.validation.errors import InputError
 from mapp.validation.paths import expanded
 
 OUTPUTS = ("cells.csv", "experiments.csv", "figures")
-
-
-def write(path: Path, text: str) -> None:
-    """Write a whole file or, if the run is killed, leave the old one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    draft.write_text(text, encoding="utf-8", newline="")
-    draft.replace(path)
-
-
-def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0])
-    for row in rows:
-        writer.writerow(
-            guard(v) if isinstance(v, str) and v else v for v in row.values()
-        )
-    write(path, text.getvalue())
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """Return a file's object, or an empty one if it is missing or cut off."""
-    try:
-        content = json.loads(path.read_bytes())
-    except (FileNotFoundError, ValueError):
-        return {}
-    return content if isinstance(content, dict) else {}
 
 
 class Folder:
@@ -87,7 +58,7 @@ class Folder:
     def write_manifest(self, **state: object) -> None:
         content = {
             "settings": self.settings,
-            "versions": manifest.versions(),
+            "versions": versions(),
             **state,
         }
         text = json.dumps(content, indent=2)

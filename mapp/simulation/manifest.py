@@ -1,7 +1,6 @@
 """Describe a plan well enough to tell whether two runs are the same run."""
 
 import hashlib
-import platform
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from importlib.metadata import version
@@ -94,14 +93,6 @@ def settings(plan: Plan) -> dict[str, Any]:
             )
         },
         "mapp": version("mapp-pricing"),
-    }
-
-
-def versions() -> dict[str, str]:
-    return {
-        "mapp": version("mapp-pricing"),
-        "python": platform.python_version(),
-        **{name: version(name) for name in ("numpy", "scipy", "joblib")},
     }
 
 

@@ -1,10 +1,5 @@
-"""The stored results of the full study: read them, or make them again.
+"""The stored results of the full study: read them, or make them again."""
 
-`python -m mapp.evidence.studies.section_five [PART...]` is what `make results`
-runs.
-"""
-
-import argparse
 import csv
 import json
 import os
@@ -12,6 +7,7 @@ import platform
 import shutil
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -20,10 +16,8 @@ from joblib import effective_n_jobs
 
 from mapp.evidence.studies.stored import results_folder
 from mapp.numerics.arrays import Array
-from mapp.simulation.folder import read_json, write, write_csv
-from mapp.simulation.manifest import versions
+from mapp.simulation.files import read_json, versions, write, write_csv
 from mapp.simulation.results import Results
-from mapp.validation.errors import InputError
 
 Rows: TypeAlias = list[dict[str, Any]]
 STORED = results_folder() / "study"
@@ -141,20 +135,8 @@ def busy() -> float | None:
     return round(os.getloadavg()[1], 1) if hasattr(os, "getloadavg") else None
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}")
-    parser.add_argument("--jobs", type=int, default=-1)
-    asked = parser.parse_args()
-    if unknown := set(asked.parts) - set(PARTS):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    for part in asked.parts or PARTS:
-        print(f"part: {part}", file=sys.stderr)
-        try:
-            remake(part, STORED, Path("_build", "study"), asked.jobs)
-        except InputError as error:
-            parser.exit(2, f"error: {error}\n")
-
-
-if __name__ == "__main__":
-    main()
+def main(parts: Sequence[str]) -> int:
+    """Remake the named parts, or all of them."""
+    for part in parts or PARTS:
+        remake(part, STORED, Path("_build", "study"))
+    return 0
