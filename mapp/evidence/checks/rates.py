@@ -63,10 +63,8 @@ def interval(
 
 def slopes(sizes: Array, logs: Array) -> Array:
     """Regress each row of ``(rows, sizes)`` logarithms on log size."""
-    from statsmodels.regression.linear_model import OLS
-
-    design = np.vander(np.log(sizes), 2)
-    return np.atleast_1d(OLS(logs.T, design).fit().params[0])
+    centred = np.log(sizes) - np.log(sizes).mean()
+    return np.asarray(logs @ centred / (centred @ centred))
 
 
 @dataclass(frozen=True, eq=False)

@@ -104,16 +104,17 @@ def run_rde(
     sizes: Array,
     rounds: Array | int,
     design: Design,
+    replicates: int = REPLICATES,
 ) -> Series:
     """Run so many auctions of each size, on a new history each replicate.
 
     A replicate's history starts from the same seed at every size, so one
     that does not grow stays the very same.
     """
-    seeds, samples = rng.integers(2**63, size=REPLICATES), []
+    seeds, samples = rng.integers(2**63, size=replicates), []
     for n, count in np.broadcast(sizes, rounds):
         sellers = (auctions(design(default_rng(seed), n)) for seed in seeds)
-        each = ceil(count / REPLICATES)
+        each = ceil(count / replicates)
         samples.append(
             np.array([path.regrets(rng, s, n, each) for s in sellers])
         )
