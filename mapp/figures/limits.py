@@ -96,3 +96,31 @@ def limits(
         "Two log-log plots, each a falling line with dots just above it. "
         "The line for a known family falls more steeply.",
     )
+
+
+def near_a_tie(
+    pair: Continuous, tilts: Array, regrets: Mapping[int, Array]
+) -> Captioned:
+    """Draw two rounds' revenue, and the mean regret at each tilt."""
+    figure, (revenue, regret) = panels(2)
+    prices = np.linspace(1, 10, 361)
+    below, above = pair.revenue(prices[None])
+    revenue.plot(prices, below, color=BLACK, label="θ below the tie")
+    revenue.plot(prices, above, "--", color=RED, label="θ above the tie")
+    label(revenue, "price", "revenue a buyer", "Two peaks")
+    styles = zip([BLACK, RED, GREY], ["-", "--", "-."], strict=True)
+    for (n, lost), (colour, dashes) in zip(
+        regrets.items(), styles, strict=True
+    ):
+        regret.plot(tilts, lost, dashes, color=colour, label=f"{n:,} bidders")
+    label(regret, "θ, less its value at the tie", "mean regret", "Near a tie")
+    return captioned(
+        figure,
+        "Simulated shops and chains. Regret is largest just beside the tie. "
+        "Four times the bidders halve the hump's height and its width. The "
+        "hump is on the left because MAPP posts the larger of two prices, "
+        "and so errs more often when the low price is the right one.",
+        "Two revenue curves with two peaks each, of which one is higher on "
+        "the left and one on the right. Three humps of regret, each half as "
+        "high and half as wide as the last.",
+    )

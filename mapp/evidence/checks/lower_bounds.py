@@ -9,7 +9,7 @@ from scipy import special
 
 from mapp import limits
 from mapp.evidence.checks.binned import Binned, dealt
-from mapp.evidence.checks.findings import Curve, Measurement
+from mapp.evidence.checks.findings import Claim, Curve, Measurement
 from mapp.evidence.checks.rates import (
     REPLICATES,
     Series,
@@ -117,3 +117,20 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
         role="control",
     )
     yield kde_on_the_pairs(rng, rounds // 2)
+
+
+CLAIMS = [
+    Claim(
+        "optimal-rates",
+        "The rates are optimal",
+        "paper",
+        "limits",
+        "No seller beats the rates of Theorems 1 and 2, logarithms aside.",
+        "In the worst case, over Lipschitz densities and over a smooth "
+        "family. The paper's argument has a gap, since Proposition 3 bounds "
+        "regret only from above; Le Cam's two points close it.",
+        "holds",
+        measure,
+        seconds=0.4,
+    )
+]
