@@ -151,6 +151,8 @@ class Layout:
     features: Sequence[str] = ()
     borrowed: bool = False
     segment: str | None = None  # the column that names each buyer's segment
+    separator: str | None = None
+    header_row: int | None = None
 
     def __post_init__(self) -> None:
         check_choice("repeats", self.repeats, ("refuse", "last", "highest"))
