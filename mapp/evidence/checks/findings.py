@@ -12,7 +12,9 @@ from numpy.random import Generator
 from mapp.simulation.markdown import table
 
 Verdict = Literal["holds", "holds with conditions", "fails", "not testable"]
-Role = Literal["stated", "condition", "control", "code", "grid", "context"]
+Role = Literal[
+    "stated", "condition", "control", "code", "grid", "baseline", "context"
+]
 Outcome = Literal["passes", "is rejected", "is undecided", ""]
 
 ROLES: dict[Role, str] = {
@@ -21,6 +23,7 @@ ROLES: dict[Role, str] = {
     "control": "control",
     "code": "the code",
     "grid": "grid",
+    "baseline": "baseline",
     "context": "for context",
 }
 DECIDING: tuple[Role, ...] = "stated", "condition"
@@ -148,8 +151,8 @@ def judge(measurements: Iterable[Measurement]) -> Verdict:
     stated, conditioned = by_role["stated"], by_role["condition"]
     if any(m.rejected for m in by_role["code"]):
         return "fails"
-    sound = all(m.passes for m in by_role["code"] + by_role["grid"])
-    if not stated or not sound:
+    instruments = by_role["code"] + by_role["grid"] + by_role["baseline"]
+    if not stated or not all(m.passes for m in instruments):
         return "not testable"
     if all(m.passes for m in stated):
         return "holds"

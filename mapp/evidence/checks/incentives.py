@@ -14,7 +14,7 @@ from numpy.random import Generator
 from mapp.bayes.default import Bayes, Snapped
 from mapp.bayes.no_history import Piled
 from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
-from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, Pooled, run_auction
 from mapp.myerson import EmpiricalMyerson
@@ -156,3 +156,39 @@ def two_prices(rng: Generator, full: bool) -> Iterator[Measurement]:
     broken: dict[str, Rule] = {"a price for each bidder": own_prices}
     find = worst(rng, 500 if full else 50, price_levels)
     return report(find, "most prices in one sale", 2, mechanisms(), broken)
+
+
+CLAIMS = [
+    Claim(
+        "proposition-1",
+        "Proposition 1",
+        "paper",
+        "mechanism",
+        "MAPP is individually rational: a truthful bidder never loses, and "
+        "never gains by waiting for the posted price.",
+        "Any estimator, Bayes included.",
+        "holds",
+        proposition_1,
+    ),
+    Claim(
+        "proposition-2",
+        "Proposition 2",
+        "paper",
+        "mechanism",
+        "MAPP is incentive compatible: no lie pays, in either phase.",
+        "Any estimator, Bayes included; one bidder in one round.",
+        "holds",
+        proposition_2,
+        seconds=4,
+    ),
+    Claim(
+        "two-prices",
+        "At most two prices",
+        "paper",
+        "mechanism",
+        "A dataset is sold at no more than two prices.",
+        "Two groups.",
+        "holds",
+        two_prices,
+    ),
+]

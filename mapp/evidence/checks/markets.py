@@ -8,11 +8,12 @@ from functools import cache
 
 import numpy as np
 from numpy.random import Generator
+from scipy import special
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.optimize import brentq
 
 from mapp.numerics.arrays import Array
-from mapp.valuations import MARKETS, Market, ScipyMarket, TwoPeaks
+from mapp.valuations import MARKETS, Continuous, Market, ScipyMarket, TwoPeaks
 
 # Its log-densities are falling straight lines, so it meets Assumptions 1 and
 # 2 to the letter, with one component and no tail.
@@ -118,6 +119,116 @@ class Flat:
 
     def cdf(self, v: Array) -> Array:
         return self.pick(1, v)
+
+
+@cache
+def two_peaked() -> tuple[Array, Array]:
+    """Return values, and log f₀ there, whose two peaks of revenue tie.
+
+    v (log f₀)′ is a negative constant plus a cosine in log v, so f₀ falls.
+    """
+    v, turn = np.linspace(1, 10, 1801), 2 * np.pi / np.log(2.5)
+
+    def logs(fall: float) -> Array:
+        wave = np.sin(turn * np.log(v / 1.2)) / turn
+        return np.asarray(wave - fall * np.log(v))
+
+    def gap(fall: float) -> float:
+        below = make_interp_spline(v, np.exp(logs(fall)), k=5).antiderivative()
+        prices = np.linspace([1, 2], [2, 4], 20_001)
+        low, high = (prices * (below(10) - below(prices))).max(axis=0)
+        return float(high - low)
+
+    return v, logs(brentq(gap, 1.5, 1.8, xtol=1e-12))
+
+
+@cache
+def two_peaked_moments() -> BSpline:
+    """Return the areas below v of f₀ vᵏ/k!, the terms of f₀ exp(θv)."""
+    v, logs = two_peaked()
+    k = np.arange(14)  # enough for |θv| up to 0.5
+    terms = np.exp(logs[:, None]) * v[:, None] ** k / special.factorial(k)
+    return make_interp_spline(v, terms, k=5).antiderivative()
+
+
+@dataclass(frozen=True)
+class TwoPeaked:
+    """f ∝ f₀ exp(θv), whose higher price earns more just if θ > 0."""
+
+    theta: Array
+
+    def series(self, v: Array, order: int) -> Array:
+        moments = two_peaked_moments()
+        powers = self.theta[:, None] ** np.arange(moments.c.shape[1])
+        terms = np.einsum("...k,...k", moments(v, order), powers)
+        return np.asarray(terms / (powers @ moments(10)))
+
+    def pdf(self, v: Array) -> Array:
+        return self.series(v, 1)
+
+    def cdf(self, v: Array) -> Array:
+        return self.series(v, 0)
+
+
+class TwoPeakedValues(Continuous):
+    """A scan cannot tell peaks that nearly tie, but the sign of θ can."""
+
+    def scan(self) -> tuple[Array, Array, Array]:
+        start = np.where(self.parameters["theta"] > 0, 2.7, 1.4)
+        return start, start - 0.3, start + 0.3
+
+
+class TwoPeakedMarket(ScipyMarket):
+    def draw(self, rng: Generator, rounds: int) -> Continuous:
+        drawn = super().draw(rng, rounds).parameters
+        return TwoPeakedValues(self, drawn, rounds)
+
+
+def tied_peaks(centre: float, reach: float) -> Market:
+    """Return the two-peaked rounds whose θ is within reach of a centre."""
+    theta = {"theta": (centre - reach, centre + reach)}
+    return TwoPeakedMarket("two peaks that tie", 1, 10, TwoPeaked, theta)
+
+
+class Waved:
+    """log f = θv ± (height/J) cos(2πJu), where u = (v − 1)/9.
+
+    J is ``beyond`` + j with probability 2^(−j). The uniform ``luck`` sets it
+    by its size, and the sign by its own.
+    """
+
+    def __init__(
+        self, theta: Array, luck: Array, height: Array, beyond: Array
+    ) -> None:
+        cycles = beyond + np.ceil(-np.log2(abs(luck)))
+        self.theta, self.pace = theta, 2 * np.pi * cycles / 9
+        self.size = np.sign(luck) * height / cycles
+        self.start = self.area(np.ones(1))
+        self.whole = self.area(np.full(1, 10.0)) - self.start
+
+    def area(self, v: Array) -> Array:
+        """Integrate exp(a cos x) = I₀(a) + 2 Σ Iₖ(a) cos kx, term by term."""
+        total = special.i0(self.size) / self.theta + 0j
+        turn, turned = np.exp(1j * self.pace * (v - 1)), np.ones(1, complex)
+        for k in range(1, 6):
+            turned = turned * turn
+            rate = self.theta + 1j * k * self.pace
+            total = total + 2 * special.iv(k, self.size) / rate * turned
+        return np.asarray(total.real * np.exp(self.theta * v))
+
+    def pdf(self, v: Array) -> Array:
+        logs = self.theta * v + self.size * np.cos(self.pace * (v - 1))
+        return np.exp(logs) / self.whole
+
+    def cdf(self, v: Array) -> Array:
+        return (self.area(v) - self.start) / self.whole
+
+
+def waves(height: float, beyond: int = 0) -> Market:
+    """Return the rounds whose wave has more than so many cycles."""
+    drawn = {"theta": (-0.4, -0.2), "luck": (-1, 1)}
+    fixed = {"height": height, "beyond": beyond}
+    return ScipyMarket("waves", 1, 10, Waved, {**drawn, **fixed}, 37)
 
 
 FLAT = ScipyMarket("flat", 1, 10, Flat, {"member": (0, 3)}, 19)

@@ -14,7 +14,7 @@ from numpy.random import Generator
 
 from mapp.evidence.checks import audits
 from mapp.evidence.checks.binned import BATCH, Binned, Drawn
-from mapp.evidence.checks.findings import Measurement, Role
+from mapp.evidence.checks.findings import Claim, Measurement, Role
 from mapp.evidence.checks.markets import REGULAR, RIPPLED
 from mapp.evidence.checks.rates import (
     Sample,
@@ -202,3 +202,24 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     series = in_estimated_family(rng, RIPPLED, rde_design, few, rounds)
     yield slope("rippled_slope", "endless components", series, "context")
     yield from from_bids(rng)
+
+
+CLAIMS = [
+    Claim(
+        "proposition-4",
+        "Proposition 4",
+        "paper",
+        "rde",
+        "RDE's sup-norm error is at most a constant times its L1 error.",
+        "Stated: Assumptions 1 and 2, and the design of Theorem 2. Also "
+        "needed: a family that is known. For a learnt family the verdict "
+        "turns on “with high probability”, which the paper leaves open: the "
+        "90th percentile of the ratio levels off, but its 1 − 1/n quantile "
+        "keeps growing. The paper proves Theorem 2 through this "
+        "proposition; our proof does not use it.",
+        "holds with conditions",
+        measure,
+        either_way=("far_slope",),
+        seconds=5,
+    ),
+]

@@ -3,113 +3,30 @@
 from mapp.evidence.checks import (
     bayes,
     caveats,
+    counterexamples,
     extensions,
     incentives,
     lower_bounds,
+    paper_markets,
+    proposition_3,
     proposition_4,
     returning_market,
     section_five,
+    staying_away,
     theorem_1,
     theorem_2,
     theorem_3,
-    theorems,
 )
 from mapp.evidence.checks.findings import Claim
 from mapp.evidence.checks.section_five_claims import EXPERIMENTS
 
 THEORY = [
-    Claim(
-        "proposition-1",
-        "Proposition 1",
-        "paper",
-        "mechanism",
-        "MAPP is individually rational: a truthful bidder never loses, and "
-        "never gains by waiting for the posted price.",
-        "Any estimator, Bayes included.",
-        "holds",
-        incentives.proposition_1,
-    ),
-    Claim(
-        "proposition-2",
-        "Proposition 2",
-        "paper",
-        "mechanism",
-        "MAPP is incentive compatible: no lie pays, in either phase.",
-        "Any estimator, Bayes included; one bidder in one round.",
-        "holds",
-        incentives.proposition_2,
-    ),
-    Claim(
-        "two-prices",
-        "At most two prices",
-        "paper",
-        "mechanism",
-        "A dataset is sold at no more than two prices.",
-        "Two groups.",
-        "holds",
-        incentives.two_prices,
-    ),
-    Claim(
-        "proposition-3",
-        "Proposition 3",
-        "paper",
-        "bound",
-        "Regret is of the order of the squared sup-norm error of the density.",
-        "Stated: Assumption 1 and an interior best price. Also needed: "
-        "revenue that is curved at its peak.",
-        "holds with conditions",
-        theorems.proposition_3,
-    ),
-    Claim(
-        "theorem-1",
-        "Theorem 1",
-        "paper",
-        "kde",
-        "With probability 1 − 1/n, KDE's regret is at most C n^(−2/3) log n.",
-        "Stated: a positive Lipschitz density, and a bandwidth of order "
-        "n^(−1/3). Also needed: Proposition 3's curved peak.",
-        "holds with conditions",
-        theorem_1.measure,
-    ),
-    Claim(
-        "proposition-4",
-        "Proposition 4",
-        "paper",
-        "rde",
-        "RDE's sup-norm error is at most a constant times its L1 error.",
-        "Stated: Assumptions 1 and 2, and the design of Theorem 2. Also "
-        "needed: a family that is known. For an estimated one the verdict "
-        "turns on “with high probability”, which the paper leaves open: the "
-        "90th percentile levels off, but the 1 − 1/n quantile, which "
-        "Theorem 2 needs, keeps growing.",
-        "holds with conditions",
-        proposition_4.measure,
-        either_way=("far_slope",),
-    ),
-    Claim(
-        "theorem-2",
-        "Theorem 2",
-        "paper",
-        "rde",
-        "With probability 1 − 1/n, RDE's regret is at most C (log n)²/n.",
-        "Stated: Assumptions 1 and 2, and a history of τ ∝ n rounds of "
-        "n^(3/2) bids; we take K = ⌈log₄ τ⌉. Also needed: Proposition 3's "
-        "curved peak.",
-        "holds with conditions",
-        theorem_2.measure,
-    ),
-    Claim(
-        "theorem-3",
-        "Theorem 3",
-        "paper",
-        "online",
-        "Algorithm 1's average regret is of order (log T)²/√T.",
-        "Stated: Theorem 2's, with τ ∝ √T rounds of order T^(3/4)/(log T)² "
-        "bids, then rounds of order √T/(log T)²; we take K = 1. Also needed: "
-        "Proposition 3's curved peak.",
-        "holds with conditions",
-        theorem_3.measure,
-    ),
+    *incentives.CLAIMS,
+    *proposition_3.CLAIMS,
+    *theorem_1.CLAIMS,
+    *proposition_4.CLAIMS,
+    *theorem_2.CLAIMS,
+    *theorem_3.CLAIMS,
     Claim(
         "optimal-rates",
         "The rates are optimal",
@@ -145,19 +62,12 @@ THEORY = [
         "fails",
         caveats.assumptions,
     ),
-    Claim(
-        "paper-markets",
-        "The rates on the four markets",
-        "implied",
-        "experiments",
-        "Mean regret keeps up with Theorems 1 and 2 on those markets anyway.",
-        "The theorems' bandwidths and growing histories.",
-        "holds",
-        theorems.paper_markets,
-    ),
+    *paper_markets.CLAIMS,
 ]
 
 CAVEATS = [
+    *counterexamples.CLAIMS,
+    *staying_away.CLAIMS,
     Claim(
         "history-alone",
         "RDE beats the history alone",

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from mapp import bound
 from mapp.evidence.checks import audits, formulas
 from mapp.evidence.checks.binned import Binned, Drawn
-from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import KINKED
 from mapp.evidence.checks.theorems import (
     bidder_counts,
@@ -83,3 +83,20 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from both_rates("fixed_", on, series, kde_bound, "control")
     yield from from_bids(rng, full)
     yield grid_share(*shares)
+
+
+CLAIMS = [
+    Claim(
+        "theorem-1",
+        "Theorem 1",
+        "paper",
+        "kde",
+        "With probability 1 − 1/n, KDE's regret is at most C n^(−2/3) log n.",
+        "Stated: a positive Lipschitz density, and a bandwidth of order "
+        "n^(−1/3), which the default KDE does not have. Also needed: one "
+        "best price, at which revenue is curved.",
+        "holds with conditions",
+        measure,
+        seconds=11,
+    ),
+]

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from mapp.evidence.checks import audits, formulas
 from mapp.evidence.checks.binned import Binned, Drawn
-from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import FLAT, REGULAR, RIPPLED
 from mapp.evidence.checks.theorems import (
     WIDE_BOX,
@@ -114,3 +114,22 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield mean_rate("bids_slope", on, series, rde_bound, "condition")
     yield from both_paths(rng, DRAWN_SIZES, components=3)
     yield from formulas.rde(rng)
+
+
+CLAIMS = [
+    Claim(
+        "theorem-2",
+        "Theorem 2",
+        "paper",
+        "rde",
+        "With probability 1 − 1/n, RDE's regret is at most C (log n)²/n.",
+        "Stated: Assumptions 1 and 2, and a history of τ ∝ n rounds of "
+        "n^(3/2) bids; we take K = ⌈log₄ τ⌉. Also needed: one best price in "
+        "each round, at which revenue is curved and which no other peak "
+        "nearly ties; and no rare shape that the history misses. The "
+        "default RDE is not covered.",
+        "holds with conditions",
+        measure,
+        seconds=13,
+    ),
+]

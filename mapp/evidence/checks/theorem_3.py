@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from mapp.evidence.checks import audits, formulas
 from mapp.evidence.checks.binned import Binned, Drawn, auctions
-from mapp.evidence.checks.findings import Measurement, Role
+from mapp.evidence.checks.findings import Claim, Measurement, Role
 from mapp.evidence.checks.markets import FLAT, REGULAR
 from mapp.evidence.checks.rates import REPLICATES, Series, within
 from mapp.evidence.checks.theorems import (
@@ -225,3 +225,21 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from whole_career(rng)
     yield from formulas.rde(rng)  # her learner, by default
     yield without_a_horizon(rng)
+
+
+CLAIMS = [
+    Claim(
+        "theorem-3",
+        "Theorem 3",
+        "paper",
+        "online",
+        "Algorithm 1's average regret is of order (log T)²/√T.",
+        "Stated: Theorem 2's, with τ ∝ √T rounds of order T^(3/4)/(log T)² "
+        "bids, then rounds of order √T/(log T)²; we take K = 1. Also needed: "
+        "revenue that is curved at its peak. Our proof asks for all of "
+        "Theorem 2's conditions.",
+        "holds with conditions",
+        measure,
+        seconds=10,
+    ),
+]

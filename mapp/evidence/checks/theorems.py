@@ -1,24 +1,22 @@
-"""What the checks of the paper's bounds share, and Proposition 3's check.
+"""What the checks of the paper's bounds share.
 
 Every bound hides a constant, so only slopes can be held against it. A slope
 passes if its whole interval keeps up with the bound's own slope over the
 same sizes, and is rejected if none of its interval does.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from math import ceil, log
 
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from mapp import bound
 from mapp.evidence.checks.binned import Binned, Drawn, auctions
 from mapp.evidence.checks.findings import Measurement, Role
-from mapp.evidence.checks.markets import UNEQUAL_PEAKS
 from mapp.evidence.checks.rates import REPLICATES, Series, tail, within
 from mapp.mechanism import Estimator
 from mapp.numerics.arrays import Array
-from mapp.valuations import MARKETS, Market
+from mapp.valuations import Market
 
 # Where theory says that a bound is attained, the true slope equals the
 # bound's only in the limit, and lower-order terms fall on either side. This
@@ -87,12 +85,18 @@ def run_kde(
     return Series(sizes, samples)
 
 
-def rde_design(past: Drawn, per_round: float = 5, **settings: float) -> Design:
-    """The design (10): τ ∝ n rounds of m = n^1.5 bids, and K = ⌈log₄ τ⌉."""
+def rde_design(
+    past: Drawn, per_round: float = 5, base: float = 4, **settings: float
+) -> Design:
+    """The design (10): τ ∝ n rounds of m = n^1.5 bids, and K = ⌈log τ⌉.
+
+    ``per_round`` is n/τ, and ``base`` is that of the logarithm.
+    """
 
     def design(rng: Generator, n: float) -> Estimator:
         rounds = round(n / per_round)
-        estimator = past.rde(**{"components": ceil(log(rounds, 4))} | settings)
+        components = ceil(log(rounds, base))
+        estimator = past.rde(**{"components": components} | settings)
         return estimator.fit(past.history(rng, rounds, n**1.5))
 
     return design
@@ -165,56 +169,3 @@ def grid_share(*shares: float) -> Measurement:
     return Measurement.exact(
         "grid_share", what, np.max(shares), at_most=GRID_SHARE, role="grid"
     )
-
-
-def power_of_error(
-    rng: Generator, market: Market, key: str, on: str, full: bool
-) -> Measurement:
-    """Fit the worst regret over 100 shapes against their sup-norm."""
-    sizes = 1e-3 / 10 ** (np.arange(7 if full else 5) / 2)
-
-    def worst() -> list[float]:
-        truth, shapes = market.draw(rng, 1), bound.random_shapes(rng, 25)
-        return [bound.cost(truth, size * shapes).max() for size in sizes]
-
-    regrets = np.array([worst() for _ in range(REPLICATES // 2)]).T[..., None]
-    series = Series(sizes, list(regrets), "sup-norm error ε")
-    what = f"power of ε in the worst regret, {on}"
-    return within(series.slope(key, what, "worst regret"), np.square, MARGIN)
-
-
-def proposition_3(rng: Generator, full: bool) -> Iterator[Measurement]:
-    curved = [
-        power_of_error(rng, market, key, market.name, full)
-        for key, market in [
-            ("slope", MARKETS["truncnorm"]),
-            ("truncpareto_slope", MARKETS["truncpareto"]),
-            ("two_peaks_slope", UNEQUAL_PEAKS),
-        ]
-    ]
-    yield power_of_error(rng, bound.peak(4), "flat_slope", "flat peak", full)
-    yield from (m.as_role("condition") for m in curved)
-    flatter = "a flatter peak, of order 8"
-    found = power_of_error(rng, bound.peak(8), "flatter_slope", flatter, full)
-    yield found.as_role("control")
-    exact = np.zeros((1, len(bound.MIDDLES)))
-    markets = MARKETS["truncnorm"], MARKETS["truncpareto"], UNEQUAL_PEAKS
-    lost = [bound.cost(m.draw(rng, 1), exact) for m in markets * 4]
-    smallest = min(min(m.curve.values) for m in curved if m.curve)
-    yield grid_share(abs(np.mean(lost)) / smallest)
-
-
-def paper_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
-    """Hold mean regret to Theorems 1 and 2 outside their assumptions."""
-    sizes, shares = bidder_counts(full)[::2], []
-    for name, each in MARKETS.items():
-        market = binned(each, full)
-        kde = run_kde(rng, market, sizes, enough(sizes))
-        rde = run_rde(rng, market, sizes, enough(sizes), rde_design(market))
-        rates = [
-            mean_rate(f"{name}_kde_slope", f"KDE on {name}", kde, kde_bound),
-            mean_rate(f"{name}_rde_slope", f"RDE on {name}", rde, rde_bound),
-        ]
-        yield from rates
-        shares += [share_lost(rng, market, rate) for rate in rates]
-    yield grid_share(*shares)

@@ -1,0 +1,79 @@
+"""The rates of Theorems 1 and 2 on the paper's four markets.
+
+Only `truncexpon` meets all the assumptions. The sizes are those at which the
+bounds are steep enough to reject a wrong method on the same market.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from mapp.evidence.checks.binned import Binned
+from mapp.evidence.checks.findings import Claim, Measurement, Role
+from mapp.evidence.checks.rates import REPLICATES
+from mapp.evidence.checks.theorems import (
+    grid_share,
+    kde_bound,
+    mean_rate,
+    rde_bound,
+    rde_design,
+    run_kde,
+    run_rde,
+    share_lost,
+)
+from mapp.valuations import MARKETS
+
+KDE_SIZES, RDE_SIZES = np.array([1e3, 1e4, 1e5]), np.array([2e5, 2e6, 2e7])
+# The theorem has no box, and 20 rounds do not fill two dimensions.
+BOX = 4.0
+
+
+def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+    effort, shares = 2 if full else 1, []
+    for name, market in MARKETS.items():
+        path, on = Binned(market, 64, growth=5), f"KDE on {name}"
+        series = run_kde(rng, path, KDE_SIZES, 960 * effort)
+        slope = mean_rate(f"{name}_kde_slope", on, series, kde_bound)
+        yield slope
+        shares.append(share_lost(rng, path, slope))
+        series = run_kde(rng, path, KDE_SIZES[::2], 320, 2.0)
+        key, on = f"{name}_fixed_slope", f"a fixed bandwidth on {name}"
+        yield mean_rate(key, on, series, kde_bound, "control")
+
+        # On beta a few rounds make most of RDE's regret, so its slope is too
+        # noisy to judge, and plain KDE's is too near the rule to reject.
+        judged = name != "beta"
+        if not (judged or full):
+            continue
+        role: Role = "stated" if judged else "context"
+        path, on = Binned(market, 384), f"RDE on {name}"
+        design = rde_design(path, 10_000, base=2, box=BOX)
+        rounds, histories = 1600 * effort, effort * REPLICATES // 2
+        series = run_rde(rng, path, RDE_SIZES, rounds, design, histories)
+        slope = mean_rate(f"{name}_rde_slope", on, series, rde_bound, role)
+        yield slope
+        shares.append(share_lost(rng, path, slope))
+        role = "control" if judged else "context"
+        series = run_kde(rng, path, RDE_SIZES[::2], 3 * rounds, "scott")
+        key, on = f"{name}_plain_slope", f"KDE in RDE's place on {name}"
+        yield mean_rate(key, on, series, rde_bound, role)
+    yield grid_share(*shares)
+
+
+CLAIMS = [
+    Claim(
+        "paper-markets",
+        "The rates on the four markets",
+        "implied",
+        "claims",
+        "Mean regret keeps up with Theorem 1 on all four simulated markets, "
+        "and with Theorem 2 on the three whose density is positive.",
+        "The theorems' bandwidths and growing histories. Theorem 2's rate is "
+        "not confirmed on beta, whose density vanishes at the ends.",
+        "holds",
+        measure,
+        either_way=("beta_rde_slope",),
+        seconds=9,
+    )
+]
