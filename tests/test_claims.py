@@ -137,6 +137,7 @@ def test_the_stored_ledger_is_a_full_run_of_todays_claims():
     assert all(ledger[claim].control_caught for claim in THEORY)
     assert all(set(f.claim.either_way) <= set(f.measured) for f in ledger)
     stored = json.loads((results_folder() / "ledger.json").read_bytes())
+    assert "numpy" in stored.pop("versions")
     assert ledger.to_json() == stored
 
 

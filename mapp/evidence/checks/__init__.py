@@ -34,6 +34,10 @@ def measure_batch(claims: list[str], full: bool, seed: int) -> Measured:
     return {c: check(c, full=full, seed=seed).measurements for c in claims}
 
 
+def cost(claims: list[str]) -> float:
+    return sum(CLAIMS[claim].seconds for claim in claims)
+
+
 def check_each(
     claims: Iterable[str], *, full: bool = False, seed: int = 0, jobs: int = 1
 ) -> Iterator[Finding]:
@@ -56,7 +60,8 @@ def check_each(
     pool = ProcessPoolExecutor(workers, context)
     try:
         futures: dict[str, Future[Measured]] = {}
-        for batch in sorted(batches.values(), key=len, reverse=True):
+        # The longest first, so that the short ones even out the workers.
+        for batch in sorted(batches.values(), key=cost, reverse=True):
             future = pool.submit(measure_batch, batch, full, seed)
             futures |= dict.fromkeys(batch, future)
         for claim in chosen:

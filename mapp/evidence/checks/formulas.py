@@ -1,97 +1,200 @@
 """Hold the estimators to their formulas, worked out bid by bid.
 
-The rates are measured with the theorems' own settings. These checks cover the
-defaults too, which are what a user gets.
+The rates are measured with the theorems' own settings. These checks cover
+every kernel, bandwidth rule, scale and way of fitting, the defaults among
+them. Each formula and constant is written out again here, since a check that
+imported one would agree with any mistake in it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy import optimize, special
 
 from mapp.evidence.checks.audits import audit
-from mapp.evidence.checks.binned import Drawn
 from mapp.evidence.checks.findings import Measurement
-from mapp.evidence.checks.markets import KINKED
 from mapp.kde import KDE
 from mapp.numerics.arrays import Array
-from mapp.rde import RDE, THINNEST, Family
+from mapp.rde import RDE, Family
 from mapp.valuations import MARKETS
 
+DENSITY_FLOOR = 1e-3  # of the uniform density
+MOST_COMPONENTS = 10
+MAP_BOX = 3
 
-def reflected(bids: Array, width: Array, prices: Array) -> Array:
+
+def epanechnikov(z: Array) -> Array:
+    u = np.clip(z / np.sqrt(5), -1, 1)
+    return np.asarray(0.5 + 0.75 * u - 0.25 * u * u * u)
+
+
+def scott(bids: Array) -> float:
+    return float(1.06 * bids.std(ddof=1) * len(bids) ** (-1 / 5))
+
+
+def silverman(bids: Array) -> float:
+    first, third = np.quantile(bids, [0.25, 0.75], method="inverted_cdf")
+    spread = min(bids.std(ddof=1), (third - first) / 1.349)
+    return float(0.9 * spread * len(bids) ** (-1 / 5))
+
+
+def theorem(bids: Array) -> float:
+    return float(1.5 * bids.std(ddof=1) * len(bids) ** (-1 / 3))
+
+
+KERNEL_CDFS: dict[str, Callable[[Array], Array]] = {
+    "gaussian": special.ndtr,
+    "epanechnikov": epanechnikov,
+}
+WIDTHS: dict[str | float, Callable[[Array], float]] = {
+    "scott": scott,
+    "silverman": silverman,
+    "theorem": theorem,
+    0.6: lambda bids: 0.6,
+}
+
+
+def reflected(
+    bids: Array, width: float, prices: Array, kernel: str = "gaussian"
+) -> Array:
     """Return the demand of a kernel for each bid, mirrored at both ends."""
-    prices = np.atleast_2d(prices)
-    low, high = prices[:, :1], prices[:, -1:]
-    centres = np.hstack([bids, 2 * low - bids, 2 * high - bids])[:, None]
-    z = (prices[..., None] - centres) / np.reshape(width, (-1, 1, 1))
-    below = special.ndtr(z).sum(axis=2) / bids.shape[1]
-    return np.asarray(below[:, -1:] - below)
+    centres = np.hstack([bids, 2 * prices[0] - bids, 2 * prices[-1] - bids])
+    below = KERNEL_CDFS[kernel]((prices[:, None] - centres) / width)
+    return np.asarray(below[-1].sum() - below.sum(axis=1)) / len(bids)
 
 
-def scott(bids: Array) -> Array:
-    return np.asarray(1.06 * bids.std(axis=1, ddof=1) * bids.shape[1] ** -0.2)
+def every_setting(rng: Generator) -> Measurement:
+    """The peaked rows are those whose quartiles set Silverman's rule."""
+    bids, prices = rng.uniform(1, 10, (4, 101)), np.linspace(1, 10, 1025)
+    bids[2:, :70] = rng.uniform(3, 6, (2, 70))
+    gaps = []
+    for kernel, rule in product(KERNEL_CDFS, WIDTHS):
+        kde = KDE(1, 10, bandwidth=rule, kernel=kernel, cells=1024)
+        for row, sold in zip(bids, kde.demand(bids).sold, strict=True):
+            formula = reflected(row, WIDTHS[rule](row), prices, kernel)
+            gaps.append(abs(sold - formula).max())
+    what = "largest gap between KDE's demand and its formula, any setting"
+    return audit("formula_gap", what, np.max(gaps), 1e-3)
 
 
-def kde(rng: Generator) -> Iterator[Measurement]:
-    bids = KINKED.history(rng, 8, 100)
-    demand = Drawn(KINKED, 512).kde().demand(bids)
-    width = 1.5 * bids.std(axis=1, ddof=1) * 100 ** (-1 / 3)
-    prices = np.linspace(KINKED.low, KINKED.high, 513)  # not the KDE's own
-    gap = abs(demand.sold - reflected(bids, width, prices)).max()
-    what = "largest gap between KDE's demand and its formula, bid by bid"
-    yield audit("formula_gap", what, gap, 1e-3)
-
-    # So few bids that each auction's grid has ends of its own.
+def few_bids(rng: Generator) -> Measurement:
+    """With so few bids, each auction's grid has ends of its own."""
     bids = MARKETS["beta"].history(rng, 40, 6)
     span = np.ptp(bids, axis=1)
     low, high = np.clip([bids.min(1) - span, bids.max(1) + span], 1, 10)
     demand, prices = KDE(1, 10).demand(bids), np.linspace(low, high, 65).T
-    gap = abs(demand.sold - reflected(bids, scott(bids), prices)).max()
-    gap += abs(demand.prices - prices).max()
+    rows = zip(bids, prices, strict=True)
+    formula = [reflected(row, scott(row), each) for row, each in rows]
+    gap = abs(demand.sold - formula).max() + abs(demand.prices - prices).max()
     what = "the same gap with the default settings, and six bids"
-    yield audit("default_gap", what, gap, 0.04)  # 64 bins cost about 0.013
+    return audit("default_gap", what, gap, 0.04)  # 64 bins cost about 0.013
 
 
-def chosen_by_aic(family: Family, counts: Array) -> Array:
-    """Return the log shares at AIC's first minimum, by SciPy's search."""
+def long_tails(rng: Generator) -> Measurement:
+    """Bids of very different sizes are smoothed in log(bid + a constant)."""
+    bids, cells = rng.lognormal(0, 2.5, (4, 200)), np.arange(513.0)
+    demand, gaps = KDE(cells=512).demand(bids), []
+    for row, prices, sold in zip(
+        bids, demand.prices, demand.sold, strict=True
+    ):
+        shifted = np.log(prices + np.sort(row)[19])  # the lowest tenth's top
+        step = (shifted[-1] - shifted[0]) / 512
+        places = (np.log(row + np.sort(row)[19]) - shifted[0]) / step
+        gaps += [
+            abs(sold - reflected(places, scott(places), cells)).max(),
+            abs((shifted - shifted[0]) / step - cells).max(),
+        ]
+    what = "the same gap on the log scale, which long tails must choose"
+    return audit("log_gap", what, np.max(gaps), 1e-3)
+
+
+def kde(rng: Generator) -> Iterator[Measurement]:
+    yield from (every_setting(rng), few_bids(rng), long_tails(rng))
+
+
+def family_gap(rde: RDE, past: list[Array]) -> float:
+    """Compare a family with the SVD of the past rounds' log KDEs."""
+    edges = np.linspace(1, 10, rde.cells + 1)
+    width = float(np.median([WIDTHS[rde.bandwidth](row) for row in past]))
+    sold = [reflected(row, width, edges, rde.kernel) for row in past]
+    logs = np.log(np.maximum(-np.diff(sold) * rde.cells, DENSITY_FLOOR))
+    logs -= logs.mean(axis=1, keepdims=True)
+    centred = logs - logs.mean(axis=0)
+    axes = np.linalg.svd(centred, full_matrices=False)[2][:MOST_COMPONENTS]
+    family = rde.fit(past).family
+    if len(family.components) != MOST_COMPONENTS:
+        return 1.0
+    ours = family.mean + family.scores @ family.components
+    theirs = logs.mean(axis=0) + centred @ axes.T @ axes
+    spreads = family.scores.std(axis=0), (centred @ axes.T).std(axis=0)
+    order = abs(spreads[0] - spreads[1] / np.sqrt(rde.cells)).max()
+    return float(np.sqrt(np.mean((ours - theirs) ** 2)) + order)
+
+
+def fitted_by_scipy(
+    family: Family,
+    counts: Array,
+    components: int | str,
+    box: float,
+    prior: bool,
+) -> Array:
+    """Return the fitted shares, for a given K or at AIC's first minimum."""
 
     def logs(theta: Array) -> Array:
         tilted = family.mean + theta @ family.components[: len(theta)]
-        return np.asarray(special.log_softmax(tilted))
+        return np.asarray(tilted - np.logaddexp.reduce(tilted))
 
-    def aic(theta: Array) -> float:
-        return len(theta) - float(counts @ logs(theta))
+    def half_aic(theta: Array) -> tuple[float, Array]:
+        k, log_shares = len(theta), logs(theta)
+        pull = prior * theta / family.scores[:, :k].var(axis=0, ddof=1)
+        excess = counts.sum() * np.exp(log_shares) - counts
+        value = k - counts @ log_shares + pull @ theta / 2
+        return value, family.components[:k] @ excess + pull
 
     best, least = np.zeros(0), np.inf
-    for k in range(1, len(family.components) + 1):
-        box = [(s.min(), s.max()) for s in family.scores.T[:k]]
-        fit = optimize.minimize(aic, np.zeros(k), bounds=box)
+    every = range(1, len(family.components) + 1)
+    for k in every if isinstance(components, str) else [components]:
+        ends = [(box * s.min(), box * s.max()) for s in family.scores.T[:k]]
+        fit = optimize.minimize(half_aic, np.zeros(k), jac=True, bounds=ends)
         if fit.fun >= least:
             break
         best, least = fit.x, fit.fun
-    return logs(best)
+    return np.exp(logs(best))
+
+
+def fit_gap(rde: RDE, bids: Array, *settings: Any) -> float:
+    """Return the third largest gap: AIC may all but tie once or twice."""
+    edges = np.linspace(1, 10, 65)
+    counts = [np.histogram(row, edges)[0].astype(float) for row in bids]
+    shares = np.array(
+        [fitted_by_scipy(rde.family, c, *settings) for c in counts]
+    )
+    sold = shares[:, ::-1].cumsum(axis=1)[:, ::-1]
+    gaps = abs(rde.demand(bids).sold[:, :-1] - sold).max(axis=1)
+    return float(np.sort(gaps)[-3])
 
 
 def rde(rng: Generator) -> Iterator[Measurement]:
-    market, edges = MARKETS["truncnorm"], np.linspace(1, 10, 65)
-    past, bids = market.history(rng, 100, 200), market.history(rng, 16, 100)
-    fitted = RDE(1, 10).fit(past)
-    family = fitted.family
-
-    width = np.median(scott(past), keepdims=True)
-    shares = -np.diff(reflected(past, width, edges))
-    logs = np.log(np.maximum(64 * shares, THINNEST))
-    logs -= logs.mean(axis=1, keepdims=True)
-    missed = family.mean + family.scores @ family.components - logs
+    market = MARKETS["truncnorm"]
+    sizes = np.geomspace(30, 400, 60).astype(int)
+    past = [market.history(rng, 1, size)[0] for size in sizes]
+    other = RDE(1, 10, kernel="epanechnikov", bandwidth="theorem", cells=256)
+    gap = max(family_gap(each, past) for each in (RDE(1, 10), other))
     what = "typical gap between RDE's family and the past rounds' log KDEs"
-    yield audit("family_gap", what, np.sqrt(np.mean(missed**2)), 0.1)
+    yield audit("family_gap", what, gap, 0.1)
 
-    counts = [np.histogram(row, edges)[0].astype(float) for row in bids]
-    shares = np.exp([chosen_by_aic(family, each) for each in counts])
-    sold = shares[:, ::-1].cumsum(axis=1)[:, ::-1]
-    gaps = abs(fitted.demand(bids).sold[:, :-1] - sold).max(axis=1)
-    # AIC may be all but tied in an auction or two.
-    what = "gap between RDE's demand and SciPy's fit, third largest of 16"
-    yield audit("fit_gap", what, np.sort(gaps)[-3], 1e-3)
+    # Five bids press θ against its box, and a hundred make AIC add components.
+    gaps = [
+        fit_gap(each.fit(past), market.history(rng, 12, n), *settings)
+        for n in (5, 100)
+        for each, *settings in [
+            (RDE(1, 10), "aic", 1, False),
+            (RDE(1, 10, estimate="map"), "aic", MAP_BOX, True),
+            (RDE(1, 10, components=3, box=2), 3, 2, False),
+        ]
+    ]
+    what = "gap between RDE's demand and SciPy's fit, any way of fitting"
+    yield audit("fit_gap", what, max(gaps), 1e-3)

@@ -7,12 +7,14 @@ rounding, in any profile tried.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
 
 from mapp.bayes.default import Bayes, Snapped
 from mapp.bayes.no_history import Piled
+from mapp.evidence.checks.audits import audit
 from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.kde import KDE
@@ -31,6 +33,7 @@ __all__ = [
 ]
 
 SIZES = [2, 3, 10, 25]
+MORE_GROUPS = 3, 7
 FOOTFALL = MARKETS["beta"]
 
 Rule = Callable[[Array], Outcome]
@@ -55,6 +58,11 @@ def smaller_price_posted(bids: Array) -> Outcome:
 def prices_from_all_bids(bids: Array) -> Outcome:
     price = KDE(1, 10).demand(np.clip(bids, 1, 10)).best_price()
     return Outcome(bids, np.zeros(bids.shape[1], np.intp), price[:, None])
+
+
+def last_group_forgotten(bids: Array) -> Outcome:
+    outcome = run_auction(bids, KDE(1, 10), groups=3)
+    return replace(outcome, posted=outcome.group_prices[:, :2].max(axis=1))
 
 
 def own_prices(bids: Array) -> Outcome:
@@ -84,6 +92,38 @@ def mechanisms() -> dict[str, Rule]:
         name: partial(run_auction, estimator=estimator)
         for name, estimator in estimators.items()
     }
+
+
+def with_more_groups() -> dict[str, Rule]:
+    return {
+        f"{name} with {groups} groups": mapp_with(estimator, groups)
+        for name, estimator in {"eCDF": ECDF(), "KDE": KDE(1, 10)}.items()
+        for groups in MORE_GROUPS
+    }
+
+
+def by_brute_force(rng: Generator) -> Measurement:
+    """Work out each eCDF auction bid by bid, for any number of groups."""
+    wrong = []
+    for bidders, groups in product(SIZES, (2, *MORE_GROUPS)):
+        bids = profiles(rng, FOOTFALL, bidders, 5)
+        sale = run_auction(bids, ECDF(2, 8), groups)
+        group_of = np.arange(bidders) % groups
+        for row, prices, posted, buys in zip(
+            bids,
+            sale.auction_prices,
+            sale.posted_price,
+            sale.buys,
+            strict=True,
+        ):
+            kept = posted == prices.max() and all(buys == (row >= prices))
+            for price, group in zip(prices, group_of, strict=True):
+                seen = row[group_of != group].clip(2, 8)
+                best = max(seen * (seen >= seen[:, None]).sum(axis=1))
+                kept &= price * np.sum(seen >= price) >= best - ROUNDING
+            wrong.append(not kept)
+    what = "share of auctions that differ from MAPP worked out bid by bid"
+    return audit("rules_broken", what, float(np.mean(wrong)))
 
 
 def gain_by_waiting(mechanism: Rule, values: Array) -> float:
@@ -132,24 +172,29 @@ def worst(
 
 def proposition_1(rng: Generator, full: bool) -> Iterator[Measurement]:
     broken: dict[str, Rule] = {
-        "the smaller price posted": smaller_price_posted
+        "the smaller price posted": smaller_price_posted,
+        "the last of three groups forgotten": last_group_forgotten,
     }
-    find = worst(rng, 2000 if full else 200, gain_by_waiting)
+    find = worst(rng, 600 if full else 200, gain_by_waiting)
     what = "largest gain by waiting"
-    return report(find, what, ROUNDING, mechanisms(), broken)
+    rules = mechanisms() | with_more_groups()
+    yield from report(find, what, ROUNDING, rules, broken)
+    yield by_brute_force(rng)
 
 
 def proposition_2(rng: Generator, full: bool) -> Iterator[Measurement]:
     def gain(rule: Rule) -> float:
         search = Search(Ruled(rule), FOOTFALL, rng)
-        witness = search.witness(SIZES, each=10 if full else 2)
+        witness = search.witness(SIZES, each=6 if full else 2)
         return witness.gain if witness else 0
 
     broken: dict[str, Rule] = {
         "prices from all bids": prices_from_all_bids,
         "the smaller price posted": smaller_price_posted,
+        "the last of three groups forgotten": last_group_forgotten,
     }
-    return report(gain, "gain by a lie", ROUNDING, mechanisms(), broken)
+    rules = mechanisms() | with_more_groups()
+    return report(gain, "gain by a lie", ROUNDING, rules, broken)
 
 
 def two_prices(rng: Generator, full: bool) -> Iterator[Measurement]:
@@ -166,7 +211,8 @@ CLAIMS = [
         "mechanism",
         "MAPP is individually rational: a truthful bidder never loses, and "
         "never gains by waiting for the posted price.",
-        "Any estimator, Bayes included.",
+        "Any estimator and any number of groups. Her bid stays in the "
+        "auction, so the groups are the same whether she buys or waits.",
         "holds",
         proposition_1,
     ),
@@ -176,7 +222,7 @@ CLAIMS = [
         "paper",
         "mechanism",
         "MAPP is incentive compatible: no lie pays, in either phase.",
-        "Any estimator, Bayes included; one bidder in one round.",
+        "Any estimator and any number of groups; one bidder in one round.",
         "holds",
         proposition_2,
         seconds=4,

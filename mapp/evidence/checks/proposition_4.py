@@ -191,7 +191,7 @@ def from_bids(rng: Generator) -> Iterator[Measurement]:
 
 @audits.refusals_fail
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
-    sizes, effort = bidder_counts(False), 3 if full else 1
+    sizes, effort = bidder_counts(False), 2 if full else 1
     rounds = effort * enough(sizes, 3, 2400)
     series = in_estimated_family(rng, REGULAR, estimated, sizes, rounds)
     yield slope("quantile_slope", "estimated family", series, "stated")

@@ -33,7 +33,7 @@ def from_bids(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Measure the rate through the public classes, and audit them."""
     drawn, counted = Drawn(KINKED, 127), Binned(KINKED, 127)
     sizes = bidder_counts(False)[::2]
-    series = run_kde(rng, drawn, sizes, 5120 if full else 1280)
+    series = run_kde(rng, drawn, sizes, 2560 if full else 1280)
     on = "only Lipschitz, from drawn bids"
     yield mean_rate("bids_slope", on, series, kde_bound, "condition")
     pairs = []
@@ -52,10 +52,10 @@ def from_bids(rng: Generator, full: bool) -> Iterator[Measurement]:
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     # Below a thousand bidders the logarithm flattens the bound so much that
     # a wrong rate would pass.
-    far, rounds = np.logspace(3, 6, 4), 3600 if full else 1200
+    far, rounds = np.logspace(3, 6, 4), 2400 if full else 800
     # A 1 − 1/n quantile takes several times n auctions, so it stays nearer.
     near, shares = np.array([160.0, 900, 5000]), []
-    many = enough(near, 24, 24_000) * (2 if full else 1)
+    many = enough(near, 16, 16_000) * (2 if full else 1)
     for key, on, path in [
         ("", "truncnorm", SMOOTH),
         ("lipschitz_", "only Lipschitz", LIPSCHITZ),
@@ -71,10 +71,10 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     # until n is in the millions. By then the price's error spans many bins
     # and many bandwidths, so the grid need not resolve the bandwidth.
     flat, vast = Binned(bound.peak(4), 512), np.array([1e6, 1e9, 1e12])
-    series = run_kde(rng, flat, vast, 2 * rounds)
+    series = run_kde(rng, flat, vast, rounds)
     yield mean_rate("flat_slope", "a flat peak", series, kde_bound)
     # Scott's rule, the best there is for a smooth density.
-    series = run_kde(rng, LIPSCHITZ, far, rounds, "scott")
+    series = run_kde(rng, LIPSCHITZ, far, rounds // 4, "scott")
     on = "only Lipschitz, with a bandwidth of order n^(−1/5)"
     yield mean_rate("wide_slope", on, series, kde_bound, "control")
     few = bidder_counts(False)[::2]

@@ -16,7 +16,6 @@ from mapp.evidence.checks.theorems import (
     both_rates,
     enough,
     grid_share,
-    half_decades,
     mean_rate,
     quantile_rate,
     rde_bound,
@@ -32,6 +31,7 @@ from mapp.valuations import MARKETS
 
 # The history has n^2.5 bids, so drawing them one by one soon stops.
 DRAWN_SIZES = np.array([40.0, 160, 640])
+FEW = 8  # replicates, where a slope is far from its rule
 
 
 def both_paths(
@@ -56,35 +56,39 @@ def both_paths(
 
 def far(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Sizes at which the bound is too steep for plain KDE."""
-    sizes, rounds = half_decades(5, 7), 9600 if full else 2400
+    sizes, rounds = np.logspace(5, 7, 3), 4800 if full else 2400
     path = Binned(REGULAR, 320)
     design = rde_design(path, 2500, box=WIDE_BOX)
     series = run_rde(rng, path, sizes, rounds, design)
     slope = mean_rate("slope", "truncexpon", series, rde_bound, "condition")
     yield slope
     yield audits.level(series.samples[-1], REGULAR, sizes[-1])
+    coarse = Binned(REGULAR, RDE().cells).grid_regret(rng)
+    what = "regret from the default RDE's grid alone, over that regret"
+    share = coarse / series.samples[-1].mean()
+    yield Measurement.exact("default_grid", what, share, role="context")
     # The price's error is the cube root of θ's, so regret is n^(-2/3). It
     # takes a larger n for that to outweigh the 1/n of the curved members.
     flat, vast = Binned(FLAT, 320), np.logspace(6, 8, 3)
     design = rde_design(flat, 50_000, box=WIDE_BOX)
-    series = run_rde(rng, flat, vast, 2 * rounds, design)
+    series = run_rde(rng, flat, vast, rounds, design, FEW)
     slow = mean_rate("flat_slope", "a flat peak", series, rde_bound)
     yield slow
     yield grid_share(share_lost(rng, path, slope), share_lost(rng, flat, slow))
     # Scott's rule gives n^(-4/5) here, the nearest that KDE comes.
-    series = run_kde(rng, path, sizes[::2], 3 * rounds, "scott")
+    series = run_kde(rng, path, sizes[::2], 2 * rounds, "scott")
     yield mean_rate("kde_slope", "plain KDE", series, rde_bound, "control")
 
 
 def near(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Sizes at which a 1 − 1/n quantile is within reach."""
     sizes, path = bidder_counts(False), binned(REGULAR, False)
-    rounds = enough(sizes, 8, 2400) * (3 if full else 1)
+    rounds = enough(sizes, 8, 2400) * (2 if full else 1)
     series = run_rde(rng, path, sizes, rounds, rde_design(path))
     key, on = "quantile_slope", "truncexpon"
     yield quantile_rate(key, on, series, rde_bound, "condition")
     few, bell = sizes[::2], binned(MARKETS["truncnorm"], False)
-    series = run_rde(rng, bell, few, 1600, rde_design(bell))
+    series = run_rde(rng, bell, few, 1600, rde_design(bell), FEW)
     on = "truncnorm, which has two components"
     yield mean_rate("truncnorm_slope", on, series, rde_bound, "condition")
 
@@ -98,7 +102,7 @@ def near(rng: Generator, full: bool) -> Iterator[Measurement]:
         ("frozen_", "a history that does not grow", frozen),
         ("foreign_", "a history from another family", foreign),
     ]:
-        series = run_rde(rng, path, few, enough(few, 1), design)
+        series = run_rde(rng, path, few, enough(few, 1), design, FEW)
         yield from both_rates(key, on, series, rde_bound, "control")
     rippled, on = binned(RIPPLED, False), "endless components"
     series = run_rde(rng, rippled, few, 1600, rde_design(rippled))

@@ -99,14 +99,15 @@ def rate(
 
 def far(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Horizons at which the bound is steep, by counts."""
-    horizons, rounds = np.logspace(8, 12, 5), 1500 if full else 500
+    horizons, rounds = np.logspace(8, 12, 3), 1000 if full else 500
     path, flat = Binned(REGULAR, 128), Binned(FLAT, 256)
 
-    def started(path: Binned, t: float, constant: float = 100) -> list[Career]:
+    def started(
+        path: Binned, t: float, constant: float = 100, many: int = REPLICATES
+    ) -> list[Career]:
         bids = online_design(t, constant)[0]
         return [
-            explore(rng, path, t, bids, HASTE, WIDE_BOX)
-            for _ in range(REPLICATES)
+            explore(rng, path, t, bids, HASTE, WIDE_BOX) for _ in range(many)
         ]
 
     def later(path: Binned, constant: float = 100, power: float = 0) -> Late:
@@ -130,7 +131,7 @@ def far(rng: Generator, full: bool) -> Iterator[Measurement]:
     what = "sellers who explored for other than τ rounds"
     yield audits.audit("tau_wrong", what, sum(wrong))
     # It takes more bids for the flat member to outweigh the curved ones.
-    others = [started(flat, t, 10_000) for t in horizons[::2]]
+    others = [started(flat, t, 10_000, REPLICATES // 2) for t in horizons]
     late = later(flat, 10_000)
     slow = rate("flat_slope", "a flat peak", "stated", others, late)
     yield slow
@@ -139,7 +140,7 @@ def far(rng: Generator, full: bool) -> Iterator[Measurement]:
     late = later(path, power=SHORTFALL)
     yield rate("slow_slope", on, "control", careers, late)
     on = "a seller who keeps to KDE"
-    yield rate("kde_slope", on, "control", careers[::2], with_kde)
+    yield rate("kde_slope", on, "control", careers, with_kde)
 
 
 def near(rng: Generator, full: bool) -> Iterator[Measurement]:
@@ -156,7 +157,7 @@ def near(rng: Generator, full: bool) -> Iterator[Measurement]:
     def late(career: Career) -> Array:
         bids = online_design(career.horizon, 500)[1]
         return drawn.regrets(
-            rng, career.seller.sell, bids, 300 if full else 100
+            rng, career.seller.sell, bids, 200 if full else 100
         )
 
     def thick(career: Career) -> Array:

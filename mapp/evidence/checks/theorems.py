@@ -44,11 +44,6 @@ def bidder_counts(full: bool) -> Array:
     return 2 * np.round(25 * 10 ** (np.arange(7 if full else 5) / 2))
 
 
-def half_decades(first: int, last: int) -> Array:
-    """From 10^first to 10^last."""
-    return np.round(np.logspace(first, last, 2 * (last - first) + 1))
-
-
 def binned(market: Market, full: bool) -> Binned:
     return Binned(market, 256 if full else 128)
 

@@ -1,7 +1,6 @@
-"""The stored ledger, whose rows this module remakes when run with their ids.
+"""The stored run of ``mapp verify --full``, whose parts are its rows.
 
-With no ids, every row is remade. A row that is not as recorded is shown, and
-its stored copy is left alone.
+A row that is not as recorded is shown, and its stored copy is left alone.
 """
 
 import json
@@ -9,12 +8,15 @@ import sys
 from collections.abc import Iterable
 
 from mapp.evidence.checks import CLAIMS, Finding, check_each
-from mapp.evidence.studies.stored import results_folder
+from mapp.evidence.studies.stored import record, results_folder
+from mapp.simulation.files import write
+
+FILE, PARTS, SEED = "ledger.json", CLAIMS, 0
 
 
 def read() -> tuple[tuple[Finding, ...], bool, int]:
     """Return the stored findings, whether they are full, and their seed."""
-    run = json.loads((results_folder() / "ledger.json").read_bytes())
+    run = json.loads((results_folder() / FILE).read_bytes())
     rows = {row["id"]: row for row in run["claims"]}
     findings = (
         Finding.from_json(claim, rows[name])
@@ -26,18 +28,17 @@ def read() -> tuple[tuple[Finding, ...], bool, int]:
 
 def store(new: Finding) -> None:
     """Put one finding among the stored rows, in the ledger's order."""
-    findings, full, seed = read()
-    rows = {each.claim.id: each.to_json() for each in (*findings, new)}
+    rows = {each.claim.id: each.to_json() for each in (*read()[0], new)}
     claims = [rows[name] for name in CLAIMS if name in rows]
-    run = {"full": full, "seed": seed, "claims": claims}
+    run = record(SEED, full=True, claims=claims)
     text = json.dumps(run, indent=1, allow_nan=False)
-    (results_folder() / "ledger.json").write_text(text + "\n", "utf-8")
+    write(results_folder() / FILE, text + "\n")
 
 
 def main(claims: Iterable[str]) -> int:
-    _, full, seed = read()
+    """Remake the named rows, or all of them, on every core."""
     failed = False
-    for finding in check_each(claims or CLAIMS, full=full, seed=seed):
+    for finding in check_each(claims or CLAIMS, full=True, seed=SEED, jobs=-1):
         if finding.as_recorded:
             store(finding)
             print(f"{finding.claim.id}: {finding.verdict}, stored", flush=True)
