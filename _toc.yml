@@ -27,8 +27,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/extensions/returning
-      - file: book/extensions/later
-      - file: book/extensions/delivery
+      - file: book/extensions/terms
       - file: book/extensions/invitations
       - file: book/extensions/features
       - file: book/extensions/signalling

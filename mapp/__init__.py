@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from mapp import _compat
 
 if TYPE_CHECKING:
-    from mapp.bayes.default import Bayes, Snapped
+    from mapp.bayes.default import Bayes
     from mapp.claims import verify
     from mapp.evidence.checks.own_methods import check_truthful, measure_rate
+    from mapp.extensions.returning import Snapped
     from mapp.kde import KDE
     from mapp.mechanism import (
         ECDF,
@@ -55,7 +56,7 @@ _HOMES = {
     "Outcome": "mechanism",
     "Pooled": "mechanism",
     "RDE": "rde",
-    "Snapped": "bayes.default",
+    "Snapped": "extensions.returning",
     "experiment": "simulation.runner",
     "backtest": "selling.backtesting",
     "MarketFile": "selling.market.file",

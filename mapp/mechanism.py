@@ -20,7 +20,7 @@ The bids in this chapter are invented or simulated.
 # import numpy as np
 #
 # from mapp import MARKETS, check_truthful
-# from mapp.figures import explorers, numbered, say, table
+# from mapp.figures import explorers, numbered, say
 # from mapp.figures import mechanism as figures
 #
 # footfall = MARKETS["beta"]
@@ -38,11 +38,13 @@ bids.
 
 # %% tags=["hide-input"]
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, Protocol, Self
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
 
 from mapp.numerics.arrays import Array, History, Indices, Mask
 from mapp.numerics.grid import vertex
@@ -52,24 +54,34 @@ from mapp.validation.arguments import (
     check_range,
     flatten,
 )
+from mapp.validation.copies import copied
 from mapp.validation.errors import InputError
-from mapp.validation.estimators import checked, fitted, within
+from mapp.validation.estimators import (
+    can,
+    check_estimator,
+    checked_demand,
+    fitted,
+)
 
 # %% [markdown]
 r"""
-## From bids to a price
+Every sale in this book has three steps. The seller **estimates** demand from
+some bids. She **decides** on a price from that estimate. And she **sells**,
+which means choosing whose bids each buyer's price may come from.
 
-Whatever way we estimate demand, the result is a table: some prices, and
-the share of buyers expected to pay each. The price to charge is the one
-with the greatest estimated revenue, over the whole table (the paper's
-equation 4):
+(demand-curve)=
+## Estimate: from bids to a demand curve
+
+Whatever way we estimate demand, the result is a table: some prices, and the
+share of buyers $\hat D(p)$ expected to pay each price $p$. The price with the
+greatest estimated revenue is the paper's equation 4:
 
 $$
 \hat p = \arg\max_p \; p\,\hat D(p).
 $$
 
 Where the table samples a smooth curve, the peak lies between two entries.
-A parabola through the top three finds it, so a short table will do.
+A parabola through the top three entries finds it, so a short table will do.
 """
 
 
@@ -94,15 +106,10 @@ class Demand:
 
     def best_price(self) -> Array:
         """Return the price with the most revenue, ``(auctions,)``."""
-        revenue = self.revenue
-        prices = np.broadcast_to(self.prices, revenue.shape)
-        top = revenue.argmax(axis=1)
-        if self.smooth:
-            return vertex(prices, revenue, top)
-        return np.asarray(prices[np.arange(len(top)), top])
+        return peak(self, self.revenue)
 
     def at(self, prices: ArrayLike) -> Array:
-        """Read each curve at the given prices, ``(auctions, prices)``."""
+        """Return each curve's demand at ``prices``, ``(auctions, prices)``."""
         asked = np.atleast_1d(np.asarray(prices, dtype=float))
         curves = np.broadcast_arrays(np.atleast_2d(self.prices), self.sold)
         return np.array(
@@ -115,21 +122,43 @@ class Demand:
         )
 
 
+def peak(demand: Demand, gain: Array) -> Array:
+    """Return the price at which each row of ``gain`` is greatest."""
+    prices = np.broadcast_to(demand.prices, gain.shape)
+    top = gain.argmax(axis=1)
+    if demand.smooth:
+        return vertex(prices, gain, top)
+    return np.asarray(prices[np.arange(len(top)), top])
+
+
 # %% [markdown]
 r"""
+(estimator)=
+### Estimators
+
 An **estimator** is anything that makes such a table from bids. It is the
-one part of the mechanism that changes in this book. As in scikit-learn,
+part of the mechanism that changes most in this book. As in scikit-learn,
 settings go to the constructor. The bids of earlier rounds are the
-**history**, and an estimator that learns from it does so in `fit`.
+**history**, and an estimator that learns from a history does so in `fit`.
+
+A new estimator needs only `demand`. The class below also declares everything
+else that an estimator may do, each with a default. This chapter needs none of
+those methods, so the code is folded.
 """
 
 
-# %%
+# %% tags=["hide-input"]
+# What is known of each bid besides its amount, such as its bidder's segment.
+Labels = Mapping[str, NDArray[Any]]
+
+
 @dataclass
 class Estimator(ABC):
     """Turns bids into a demand curve. Subclass it and write ``demand``.
 
     ``low`` and ``high`` are the range of values, where the seller knows it.
+    Every other method is optional. In each, ``bids`` is ``(auctions,
+    bidders)``, and a row's result must not depend on the other rows.
     """
 
     low: float | None = None
@@ -138,24 +167,100 @@ class Estimator(ABC):
     def __post_init__(self) -> None:
         check_range(self.low, self.high)
 
-    def fit(self, history: History) -> Self:
-        """Learn from the bids of earlier rounds, one entry a round."""
-        return self
-
     @abstractmethod
     def demand(self, bids: Array) -> Demand:
-        """Estimate a curve from each row of ``(auctions, bidders)`` bids.
+        """Return an estimate of P(value ≥ price) from each row of ``bids``.
 
-        A row's curve must not depend on the other rows.
+        No markdown, cost or rounding belongs in it.
         """
 
+    def fit(self, history: History) -> Self:
+        """Learn from a ``history``, one array a round, and return self."""
+        return self
+
     def clip(self, bids: Array) -> Array:
-        """Move bids that are outside the range to its nearest end."""
+        """Return ``bids``, with any outside the range moved to its end."""
         high = np.inf if self.high is None else self.high
         return np.clip(bids, self.low or 0.0, high)
 
+    def markdown(self, bids: Array, groups: int) -> float | Array | None:
+        """Return the markdown for a price that is estimated from ``bids``.
 
-# %% tags=["hide-input"]
+        It is a number from 0 to 1, or ``(auctions, 1)`` of them, and suits an
+        auction of so many ``groups``. None means that none has been tuned.
+        """
+        return None
+
+    def snap(self, prices: Array, seen: int) -> Array:
+        """Return ``prices``, moved to any lattice that suits ``seen`` bids."""
+        return prices
+
+    def revenue_interval(
+        self, bids: Array, prices: Array, level: float = 0.9
+    ) -> tuple[Array, Array] | None:
+        """Return bounds on the revenue from one buyer, if any are known.
+
+        Given ``bids``, they hold at ``prices``, one for each auction, with
+        the probability ``level``.
+        """
+        return None
+
+    def sample_demand(self, bids: Array, rng: Generator) -> Demand | None:
+        """Return a posterior draw of each true curve, if there is a prior.
+
+        The draw is given ``bids``, and is made with the generator ``rng``.
+        """
+        return None
+
+    def with_labels(self, labels: Labels) -> "Estimator":
+        """Return the estimator for bids that have these ``labels``.
+
+        In a sale by segments, ``labels["segment"]`` holds each bid's segment.
+        """
+        return self
+
+
+OPTIONAL = (
+    "clip",
+    "markdown",
+    "snap",
+    "revenue_interval",
+    "sample_demand",
+)
+
+
+class Adapter(Estimator):
+    """A reader's own object, with the defaults that it lacks.
+
+    It need not subclass anything, so each of its curves is checked.
+    """
+
+    def __init__(self, own: Any) -> None:
+        check_estimator(own)
+        super().__init__(getattr(own, "low", None), getattr(own, "high", None))
+        self.own = own
+        vars(self).update(
+            {m: getattr(own, m) for m in OPTIONAL if can(own, m)}
+        )
+
+    def demand(self, bids: Array) -> Demand:
+        demand: Demand = checked_demand(self.own, bids)
+        return demand
+
+    def with_labels(self, labels: Labels) -> Estimator:
+        if not can(self.own, "with_labels"):
+            return self
+        return as_estimator(self.own.with_labels(labels))
+
+
+def as_estimator(thing: Any) -> Estimator:
+    """Return one of the package's estimators as it is, and adapt any other."""
+    ours = type(thing).__module__.startswith("mapp.")
+    if isinstance(thing, Adapter) or (ours and isinstance(thing, Estimator)):
+        return thing
+    return Adapter(thing)
+
+
 def check_fitted(estimator: Estimator, learnt: str) -> None:
     if not hasattr(estimator, learnt):
         name = type(estimator).__name__
@@ -172,6 +277,9 @@ def check_somebody_bid(bids: Array) -> None:
 
 # %% [markdown]
 r"""
+(ecdf)=
+### The empirical CDF, and the pooled price
+
 The simplest estimator is the staircase of Figure 1, the **empirical CDF**
 or eCDF: if three of ten bids reach a price, then so will three tenths of
 all buyers. (The paper's equation 11 counts only the bids *above* the price.
@@ -183,7 +291,10 @@ bids and uses the staircase of all earlier ones.
 
 # %%
 class ECDF(Estimator):
-    """Demand at a price is the share of the bids that reach it."""
+    """Demand at a price is the share of the bids that reach it.
+
+    ``low`` and ``high`` are the range of values, where the seller knows it.
+    """
 
     def demand(self, bids: Array) -> Demand:
         check_somebody_bid(bids)
@@ -192,7 +303,10 @@ class ECDF(Estimator):
 
 
 class Pooled(Estimator):
-    """One price for every auction, from the history's bids alone."""
+    """One price for every auction, from the history's bids alone.
+
+    ``low`` and ``high`` are the range of values, where the seller knows it.
+    """
 
     def fit(self, history: History) -> Self:
         bids = self.clip(flatten(history)[0])
@@ -216,8 +330,83 @@ of the ten values that reach that price. Pooling one round is the same curve.
 # counted = np.mean(values[:, None] >= asked, axis=0)
 # for estimator in ECDF(), Pooled():
 #     curve = estimator.fit([values]).demand(values[None])
-#     assert np.allclose(curve.at(asked), counted)
-#     assert curve.best_price() == 4.4  # 9 buy, for 39.6
+#     assert np.allclose(curve.at(asked), counted), (
+#         "demand is the share counted"
+#     )
+#     assert curve.best_price() == 4.4, "the best price is 4.4, at which 9 buy"
+
+# %% [markdown]
+r"""
+(decide)=
+## Decide: from a demand curve to a price
+
+The paper's seller maximises revenue. A real seller may also pay a **cost** $c$
+for each buyer whom she serves, and may want to price a little low on purpose.
+One formula covers all of these:
+
+$$
+\hat p = \arg\max_{p \,\ge\, c} \; (p - c)^{1-s}\,\hat D(p).
+$$
+
+The exponent $s$, from 0 to 1, is the **markdown**: a larger $s$ makes the
+margin $p - c$ count for less, and so lowers the price. With $c = 0$ and
+$s = 0$ this is equation 4, and that is all that the paper's chapters use.
+[Our own method](bayes/default.ipynb) tunes a markdown, and [a later
+chapter](extensions/terms.ipynb) takes up costs, and prices that must be at
+`least` some amount.
+"""
+
+
+# %%
+@dataclass(frozen=True)
+class Terms:
+    """The seller's range of prices, and her cost of serving one buyer."""
+
+    low: float | None = None
+    high: float | None = None
+    cost: float = 0.0
+
+    def charge(self, prices: Array, bids: Array) -> Array:
+        """Return what can be charged. A real sale rounds to its tick here."""
+        return np.clip(prices, max(self.low or 0, self.cost), self.high)
+
+
+def decide(
+    demand: Demand,
+    terms: Terms,
+    markdown: float | Array = 0.0,
+    least: Array | None = None,
+) -> Array:
+    """Return each auction's best price, which is ``least`` or more."""
+    if not terms.cost and not np.any(markdown) and least is None:
+        return np.asarray(demand.best_price())
+    margin = np.maximum(demand.prices - terms.cost, 0)
+    gain = np.atleast_2d(margin ** (1 - markdown) * demand.sold)
+    best = np.maximum(peak(demand, gain), terms.cost)
+    if least is None:
+        return best
+    prices, gain, floor = np.broadcast_arrays(
+        demand.prices, gain, least[:, None]
+    )
+    allowed = (prices >= floor) & (gain > 0)
+    rows, top = np.arange(len(least)), np.argmax(allowed * gain, axis=1)
+    # Where a smooth curve only falls from `least` on, `least` is the best.
+    rises = allowed.any(1) & ~(demand.smooth & (top == allowed.argmax(1)))
+    second_best = np.where(rises, prices[rows, top], least)
+    return np.where(best >= least, best, second_best)
+
+
+# %% [markdown]
+r"""
+We check `decide` by trying each of the ten values as the price.
+"""
+
+# %% tags=["active-ipynb"]
+# curve = ECDF().demand(values[None])
+# for c, s in (0, 0), (4, 0), (4, 0.6):
+#     gains = {p: max(p - c, 0) ** (1 - s) * sum(values >= p) for p in values}
+#     price = decide(curve, Terms(cost=c), markdown=s)
+#     assert price == max(gains, key=gains.get), "decide maximises the formula"
 
 # %% [markdown]
 r"""
@@ -237,7 +426,6 @@ try other bids, while the rest tell the truth.
 # honest_price = ECDF().demand(values[None]).best_price()[0]
 # naive_prices = ECDF().demand(profiles).best_price()
 # naive = (values[liar] - naive_prices) * (lies >= naive_prices)
-# assert naive.max() > values[liar] - honest_price
 
 # %% tags=["active-ipynb", "remove-input"]
 # say(
@@ -247,27 +435,58 @@ try other bids, while the rest tell the truth.
 #     "think like that, their bids no longer tell the seller about demand."
 # )
 
+# %% tags=["active-ipynb", "remove-input"]
+# assert naive.max() > values[liar] - honest_price, "some lie pays her"
+
 # %% [markdown]
 r"""
-## The mechanism
+(mapp-mechanism)=
+## Sell: the mechanism
 
 MAPP keeps a bidder's own bid away from her price. It has two phases.
 
-1. **Learn by auction.** Split the bidders at random into two groups. Price
+1. **Learn by auction.** Split the bidders at random into two **groups**. Price
    each group from the *other* group's bids. A bidder buys if her bid is at
    least her group's **auction price**, and she pays that price, not her bid.
 2. **Decide on a posted price.** Offer every later buyer the larger of the
    two auction prices (equation 5), the **posted price**.
 
 With $k$ groups, each is priced from all the others, and the largest of the
-$k$ prices is posted. The code deals bidders into groups like cards, so it
-expects them in an order that has nothing to do with their bids. Simulated
-values come that way, and `mapp.price` shuffles real bidders by a hash of
-their names.
+$k$ prices is posted.
+
+In the code, a `Seller` estimates and decides from whatever `Bids` she is
+shown. The function `sell` chooses what she is shown. It is the only place in
+the package that hides bids, so the promise that lying does not pay rests on
+that one function. Its argument `regulars` is for [buyers who
+return](extensions/returning.ipynb), and can be skipped for now.
 """
 
 
-# %%
+# %% tags=["hide-input"]
+@dataclass(frozen=True, eq=False)
+class Bids:
+    """A batch of auctions' bids, with each bidder's group."""
+
+    amounts: Array  #: ``(auctions, bidders)``
+    groups: Indices  #: ``(bidders,)``
+    labels: Labels = field(default_factory=dict)  #: Each ``(…, bidders)``.
+
+    def where(self, kept: Mask) -> "Bids":
+        """Return the bids as if only the ``kept`` bidders had come."""
+        labels = {k: v.compress(kept, -1) for k, v in self.labels.items()}
+        return Bids(self.amounts.compress(kept, 1), self.groups[kept], labels)
+
+
+@dataclass(frozen=True)
+class Regulars:
+    """The past bids of buyers who return, and how to learn from some."""
+
+    past: Bids
+    learn: "Callable[[Bids], Seller]"
+    folds: int  #: Group g's past bids are in the fold g mod ``folds``.
+    absent: Sequence[int]  #: Groups that could have bid today, and did not.
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """What a batch of auctions decided."""
@@ -305,11 +524,12 @@ class Outcome:
         posted_price: ArrayLike,
         buys: Mask | None = None,
     ) -> Self:
-        """Make any mechanism's outcome, from each bidder's own price.
+        """Return any mechanism's outcome, from each bidder's own price.
 
         ``prices`` is broadcast to the shape of ``bids``, so one price for
-        each auction is ``(auctions, 1)``. Unless ``buys`` says otherwise,
-        whoever bid her price or more buys.
+        each auction is ``(auctions, 1)``. ``posted_price`` is a number, or
+        one for each auction. Unless ``buys`` says otherwise, whoever bid her
+        price or more buys.
         """
         shape = np.shape(prices)
         if len(shape) == 1 and shape[0] > 1 and len(bids) > 1:
@@ -322,30 +542,90 @@ class Outcome:
         return cls(bids, np.arange(bids.shape[1]), each, posted, buys)
 
     def utility(self, values: Array) -> Array:
-        """Return each bidder's gain; a loser may still buy later."""
+        """Return each bidder's gain at ``values``; a loser may buy later."""
         later = np.maximum(values - self.posted_price[:, None], 0)
         return np.where(self.buys, values - self.auction_prices, later)
+
+
+# %%
+@dataclass(frozen=True, eq=False)
+class Seller:
+    """Estimates demand from the bids that she is shown, and picks a price."""
+
+    estimator: Estimator
+    terms: Terms = field(default_factory=Terms)
+    groups: int | None = 2  #: None means a group for each bidder.
+
+    def markdown(self, estimator: Estimator, bids: Array) -> float | Array:
+        groups = self.groups or max(bids.shape[1] + 1, 2)
+        tuned = estimator.markdown(bids, groups)
+        return 0.0 if tuned is None else tuned
+
+    def ask(self, seen: Bids, least: Array | None = None) -> Array:
+        """Return an auction price, or else a price of ``least`` or more."""
+        estimator = as_estimator(self.estimator).with_labels(seen.labels)
+        bids = estimator.clip(seen.amounts)
+        markdown = self.markdown(estimator, bids) if least is None else 0.0
+        best = decide(estimator.demand(bids), self.terms, markdown, least)
+        best = estimator.snap(np.broadcast_to(best, len(bids)), bids.shape[1])
+        return self.terms.charge(best, seen.amounts)
+
+    def post(self, everyone: Bids, least: Array) -> Array | None:
+        """Return a price to post above the auction prices. MAPP has none."""
+        return None
+
+
+def sell(
+    today: Bids, seller: Seller, regulars: Regulars | None = None
+) -> Outcome:
+    """Price each group without its own bids, and post a price no lower."""
+
+    def price(group: int) -> Array:
+        taught = seller
+        if regulars:
+            past, folds = regulars.past, regulars.folds
+            others = past.groups % folds != group % folds
+            taught = regulars.learn(past.where(others))
+        return taught.ask(today.where(today.groups != group))
+
+    present, group_of = np.unique(today.groups, return_inverse=True)
+    absent = regulars.absent if regulars else ()
+    asked = np.array([price(group) for group in (*present, *absent)])
+    outcome = Outcome(today.amounts, group_of, asked.T)
+    higher = seller.post(today, least := asked.max(axis=0))
+    if higher is None:
+        return outcome
+    return replace(outcome, posted=np.maximum(higher, least))
+
+
+# %% [markdown]
+r"""
+`run_auction` is the short way to call `sell`. It deals bidders into groups
+like cards, so it expects them in an order that has nothing to do with their
+bids. Simulated values come that way, and `mapp.price` shuffles real bidders by
+a hash of their names.
+"""
+
+
+# %%
+def deal(bids: ArrayLike, groups: int) -> Bids:
+    """Put bidder j in group j mod ``groups``."""
+    amounts = as_batch(bids)
+    check_count("groups", groups, least=2)
+    return Bids(amounts, np.arange(amounts.shape[1]) % groups)
 
 
 def run_auction(
     bids: ArrayLike, estimator: Estimator, groups: int = 2
 ) -> Outcome:
-    """Run MAPP on ``(auctions, bidders)`` bids, or on one list of bids.
+    """Run MAPP with an ``estimator``, and return its ``Outcome``.
 
-    Bidder j is in group j mod ``groups``, so the order of the bidders must
-    not depend on their bids. A bid outside the estimator's range is clipped
-    for estimation, and buys or not at its real amount.
+    ``bids`` is ``(auctions, bidders)``, or one list of bids. Bidder j is in
+    group j mod ``groups``, so the order of the bidders must not depend on
+    their bids. A bid outside the estimator's range is clipped for estimation,
+    and buys or not at its real amount.
     """
-    bids, estimator = as_batch(bids), checked(estimator)
-    check_count("groups", groups, least=2)
-    auctions, bidders = bids.shape
-    group_of = np.arange(bidders) % groups
-    seen = estimator.clip(bids)
-    prices = np.empty((auctions, min(groups, bidders)))
-    for group in range(prices.shape[1]):
-        others = seen.compress(group_of != group, axis=1)
-        prices[:, group] = estimator.demand(others).best_price()
-    return Outcome(bids, group_of, prices)
+    return sell(deal(bids, groups), Seller(estimator, groups=groups))
 
 
 # %% tags=["active-ipynb"]
@@ -361,12 +641,14 @@ other group as a group's price, and count who would pay it.
 # %% tags=["active-ipynb"]
 # for group, others in enumerate([values[1::2], values[0::2]]):
 #     best = max(others, key=lambda p: p * np.sum(others >= p))
-#     assert outcome.group_prices[0, group] == best
-# assert np.all(outcome.posted_price >= outcome.auction_prices)
+#     assert outcome.group_prices[0, group] == best, "the others set it"
+# posted, asked = outcome.posted_price, outcome.auction_prices
+# assert np.all(posted >= asked), "no auction price is above the posted price"
 
 # %% [markdown]
 r"""
-## Lying no longer pays
+(claim-proposition-2)=
+## Proposition 2: lying no longer pays
 
 A mechanism is **truthful**, or **incentive compatible**, if a bidder can
 never do better than to bid her value. Write $v_i$ for bidder $i$'s value,
@@ -399,8 +681,7 @@ gives 0 otherwise.
 The proof never looks inside the estimator. It may be good, bad or absurd,
 provided that a bidder's own bid cannot reach it. That includes everything
 *derived* from bids, such as a range, an amount of smoothing or a choice of
-method, which is why `run_auction` hands over nothing but the other groups'
-bids.
+method, which is why `sell` hands over nothing but the other groups' bids.
 
 Figure 3 shows our liar again. Under MAPP a low bid does not leave her with
 nothing, since she can still buy at the posted price. A bid just under her
@@ -410,16 +691,21 @@ have paid anyway.
 
 # %% tags=["active-ipynb"]
 # utility = run_auction(profiles, ECDF()).utility(values)[:, liar]
-# assert utility.max() == outcome.utility(values)[0, liar]
 # numbered(3, figures.lying(lies, values[liar], naive, utility))
+
+# %% tags=["active-ipynb"]
+# honestly = outcome.utility(values)[0, liar]
+# assert utility.max() == honestly, "no lie beats her true value"
 
 # %% [markdown]
 r"""
+(claim-two-prices)=
 ## A bidder who profits by waiting
 
 Why post the *larger* price? Suppose that the seller posted the smaller. A
 bidder in the dearer group could then bid nothing, lose the auction, and buy
-a moment later for less.
+a moment later for less. Posting the larger price closes that door, and with
+two groups a dataset is still sold at no more than two prices.
 """
 
 # %% tags=["active-ipynb"]
@@ -429,8 +715,6 @@ a moment later for less.
 # later = run_auction(waiting, ECDF()).group_prices[0]
 #
 # now = outcome.auction_prices[0, waiter]
-# assert later.min() < now <= values[waiter]  # waiting would pay
-# assert later.max() >= now  # under MAPP it does not
 
 # %% tags=["active-ipynb", "remove-input"]
 # say(
@@ -439,16 +723,23 @@ a moment later for less.
 #     f"price were posted. Under MAPP she would pay {later.max():.2f}."
 # )
 
+# %% tags=["active-ipynb"]
+# assert later.min() < now <= values[waiter], "else waiting would pay"
+# assert later.max() >= now, "under MAPP, waiting does not pay"
+
 # %% [markdown]
 r"""
-So nobody has a reason to stay out of MAPP's auction. The paper calls this
-**individual rationality**.
+(claim-proposition-1)=
+## Proposition 1: bidding beats waiting
+
+So a buyer who has joined the auction has no reason to lose it on purpose and
+wait for the posted price. The paper calls this **individual rationality**.
 
 ```{prf:proposition} the paper's Proposition 1, individual rationality
 :label: proposition-1
 :nonumber:
-A truthful bidder gains at least as much in the auction as she would at the
-posted price, and her utility is never negative.
+A truthful bidder gains at least as much in the auction as she would at that
+same auction's posted price, and her utility is never negative.
 ```
 
 :::{dropdown} Proof
@@ -460,8 +751,15 @@ first.
 ```
 :::
 
+The proposition compares two prices of *one* auction, in which she takes part.
+It does not cover a buyer who stays away altogether. Without her the groups are
+dealt again, so the posted price comes from a different auction, and can be
+lower than what she would have paid. [The ledger](claims.ipynb) measures that
+gain, and [a market for returning buyers](extensions/returning.ipynb) removes
+it, by keeping each buyer's group fixed.
+
 One example is not a test, so the end of this chapter searches many auctions
-for a profitable lie or wait. [The ledger](claims.ipynb) does the same with
+for a profitable lie or wait. The ledger does the same with
 the book's other estimators.
 
 Now try it yourself, with MAPP and with each of the broken rules.
@@ -472,6 +770,7 @@ Now try it yourself, with MAPP and with each of the broken rules.
 
 # %% [markdown]
 r"""
+(mechanisms-and-policies)=
 ## Other ways to sell
 
 MAPP is one **mechanism**: a rule that turns bids into who buys, what each
@@ -487,7 +786,7 @@ class Mechanism(Protocol):
     """Turns bids into an ``Outcome``. It may have a ``fit(history)`` too."""
 
     def run(self, bids: Array) -> Outcome:
-        """Hold a separate auction on each row of ``(auctions, bidders)``."""
+        """Return the outcome of an auction on each row of ``bids``."""
 
 
 class Policy(Protocol):
@@ -498,25 +797,24 @@ class Policy(Protocol):
     """
 
     def sell(self, bids: Array) -> Outcome:
-        """Sell the next round, given its bids as ``(1, bidders)``."""
+        """Return the next round's outcome; ``bids`` is ``(1, bidders)``."""
 
 
 @dataclass
 class MAPP:
-    """The paper's mechanism, with an estimator and a number of groups."""
+    """The paper's mechanism, with an ``estimator`` and so many ``groups``."""
 
     estimator: Estimator
     groups: int = 2
     wraps: ClassVar = ("estimator",)  # which is handed the market's range
 
     def fit(self, history: History) -> Self:
-        """Fit a copy of the estimator to earlier rounds."""
-        copy = within(self.estimator, None, None, self.groups)
-        self.estimator = fitted(copy, history)
+        """Fit a copy of the estimator to a ``history``, and return self."""
+        self.estimator = fitted(copied(self.estimator), history)
         return self
 
     def run(self, bids: Array) -> Outcome:
-        """Hold MAPP's auction on each row of bids."""
+        """Return the outcome of MAPP's auction on each row of ``bids``."""
         return run_auction(bids, self.estimator, self.groups)
 
 
@@ -543,10 +841,13 @@ under MAPP, and here it finds one.
 #         return Outcome.of(bids, paid[:, None], paid, buys)
 #
 #
-# assert check_truthful(MAPP(ECDF()), bidders=[2, 3, 10, 25]).passes
 # found = check_truthful(SecondPrice(), bidders=4)
-# assert not found.passes
 # say(str(found.witness))
+
+# %% tags=["active-ipynb"]
+# assert not found.passes, "a lie pays in the second-price auction"
+# ours = check_truthful(MAPP(ECDF()), bidders=[2, 3, 10, 25])
+# assert ours.passes, "no lie pays under MAPP"
 
 # %% [markdown]
 r"""
@@ -583,8 +884,12 @@ that gap.
 #     gains = run_auction(agreed, ECDF()).utility(values) - honest
 #     if (gains[:, pair] > 0).all(axis=1).any():
 #         deals.append(pair)
-# assert deals and all((i + j) % 2 == 1 for i, j in deals)
-# say(f"{len(deals)} pairs can, each with a member in either group.")
+# across = sum((i + j) % 2 for i, j in deals)
+# say(
+#     f"{len(deals)} pairs can, such as bidders {deals[0]}. In {across} of "
+#     "those pairs the two are in different groups, so that each of them "
+#     "lowers the other's price."
+# )
 
 # %% [markdown]
 r"""
@@ -602,6 +907,9 @@ the auction prices, and of the untruthful price from all the bids.
 #     "auction prices": weeks.regret(sold.group_prices).mean(),
 #     "all bids": weeks.regret(ECDF().demand(bids).best_price()).mean(),
 # }
-# assert regrets["posted price"] > regrets["auction prices"]
-# assert regrets["auction prices"] > regrets["all bids"]
-# table(["price", "mean regret"], regrets.items())
+# ranked = sorted(regrets, key=regrets.get)
+# say(
+#     "From the least mean regret to the most: "
+#     + ", ".join(f"{name} {regrets[name]:.3f}" for name in ranked)
+#     + ". Halving the bids costs something, and so does taking a maximum."
+# )

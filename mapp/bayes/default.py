@@ -36,15 +36,16 @@ of two.
 """
 
 # %% tags=["hide-input"]
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mapp.bayes.no_history import Piled
 from mapp.bayes.posterior import Prior as Prior
-from mapp.bayes.posterior import best_shade, shaded
+from mapp.bayes.posterior import best_shade
 from mapp.bayes.posterior import floor as floor
 from mapp.bayes.prior import DRAWS, learn_prior, pooled_base
 from mapp.bayes.scale import Worth, is_novel, overrule, slips, wilson
@@ -57,7 +58,6 @@ from mapp.validation.arguments import (
     flatten,
 )
 from mapp.validation.errors import InputError
-from mapp.validation.estimators import check_estimator, checked, fitted
 
 # %% tags=["active-ipynb", "hide-input"]
 # from scipy import stats
@@ -112,10 +112,6 @@ class Bayes(Estimator):
         check_count("groups", self.groups, least=2)
         as_amounts(float(self.shade or 0), "the shade")
 
-    def expect(self, groups: int) -> None:
-        """Learn how many groups the auction will have."""
-        self.groups = groups
-
     def fit(self, history: History) -> Self:
         rng = np.random.default_rng(0)  # the same history, the same prior
         bids, rounds = flatten(history)
@@ -139,18 +135,27 @@ class Bayes(Estimator):
         return self
 
     def demand(self, bids: Array) -> Demand:
-        check_fitted(self, "prior")
-        return self.posterior(bids, self.shade_for(bids.shape[1]))
-
-    def posterior(self, bids: Array, shade: float = 0.0) -> Demand:
-        """Return the expected demand, given ``(auctions, bidders)`` bids."""
         prices, _, sold, novel = self._weigh(bids)
-        curves = Demand(prices, sold * shaded(self.prior.prices, shade))
+        curves = Demand(prices, sold)
         if not novel.any():
             return curves
-        afresh = Piled(self.low, self.high)
-        estimate = afresh.demand if shade else afresh.posterior
-        return overrule(curves, novel, estimate(bids[novel]))
+        afresh = Piled(self.low, self.high).demand(bids[novel])
+        return overrule(curves, novel, afresh)
+
+    posterior = demand  # its name in the released tutorials
+
+    def markdown(self, bids: Array, groups: int) -> Array:
+        novel = self._weigh(bids)[3]
+        tuned = np.full((len(bids), 1), self.shade_for(bids.shape[1], groups))
+        if novel.any() and tuned.any():
+            tuned[novel] = Piled().markdown(bids[novel], groups)
+        return tuned
+
+    def sample_demand(self, bids: Array, rng: Generator) -> Demand:
+        prices, counts, _, _ = self._weigh(bids)
+        below = self.prior.update(counts).cumsum(axis=1)
+        luck = rng.random((len(bids), 1)) * below[:, -1:]
+        return Demand(prices, self.prior.sold[np.argmax(below >= luck, 1)])
 
     def revenue_interval(
         self, bids: ArrayLike, prices: ArrayLike, level: float = 0.9
@@ -175,13 +180,13 @@ class Bayes(Estimator):
             ends[:, rows] = np.where(np.isnan(found), ends[:, rows], found)
         return asked * ends[0], asked * ends[1]
 
-    def shade_for(self, seen: int) -> float:
+    def shade_for(self, seen: int, groups: int | None = None) -> float:
         """Return the shade for a price that sees so many bids."""
         if not (self.shade and seen):
             return 0.0
         # Counts within a factor of √2 share one rehearsal.
         rung = round(2 ** (round(2 * np.log2(seen)) / 2))
-        key = rung, min(self.groups, rung + 1, MOST_GROUPS)
+        key = rung, min(groups or self.groups, rung + 1, MOST_GROUPS)
         if key not in self.shades:
             rng = np.random.default_rng(0)
             self.shades[key] = best_shade(self.prior, *key, rng)
@@ -267,7 +272,7 @@ At the posted price, Bayes with two groups loses about what
 [two groups cost](posterior.ipynb) even a seller who knows the true family. So
 a better prior has little left to gain. That limit holds only while the larger
 auction price is posted: [the chapter on later
-buyers](../extensions/later.ipynb) gets under it.
+buyers](../extensions/terms.ipynb) gets under it.
 
 ### Other families
 
@@ -349,56 +354,10 @@ the lattice's steps do too. Figure 3 shows what each size of step gives.
 
 
 # %%
-@dataclass(init=False)
-class Snapped(Estimator):
-    """Moves an estimator's price to the nearest one on a fixed lattice.
-
-    With n bids, neighbouring prices differ by about the share
-    ``step`` / √n. Give the auction as many groups as there are bidders, and
-    with ``run_auction`` tell a ``Bayes`` inside it too. The lattice knows
-    nothing of piled-up bids.
-    """
-
-    estimator: Estimator = field(kw_only=True)
-    step: float = 0.2
-    seed: int = 0
-    wraps = ("estimator",)  # which is given any range that this one is given
-
-    def __init__(
-        self, estimator: Estimator, step: float = 0.2, seed: int = 0
-    ) -> None:
-        if not 0 < step < 10:
-            raise InputError(f"step must be between 0 and 10, not {step}")
-        check_estimator(estimator)
-        ends = (getattr(estimator, end, None) for end in ("low", "high"))
-        super().__init__(*ends)
-        self.estimator, self.step, self.seed = estimator, step, seed
-
-    def expect(self, groups: int) -> None:
-        """Pass on how many groups the auction will have."""
-        getattr(self.estimator, "expect", lambda groups: None)(groups)
-
-    def fit(self, history: History) -> Self:
-        self.estimator = fitted(self.estimator, history)
-        return self
-
-    def snap(self, prices: Array, seen: int) -> Array:
-        """Return the nearest lattice prices, for so many bids."""
-        offset = np.random.default_rng(self.seed).random()
-        gap = self.step / np.sqrt(max(seen, 1))
-        rung = np.round(np.log(np.maximum(prices, 1e-300)) / gap - offset)
-        return self.clip(np.exp((rung + offset) * gap) * (prices > 0))
-
-    def demand(self, bids: Array) -> Demand:
-        inner = checked(self.estimator)
-        best = inner.demand(inner.clip(bids)).best_price()[:, None]
-        # A table of one price leaves the mechanism no other choice.
-        return Demand(self.snap(best, bids.shape[1]), np.ones_like(best))
-
+VagueBayes = Piled
 
 # %% tags=["active-ipynb"]
-# consensus = Snapped(Bayes(1, 10))
-# consensus.expect(groups=10)
+# consensus = mapp.Snapped(Bayes(1, 10))
 # agreed = mapp.run_auction(bids, consensus.fit(history), groups=10)
 # assert weeks.regret(agreed.posted_price).mean() < lost.mean()
 # assert np.mean([len(set(row)) for row in agreed.group_prices]) < 3

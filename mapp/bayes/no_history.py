@@ -373,14 +373,10 @@ DOUBT = 0.5  # the least bandwidth for one amount, as a share of that amount
 class Piled(Estimator):
     """A KDE that keeps piles and clusters, and doubts a lone high bid."""
 
-    def demand(self, bids: Array) -> Demand:
-        curves = self.posterior(bids)
-        least = np.maximum(1e-9 * curves.prices[:, -1:], 1e-300)
-        rise = np.log(np.maximum(curves.prices / least, 1))
-        return Demand(curves.prices, curves.sold * np.exp(-shade(bids) * rise))
+    def markdown(self, bids: Array, groups: int) -> Array:
+        return shade(bids)
 
-    def posterior(self, bids: Array) -> Demand:
-        """Return the estimate of demand, without the shade."""
+    def demand(self, bids: Array) -> Demand:
         check_somebody_bid(bids)
         ranked, wild = tame(bids)
         # A bid at the top of the range may stand for any larger one.

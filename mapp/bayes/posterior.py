@@ -336,7 +336,7 @@ $2\,(1 - 1/\pi) \approx 1.36$, times the floor.
 That is the limit for two groups *when the larger auction price is posted*. A
 strong prior gets under it, and so do more groups. So does a seller who posts
 a price from all the bids whenever that is higher still, as in
-[the chapter on later buyers](../extensions/later.ipynb).
+[the chapter on later buyers](../extensions/terms.ipynb).
 
 ## Exercises
 

@@ -2,8 +2,7 @@
 
 CHAPTERS = (
     "returning",
-    "later",
-    "delivery",
+    "terms",
     "invitations",
     "features",
     "signalling",

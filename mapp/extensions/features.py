@@ -52,14 +52,14 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
+from mapp.extensions.delegation import Delegating
 from mapp.extensions.design_matrix import Coding, Column, Value
-from mapp.extensions.later import best_guess, mark_down
-from mapp.mechanism import Demand
+from mapp.mechanism import Demand, Estimator, as_estimator
 from mapp.numerics.arrays import Array, History
 from mapp.numerics.heaping import Heaping
 from mapp.validation.arguments import LARGEST_AMOUNT, as_amounts
 from mapp.validation.errors import InputError
-from mapp.validation.estimators import can, checked, fitted, learns
+from mapp.validation.estimators import fitted, learns
 
 Features: TypeAlias = Mapping[str, Value]
 
@@ -260,49 +260,27 @@ more alike than the future will. Dividing smears the piles at round amounts, so
 
 
 # %%
-@dataclass(frozen=True, eq=False)
-class Moved:
+class Moved(Delegating):
     """An estimator that counts in multiples of ``factor``, seen in money."""
 
-    estimator: Any
-    factor: float
-    low: float
-    high: float
-    heaping: Callable[[Array], Array]
+    def __init__(
+        self,
+        estimator: Estimator,
+        factor: float,
+        low: float,
+        high: float,
+        heaping: Callable[[Array], Array],
+    ) -> None:
+        super().__init__(estimator)
+        self.factor, self.heaping = factor, heaping
+        self.low, self.high = low, high
 
-    def clip(self, bids: Array) -> Array:
-        return np.clip(bids, self.low, self.high)
-
-    def inward(self, bids: Array) -> Array:
-        return np.asarray(checked(self.estimator).clip(bids / self.factor))
+    def inward(self, prices: Array) -> Array:
+        return prices / self.factor
 
     def outward(self, curves: Demand) -> Demand:
         prices = self.heaping(curves.prices * self.factor)
         return Demand(self.clip(prices), curves.sold)
-
-    def posterior(self, bids: Array) -> Demand:
-        return self.outward(best_guess(self.estimator, self.inward(bids)))
-
-    def demand(self, bids: Array) -> Demand:
-        return self.outward(checked(self.estimator).demand(self.inward(bids)))
-
-
-# %% tags=["hide-input"]
-class MovedBayes(Moved):
-    """Passes on the shade and the interval of an estimator that has them."""
-
-    def shade_for(self, seen: int) -> float:
-        return float(self.estimator.shade_for(seen))
-
-    def revenue_interval(
-        self, bids: Array, prices: Array, level: float = 0.9
-    ) -> tuple[Array, Array]:
-        low, high = self.estimator.revenue_interval(
-            self.inward(np.asarray(bids)),
-            np.divide(prices, self.factor),
-            level,
-        )
-        return self.factor * low, self.factor * high
 
 
 # %% [markdown]
@@ -371,33 +349,24 @@ feature must therefore never be computed from the bids that it will price.
 
 
 # %% tags=["hide-input"]
-@dataclass(frozen=True, eq=False)
-class Blend:
-    """Prices from a leaning prior's demand and a moved one's together."""
+class Blend(Delegating):
+    """Estimates from a leaning prior's demand and a moved one's together."""
 
-    leant: Any
-    moved: MovedBayes
-
-    def clip(self, bids: Array) -> Array:
-        return self.moved.clip(bids)
-
-    def shade_for(self, seen: int) -> float:
-        return self.moved.shade_for(seen)
-
-    def posterior(self, bids: Array) -> Demand:
-        both = self.leant.posterior(bids), self.moved.posterior(bids)
-        return average(*both, len(bids))
+    def __init__(self, leant: Any, moved: Moved) -> None:
+        super().__init__(moved)
+        self.leant = leant
 
     def demand(self, bids: Array) -> Demand:
-        return mark_down(self.posterior(bids), self.shade_for(bids.shape[1]))
+        both = self.leant.demand(bids), self.inner.demand(bids)
+        return average(*both, len(bids))
 
     def revenue_interval(
         self, bids: Array, prices: Array, level: float = 0.9
     ) -> tuple[Array, Array]:
         """Return an interval that holds the intervals of both."""
         ends = [
-            each.revenue_interval(bids, prices, level)
-            for each in (self.leant, self.moved)
+            each.revenue_interval(bids, prices, level) or (prices, prices)
+            for each in (self.leant, self.inner)
         ]
         return np.min(ends, axis=0)[0], np.max(ends, axis=0)[1]
 
@@ -421,7 +390,9 @@ class Informed:
                 f"the history has {len(self.history)} rounds, but there are "
                 f"features for {len(features)}: give one mapping for each"
             )
-        self.rounds = list(map(checked(self.estimator).clip, self.history))
+        self.rounds = list(
+            map(as_estimator(self.estimator).clip, self.history)
+        )
         # A round of zeros has no level.
         self.used = [i for i, bids in enumerate(self.rounds) if bids.any()]
         self.levels = np.array([level(self.rounds[i]) for i in self.used])
@@ -479,14 +450,12 @@ class Informed:
         low = getattr(self.estimator, "low", None) or 0.0
         high = getattr(self.estimator, "high", None) or LARGEST_AMOUNT
         parts = inner, np.exp(shift), low, high, self.heaping
-        if not can(inner, "shade_for", "revenue_interval", "posterior"):
-            return Moved(*parts)
         plain = self.refit(None)
         # A prior for shapes alone has no levels to lean towards.
         if getattr(plain, "worth", True):
-            return MovedBayes(*parts)
+            return Moved(*parts)
         leant = leaning(plain, shift, effect.fit.before, effect.fit.after)
-        return Blend(leant, MovedBayes(*parts))
+        return Blend(leant, Moved(*parts))
 
     def doubts(self, features: Features) -> list[str]:
         """Say which of a dataset's features cannot be used, and why."""

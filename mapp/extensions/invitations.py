@@ -44,7 +44,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mapp.extensions.delivery import run_sale
+from mapp.extensions.terms import run_sale
 from mapp.numerics.arrays import Array, Indices
 
 # %% tags=["active-ipynb"]
@@ -65,7 +65,7 @@ would teach her nothing.
 
 In general, $n$ bidders pay the auction prices, and the other $N - n$ meet the
 posted price. She knows that they will come, so she [prices for
-both](later.ipynb). Her profit is
+both](terms.ipynb). Her profit is
 
 $$
 \Pi(n) = N\,\pi(n) - x\,n - F,

@@ -41,7 +41,7 @@ from mapp.numerics.arrays import Array
 
 # %% tags=["active-ipynb"]
 # import mapp
-# from mapp.extensions.delivery import run_sale
+# from mapp.extensions.terms import run_sale
 # from mapp.figures import say, table
 
 # %% [markdown]

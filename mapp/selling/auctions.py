@@ -1,14 +1,15 @@
-"""Run the mechanism on named bidders, in batches of equal size."""
+"""Hand named bidders to `sell`, and record what it decided."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from mapp.mechanism import run_auction
-from mapp.numerics.arrays import Array, Indices
+from mapp.mechanism import Bids, Outcome, sell
+from mapp.numerics.arrays import Indices
 from mapp.reading.table import Round, normalise
-from mapp.selling.groups import deal_again, shuffle
-from mapp.selling.methods import Pricer, Quoter
+from mapp.selling.groups import batches, deal_again, shuffle
+from mapp.selling.pricer import Pricer
 from mapp.selling.sale import Auction
 
 # The groups that a dataset's bidders were given before, by normalised names.
@@ -19,69 +20,66 @@ def hold_auctions(
     rounds: Sequence[Round], pricer: Pricer, kept: Kept
 ) -> Iterator[Auction]:
     """Deal each round's bidders into groups, and price them."""
-    settings, fresh = pricer.settings, []
+    settings = pricer.settings
+    for batch in alike(rounds, pricer, kept):
+        order, first = shuffled(batch, settings.seed), batch[0]
+        groups = np.arange(len(first.bids)) % settings.groups
+        if before := kept.get(normalise(first.dataset)):
+            names = [first.bidders[i] for i in order[0]]
+            groups = deal_again(names, before, settings.groups)
+        today = in_order(batch, order, groups)
+        outcome = sell(today, pricer.seller(first.features))
+        yield from record(batch, order, groups, outcome, pricer)
+
+
+def alike(
+    rounds: Sequence[Round], pricer: Pricer, kept: Kept
+) -> Iterator[list[Round]]:
+    """Yield batches of rounds that share their groups and their estimator."""
+    kinds = defaultdict(list)
+    names = pricer.settings.features if pricer.informed else ()
     for sold in rounds:
-        if kept and (before := kept.get(normalise(sold.dataset))):
-            yield from hold_again(sold, pricer, before)
-        else:
-            fresh.append(sold)
-    for batch in pricer.alike(fresh):
-        quoter = pricer.quoter(batch[0].features)
-        order = np.array(
-            [shuffle(settings.seed, r.dataset, r.bidders) for r in batch]
-        )
-        given = np.array([sold.bids for sold in batch])
-        bids = np.take_along_axis(given, order, axis=1)
-        outcome = run_auction(bids, quoter, settings.groups)
-        groups = outcome.groups[order.argsort(axis=1)]
-        prices = np.take_along_axis(outcome.group_prices, groups, axis=1)
-        least = outcome.posted_price
-        yield from conclude(batch, bids, groups, prices, least, quoter)
+        apart = kept and normalise(sold.dataset) in kept and sold.dataset
+        kinds[apart or None, *map(sold.features.get, names)].append(sold)
+    for kind in kinds.values():
+        yield from batches(kind)
 
 
-def hold_again(
-    sold: Round, pricer: Pricer, before: Mapping[str, int]
-) -> Iterator[Auction]:
-    """Price a round whose bidders keep the groups that they had."""
-    settings, quoter = pricer.settings, pricer.quoter(sold.features)
-    order = shuffle(settings.seed, sold.dataset, sold.bidders)
-    names, bids = [sold.bidders[i] for i in order], sold.bids[None, order]
-    dealt, prices = deal_again(names, before, settings.groups), 0 * bids
-    for group in np.unique(dealt):
-        prices[:, dealt == group] = quoter.price(bids[:, dealt != group])
-    back, least = order.argsort(), prices.max(axis=1)
-    groups, prices = dealt[None, back], prices[:, back]
-    return conclude([sold], bids, groups, prices, least, quoter)
+def shuffled(batch: Sequence[Round], seed: int) -> Indices:
+    """Return each round's bidders in an order that owes nothing to rows."""
+    return np.array([shuffle(seed, r.dataset, r.bidders) for r in batch])
 
 
-def conclude(
+def in_order(batch: Sequence[Round], order: Indices, groups: Indices) -> Bids:
+    amounts = np.array([sold.bids for sold in batch])
+    return Bids(np.take_along_axis(amounts, order, axis=1), groups)
+
+
+def record(
     batch: Sequence[Round],
-    bids: Array,
+    order: Indices,
     groups: Indices,
-    prices: Array,
-    least: Array,
-    quoter: Quoter,
+    outcome: Outcome,
+    pricer: Pricer,
 ) -> Iterator[Auction]:
-    """Post prices of `least` or more, and record each round's auction.
-
-    Each array has a row for each round. `groups` and `prices` follow its
-    bidders, and `bids` is in an order that owes nothing to the file's.
-    """
-    pricer, posted = quoter.pricer, quoter.post(bids, least)
-    intervals = pricer.intervals(bids, posted, batch[0].features)
-    method, cost = pricer.method, pricer.settings.cost
-    rows = zip(batch, groups, prices, intervals, posted.tolist(), strict=True)
-    for sold, group, price, interval, later in rows:
+    """Yield each round's auction, with its bidders back in their own order."""
+    back, posted = order.argsort(axis=1), outcome.posted_price
+    prices = np.take_along_axis(outcome.auction_prices, back, axis=1)
+    intervals = pricer.intervals(outcome.bids, posted, batch[0].features)
+    least, method = outcome.group_prices.max(axis=1).tolist(), pricer.method
+    for i, sold in enumerate(batch):
         yield Auction(
             sold.dataset,
             method,
             sold.bidders,
             sold.bids,
-            group,
-            price,
-            interval,
+            groups[back[i]],
+            prices[i],
+            intervals[i],
             pricer,
-            later,
-            cost,
+            float(posted[i]),
+            pricer.settings.cost,
             sold.features,
+            least_prices={"": least[i]},
+            emails=sold.emails,
         )

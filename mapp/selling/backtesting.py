@@ -6,24 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from mapp.mechanism import Estimator, run_auction
+from mapp.mechanism import Estimator, deal, sell
+from mapp.methods import BACKTESTED, HISTORYLESS, LEARNERS
 from mapp.numerics.arrays import Array
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table
 from mapp.selling.cautions import bids as cautions
 from mapp.selling.cautions.bids import warn
 from mapp.selling.groups import BATCH, shuffle
-from mapp.selling.methods import (
-    HISTORYLESS,
-    LEARNERS,
-    METHODS,
-    Pricer,
-    Quoter,
-    Settings,
-)
 from mapp.selling.money import about, count
+from mapp.selling.pricer import Pricer
 from mapp.selling.pricing import review_history
 from mapp.selling.sale import html_table
+from mapp.selling.settings import Settings
 from mapp.validation.arguments import check_count
 from mapp.validation.errors import InputError
 from mapp.validation.estimators import can
@@ -120,7 +115,7 @@ def backtest(
     history: Any,
     bidders: int = 10,
     *,
-    methods: Sequence[str | Estimator] = METHODS,
+    methods: Sequence[str | Estimator] = BACKTESTED,
     low: float | None = None,
     high: float | None = None,
     groups: int = 2,
@@ -292,17 +287,13 @@ def replay_all(
     for start in range(0, len(rounds), step):
         batch = replays[start : start + step]
         bids = np.vstack([replay.early for replay in batch])
-        prices, posted = prices_of(bids, pricer.quoter(rounds[start].features))
+        seller = pricer.seller(rounds[start].features)
+        outcome = sell(deal(bids, pricer.settings.groups), seller)
+        prices, posted = outcome.auction_prices, outcome.posted_price
         ends = np.cumsum([len(replay.early) for replay in batch])[:-1]
         parts = np.split(prices, ends), np.split(posted, ends)
         takings += list(map(Replay.takings, batch, *parts))
     return np.array(takings)
-
-
-def prices_of(bids: Array, quoter: Quoter) -> tuple[Array, Array]:
-    """What ``price`` would charge bidders in this order, and would post."""
-    outcome = run_auction(bids, quoter, quoter.pricer.settings.groups)
-    return outcome.auction_prices, quoter.post(bids, outcome.posted_price)
 
 
 def unique(names: list[str]) -> list[str]:

@@ -9,9 +9,9 @@ from typing import Any
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Table
 from mapp.selling.cautions.market import warn_of_strays
-from mapp.selling.methods import Settings
 from mapp.selling.money import count
-from mapp.selling.pricing import review
+from mapp.selling.pricing import prepare
+from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError, InputWarning
 
 
@@ -24,13 +24,10 @@ class Check:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the check as `mapp price --check --json` prints it."""
-        table, read = self.table, self.table.understood
+        table = self.table
         return {
             "source": table.source,
-            "sheet": read.sheet,
-            "bid_columns": list(read.bid_columns),
-            "bidder_column": read.bidder_column,
-            "dataset_column": read.dataset_column,
+            **table.understood.to_dict(),
             "currency": table.currency,
             "datasets": [
                 {
@@ -42,7 +39,6 @@ class Check:
                 }
                 for sold in table.rounds
             ],
-            "left_out": [{"row": r, "why": why} for r, why in read.left_out],
             "warnings": list(self.warnings),
         }
 
@@ -56,10 +52,11 @@ class Check:
 
 
 def check_bids(bids: Any, history: Any = None, **options: Any) -> Check:
-    """Read bids as `price` would, with its options, and price nothing.
+    """Read ``bids`` and a ``history`` as `price` would, and price nothing.
 
-    It raises the ``InputError`` that `price` would. The result's
-    ``warnings`` say what looks odd, and its ``to_dict()`` what was read.
+    The ``options`` are `price`'s, and it raises the ``InputError`` that
+    `price` would. Return a ``Check``, whose ``warnings`` say what looks odd,
+    and whose ``to_dict()`` says what was read.
     """
     given, layout = sort_options(options)
     with noting() as noted:
@@ -73,7 +70,7 @@ def check_bids(bids: Any, history: Any = None, **options: Any) -> Check:
 
 def look_over(table: Table, history: Table | None, settings: Settings) -> None:
     """Give the warnings and refusals of a sale outside any market."""
-    review(table, history, settings)
+    prepare(table, history, settings)
     if len(table.rounds) > 1:
         warn_of_strays(table, table.rounds, stored=False)
 
@@ -81,11 +78,13 @@ def look_over(table: Table, history: Table | None, settings: Settings) -> None:
 def sort_options(options: dict[str, Any]) -> tuple[dict[str, Any], Layout]:
     """Part the settings that were given from the options for reading."""
     given = {k: value for k, value in options.items() if value is not None}
-    settings = Settings.__dataclass_fields__.keys() - {"features"}
-    layout = Layout(**{k: v for k, v in given.items() if k not in settings})
+    settings = Settings.__dataclass_fields__.keys() - {"features", "segment"}
+    layout = Layout.of(**{k: v for k, v in given.items() if k not in settings})
     given = {name: given[name] for name in given.keys() & settings}
     if layout.features:
         given["features"] = tuple(layout.features)
+    if layout.segment is not None:
+        given["segment"] = layout.segment
     return given, layout
 
 

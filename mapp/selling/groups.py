@@ -24,6 +24,10 @@ def keys(names: Sequence[str]) -> Iterable[bytes]:
     return map(key, names)
 
 
+def names_in(rounds: Iterable[Round]) -> set[bytes]:
+    return set(map(key, {name for sold in rounds for name in sold.bidders}))
+
+
 def shuffle(seed: int, dataset: str, names: Sequence[str]) -> Indices:
     """Return the places of `names`, in the order of their hashes.
 

@@ -1,10 +1,14 @@
 """Turn an estimate into a price that can be charged, and show amounts."""
 
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import cached_property
 
 import numpy as np
 
+from mapp.mechanism import Terms
 from mapp.numerics.arrays import Array
+from mapp.validation.errors import InputError
 
 # Enough digits to count the smallest tick in the largest amount exactly.
 _EXACT = Context(prec=700)
@@ -54,12 +58,48 @@ def all_chargeable(prices: Array, tick: float | None) -> Array:
     return rounded
 
 
-def noise(prices: Array, tick: float | None) -> Array:
-    """How far below its true value arithmetic may have left each estimate.
+@dataclass(frozen=True)
+class Chargeable(Terms):
+    """Terms under which prices are rounded down to a `tick`, or to a cent."""
 
-    That is far more than a double's error, and far less than a step.
-    """
-    return np.minimum(1e-9 * prices, (tick or 0.01) / 100)
+    tick: float | None = None
+    past: frozenset[float] = frozenset()  # the amounts bid in the history
+
+    @cached_property
+    def least(self) -> float:
+        """The least price: in the range, and never below the cost.
+
+        Nor does a coarse tick round all of the profit away.
+        """
+        high = np.inf if self.high is None else self.high
+        least = lowest_price(max(self.low or 0, self.cost), self.tick)
+        if self.tick and self.cost and least == self.cost:
+            above = lowest_price(least + self.tick / 2, self.tick)
+            least = above if above <= high else least
+        return min(least, high)
+
+    def round_down(self, prices: Array) -> Array:
+        """Return the amounts that can be charged for these exact prices."""
+        if not 0 <= prices.min() <= prices.max() < np.inf:
+            raise InputError(
+                "the estimator gave a price that is negative or not finite"
+            )
+        capped = np.minimum(prices, self.high or np.inf)
+        return np.maximum(all_chargeable(capped, self.tick), self.least)
+
+    def charge(self, prices: Array, bids: Array) -> Array:
+        """Round down, but not from a hair under a step to the step below.
+
+        An estimate of 4.35 comes out as 4.3499... on some processors. One
+        that is a bid's very amount is exact, and must not pass that bid.
+        """
+        # Far more than a double's error, and far less than a step.
+        noise = np.minimum(1e-9 * prices, (self.tick or 0.01) / 100)
+        exact, charged = map(self.round_down, (prices, prices + noise))
+        for i in np.flatnonzero(charged > exact):
+            if prices[i] in bids[i] or prices[i] in self.past:
+                charged[i] = exact[i]
+        return charged
 
 
 def margin(paid: Array, cost: float) -> float:

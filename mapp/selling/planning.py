@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from mapp.extensions.delivery import Costed
 from mapp.extensions.invitations import imagine, per_buyer
-from mapp.mechanism import Pooled
+from mapp.mechanism import Pooled, decide
 from mapp.numerics.arrays import Array, Indices
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout
 from mapp.selling.cautions.bids import warn, warn_of_range
-from mapp.selling.methods import LARGEST_INTEGER, LEVEL, Pricer, Settings
 from mapp.selling.money import about, count, money
+from mapp.selling.pricer import LEVEL, Pricer
 from mapp.selling.sale import html_table
+from mapp.selling.settings import LARGEST_INTEGER, Settings
 from mapp.validation.arguments import as_amounts, check_count
 from mapp.validation.errors import InputError
 
@@ -242,8 +242,9 @@ class Rehearsal:
         """Return the price for no auction, and one to try on each round."""
 
         def best(estimator: Any) -> float:
-            curve = Costed(estimator, self.cost).posterior(np.empty((1, 0)))
-            return float(self.settings.charge(curve.best_price())[0])
+            terms = self.settings.terms
+            price = decide(estimator.demand(np.empty((1, 0))), terms)
+            return float(terms.round_down(price)[0])
 
         history, fold = self.history, np.arange(len(self.history)) % FOLDS
         if not self.world.worth:
@@ -279,7 +280,7 @@ class Rehearsal:
                 bids[:, :n],
                 self.bayes,
                 *terms,
-                self.settings.charge,
+                self.settings.terms.round_down,
             )
             for n in sizes
         ]
@@ -318,5 +319,5 @@ class Rehearsal:
         if price is not None:
             return float((price - self.cost) * np.mean(bids >= price))
         shares = np.arange(len(bids), 0, -1) / len(bids)
-        shares *= bids >= self.settings.least
+        shares *= bids >= self.settings.terms.least
         return max(float(np.max((bids - self.cost) * shares)), 0.0)

@@ -1,23 +1,37 @@
 """Price a table of bids, from its own bids and from a history."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mapp.mechanism import Estimator
+from mapp.methods import HISTORYLESS, LEARNERS
 from mapp.reading.currencies import compatible
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table, normalise
 from mapp.selling.auctions import Kept, hold_auctions
 from mapp.selling.cautions import bids as cautions
 from mapp.selling.cautions.bids import and_more, warn
-from mapp.selling.groups import shuffle
-from mapp.selling.methods import HISTORYLESS, Pricer, Settings
-from mapp.selling.sale import Sale
+from mapp.selling.cautions.names import require_names, warn_of_names
+from mapp.selling.groups import names_in, shuffle
+from mapp.selling.money import count
+from mapp.selling.pricer import Pricer
+from mapp.selling.regulars import ReturningMarket
+from mapp.selling.sale import Auction, Sale
+from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError
 
 # Rounds that share a history, and what prices them.
 Lot = tuple[list[Round], Pricer]
+
+
+@dataclass(frozen=True)
+class MarketRules:
+    """What a market file adds to a sale."""
+
+    secret: bytes | None = None  # if it is for returning buyers
+    standing_groups: int | None = None  # of those buyers; or a group each
+    kept: Kept = field(default_factory=dict)  # of datasets being sold again
 
 
 def price(
@@ -33,6 +47,7 @@ def price(
     later: int | None = None,
     cost: float | None = None,
     features: str | Sequence[str] = (),
+    segment: str | None = None,
     **layout: Any,
 ) -> Sale:
     """Run a truthful auction for each dataset, and set its posted price.
@@ -42,33 +57,78 @@ def price(
     a DataFrame, or the path of a CSV file or a workbook. ``history`` holds
     the bids on earlier datasets, in any of those forms.
 
-    ``method`` is ``"ecdf"``, ``"kde"``, ``"rde"``, ``"bayes"``, ``"pooled"``,
-    an ``Estimator``, or ``"auto"``: Bayes with a history and KDE without.
-    ``low`` and ``high`` bound the prices. ``seed`` draws the ``groups``.
-    Prices are rounded down to a multiple of ``tick``, or else to a cent
-    (to three digits under 0.10).
+    ``method`` is a name that ``mapp price --method`` takes, or an
+    ``Estimator``. The default, ``"auto"``, is ``"bayes"`` with a history and
+    ``"bayes-vague"`` without. ``low`` and ``high`` bound the prices, which
+    are unbounded by default. The bidders are dealt into so many ``groups`` by
+    a hash of their names and of ``seed``. Prices are rounded down to a
+    multiple of ``tick``, or else to a cent (to three digits under 0.10).
 
     ``later`` is the number of later buyers to expect: prices then maximise
     the revenue from bidders and later buyers together. With a ``cost`` for
     each buyer served, they maximise profit. ``features`` names columns, in
-    the bids and in the history, that describe each dataset.
+    the bids and in the history, that describe each dataset. ``segment`` names
+    a column that holds each buyer's kind, and each kind then gets its own
+    prices.
 
-    What a file leaves open is settled by ``bid_column``, ``bidder_column``,
-    ``dataset_column``, ``sheet``, ``decimal``, ``encoding``, ``repeats`` and
-    ``skip_unreadable``.
+    The remaining keywords, ``layout``, settle what a file leaves open. By
+    default each is worked out from the file, and nothing is skipped.
+
+    - ``bid_column``, ``bidder_column`` and ``dataset_column`` give a column's
+      heading or number. Several bid columns mean a dataset in each.
+    - ``sheet`` names the sheet of a workbook.
+    - ``decimal`` is ``"point"`` or ``"comma"``.
+    - ``encoding`` names a text file's encoding, such as ``"cp1252"``.
+    - ``repeats`` says which of one bidder's bids on a dataset counts:
+      ``"last"`` or ``"highest"``. The default, ``"refuse"``, raises an error.
+    - ``skip_unreadable=True`` leaves out, with a warning, each row whose bid
+      is not an amount.
+
+    Return a ``Sale``, with an ``Auction`` for each dataset: ``sale[0]`` or
+    ``sale["name"]``. Input that cannot be used raises an ``InputError``, and
+    input that looks odd gives an ``InputWarning``.
     """
-    reading = Layout(features=features, **layout)
+    reading = Layout.of(features=features, segment=segment, **layout)
     names = tuple(reading.features)
     settings = Settings(
-        low, high, method, groups, seed, tick, later, cost, names
+        low, high, method, groups, seed, tick, later, cost, names, segment
     )
     table = read_table(bids, layout=reading)
     if history is None:
-        return sell(table, None, settings)
+        return price_table(table, None, settings)
     if history is bids:  # Then even made-up names mean the same datasets.
-        return sell(table, replace(table, named=True), settings)
+        return price_table(table, replace(table, named=True), settings)
     past = read_table(history, history=True, layout=reading.for_history())
-    return sell(table, past, settings)
+    return price_table(table, past, settings)
+
+
+def price_table(
+    table: Table,
+    history: Table | None,
+    settings: Settings,
+    rules: MarketRules | None = None,
+) -> Sale:
+    """Price tables that have been read, with every warning.
+
+    A market for returning buyers leaves out of the sale any round whose one
+    bidder is the only buyer that it knows.
+    """
+    currency, lots = prepare(table, history, settings, rules)
+    held: list[Auction] = []
+    for rounds, pricer in lots:
+        if rules and rules.secret:
+            market = ReturningMarket(
+                settings, pricer.past, rules.secret, rules.standing_groups
+            )
+            held += (a for sold in rounds for a in market.auctions(sold))
+        else:
+            held += hold_auctions(rounds, pricer, rules.kept if rules else {})
+    if table.anonymous:
+        held = [replace(auction, named=False) for auction in held]
+    place = {sold.dataset: i for i, sold in enumerate(table.rounds)}
+    sale = Sale(tuple(sorted(held, key=lambda a: place[a.dataset])), currency)
+    cautions.warn_of_gifts(sale.auctions)
+    return sale
 
 
 def sell(
@@ -79,20 +139,13 @@ def sell(
     market: bool = False,
     kept: Kept | None = None,
 ) -> Sale:
-    """Price tables that have been read, with every warning.
-
-    `market` says that the history is a market file's. `kept` holds the
-    groups of datasets that are being sold again.
-    """
-    currency, lots = prepare(table, history, settings, market)
-    auctions = {
-        auction.dataset: auction
-        for rounds, pricer in lots
-        for auction in hold_auctions(rounds, pricer, kept or {})
-    }
-    sale = Sale(tuple(auctions[r.dataset] for r in table.rounds), currency)
-    cautions.warn_of_gifts(sale.auctions)
-    return sale
+    """Temporary: call `price_table`."""
+    return price_table(
+        table,
+        history,
+        settings,
+        MarketRules(kept=kept or {}) if market else None,
+    )
 
 
 def review(
@@ -102,8 +155,8 @@ def review(
     *,
     market: bool = False,
 ) -> None:
-    """Give the warnings and refusals of `sell` that need no price."""
-    prepare(table, history, settings, market)
+    """Temporary: call `prepare`."""
+    prepare(table, history, settings, MarketRules() if market else None)
 
 
 def review_history(history: Table, settings: Settings) -> None:
@@ -113,15 +166,55 @@ def review_history(history: Table, settings: Settings) -> None:
 
 
 def prepare(
-    table: Table, history: Table | None, settings: Settings, market: bool
+    table: Table,
+    history: Table | None,
+    settings: Settings,
+    rules: MarketRules | None = None,
 ) -> tuple[str | None, list[Lot]]:
-    """Return a sale's currency and its lots, if all of it can be priced."""
-    currency, lots = survey(table, history, settings, market)
+    """Give the warnings and refusals that need no price.
+
+    Return the sale's currency and its lots.
+    """
+    if rules and rules.secret:
+        require_names(table)
+        currency, lots = survey(table, history, settings, market=True)
+        return currency, [for_regulars(table, *lot) for lot in lots]
+    currency, lots = survey(table, history, settings, market=bool(rules))
     for rounds, pricer in lots:
         pricer.check()
         if pricer.method in HISTORYLESS:
             cautions.refuse_lone_bidders(table, rounds)
+    most = max((len(sold.bids) for sold in table.rounds), default=0)
+    if settings.groups > max(most, 2):
+        warn(
+            f"--groups {settings.groups:,} is more than any dataset has "
+            f"bidders ({most:,} at most), so each bidder is a group alone."
+        )
     return currency, lots
+
+
+def for_regulars(table: Table, rounds: list[Round], pricer: Pricer) -> Lot:
+    """Return those rounds of a returning market that can be priced.
+
+    None is refused, since one buyer's blank would then keep another's bid out
+    of the history, and so move her own later prices.
+    """
+    warn_of_names(table, pricer.past)
+    if pricer.settings.method in LEARNERS and not pricer.past:
+        warn(
+            f"the method {pricer.method} needs a history, and there is none "
+            "yet: the method auto sets these prices."
+        )
+    regulars = names_in(pricer.past)
+    lone = [r for r in rounds if len(regulars | names_in([r])) == 1]
+    if lone:
+        warn(
+            f"{lone[0].bidders[0]!r} is the only bidder on "
+            f"{lone[0].dataset!r}, and a price must come from other people's "
+            f"bids. So {count(len(lone), 'dataset')} cannot be sold, and the "
+            "bids are kept only as history."
+        )
+    return [sold for sold in rounds if sold not in lone], pricer
 
 
 def survey(

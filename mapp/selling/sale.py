@@ -9,8 +9,8 @@ from typing import Any
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array, Indices, Mask
 from mapp.reading.table import normalise
-from mapp.selling.methods import Pricer
 from mapp.selling.money import count, margin, money
+from mapp.selling.pricer import Pricer
 from mapp.validation.errors import InputError
 
 SHOWN = 20  # rows of a table in a notebook

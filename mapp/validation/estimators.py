@@ -45,8 +45,7 @@ def within(
 ) -> Thing:
     """Return a copy that has this range wherever it stated none.
 
-    The range is handed on to the attributes that its ``wraps`` names. One
-    that has a method ``expect`` is told the auction's ``groups`` too.
+    The range is handed on to the attributes that its ``wraps`` names.
     """
     copy: Any = copied(thing)
     for end, amount in ("low", low), ("high", high):
@@ -58,8 +57,6 @@ def within(
     for name in getattr(copy, "wraps", ()):
         inner = within(getattr(copy, name), low, high)
         object.__setattr__(copy, name, inner)
-    if groups and can(copy, "expect"):
-        copy.expect(groups)
     ready: Thing = copy
     return ready
 
@@ -123,35 +120,14 @@ def fault_in(demand: Any, auctions: int) -> str | None:
     return None
 
 
-class Checked:
-    """A stranger's estimator, whose every curve is checked."""
-
-    def __init__(self, estimator: Any) -> None:
-        self.estimator = estimator
-
-    def clip(self, bids: Array) -> Array:
-        if can(self.estimator, "clip"):
-            return np.asarray(self.estimator.clip(bids))
-        low = getattr(self.estimator, "low", None) or 0.0
-        high = getattr(self.estimator, "high", None) or np.inf
-        return np.clip(bids, low, high)
-
-    def demand(self, bids: Array) -> Any:
-        demand = self.estimator.demand(bids)
-        if fault := fault_in(demand, len(bids)):
-            name = name_of(self.estimator)
-            raise InputError(
-                f"{name.lower()!r} gave {fault}: check {name}.demand"
-            )
-        for part in "prices", "sold":  # which may be lists
-            if isinstance(table := getattr(demand, part), list | tuple):
-                with suppress(AttributeError):  # unless it is a named tuple
-                    object.__setattr__(demand, part, np.array(table, float))
-        return demand
-
-
-def checked(estimator: Any) -> Any:
-    """Return the package's own estimator as it is, and any other guarded."""
-    check_estimator(estimator)
-    ours = type(estimator).__module__.startswith("mapp.")
-    return estimator if ours else Checked(estimator)
+def checked_demand(estimator: Any, bids: Array) -> Any:
+    """Return a reader's estimator's curves, or say what is wrong with them."""
+    demand = estimator.demand(bids)
+    if fault := fault_in(demand, len(bids)):
+        name = name_of(estimator)
+        raise InputError(f"{name.lower()!r} gave {fault}: check {name}.demand")
+    for part in "prices", "sold":  # which may be lists
+        if isinstance(table := getattr(demand, part), list | tuple):
+            with suppress(AttributeError):  # unless it is a named tuple
+                object.__setattr__(demand, part, np.array(table, float))
+    return demand

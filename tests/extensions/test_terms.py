@@ -7,9 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 import mapp
-from mapp.extensions.delivery import run_discounted, run_sale
-from mapp.extensions.later import best_cut
-from mapp.selling.methods import METHODS
+from mapp.extensions.terms import best_cut, run_discounted, run_sale
+from mapp.methods import BACKTESTED
 from tests.sellers import auctions, mapp_, refusal, weeks, write_rows
 
 FOOTFALL = mapp.MARKETS["beta"]
@@ -87,7 +86,7 @@ def test_price_charges_what_the_chapters_sale_does(bayes, later):
     assert np.allclose(sold.prices, sale.group_prices[0, sold.groups], 0.02)
 
 
-@pytest.mark.parametrize("method", [*METHODS, mapp.Snapped(mapp.KDE())])
+@pytest.mark.parametrize("method", [*BACKTESTED, mapp.Snapped(mapp.KDE())])
 def test_every_method_prices_for_profit_and_never_below_the_cost(method):
     # Values are uniform to 10, so revenue peaks at 5, and profit at 8.
     rng = np.random.default_rng(5)

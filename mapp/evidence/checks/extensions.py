@@ -12,10 +12,10 @@ from mapp.bayes.default import Bayes
 from mapp.evidence.checks import rates, terms_incentives
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.plan_advice import BUYERS, follow
-from mapp.extensions.delivery import run_discounted, run_sale
 from mapp.extensions.features import Effect, Informed, ridge
 from mapp.extensions.invitations import per_buyer
 from mapp.extensions.signalling import KINDS, best_profit, earned, signalled
+from mapp.extensions.terms import run_discounted, run_sale
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Outcome, Pooled, run_auction
 from mapp.numerics.arrays import Array
@@ -237,7 +237,7 @@ CLAIMS = [
         "sale-truthful",
         "Truthful for the whole sale",
         "ours",
-        "extensions/later",
+        "extensions/terms",
         "No lie or wait pays when the seller expects later buyers, has a "
         "cost, gives bidders a discount or uses features.",
         "One round in a plain market, where to wait is to bid and lose; and "
@@ -250,7 +250,7 @@ CLAIMS = [
         "later-buyers",
         "Counting the later buyers pays",
         "ours",
-        "extensions/later",
+        "extensions/terms",
         "Told how many later buyers to expect, the seller loses less from "
         "them and the bidders together.",
         "Bayes on the beta market, with 20 bidders and a 200x200 history.",
@@ -261,7 +261,7 @@ CLAIMS = [
         "delivery-cost",
         "Pricing for profit",
         "ours",
-        "extensions/delivery",
+        "extensions/terms",
         "Given a cost, Bayes earns 99% of the best profit, and no method "
         "charges less than the cost.",
         "The beta market, 50 bidders, a 200x200 history and a cost of 4.",
@@ -272,7 +272,7 @@ CLAIMS = [
         "discount",
         "A discount for bidding pays",
         "ours",
-        "extensions/delivery",
+        "extensions/terms",
         "If a regular costs less to serve than a new buyer, pricing each for "
         "her own cost earns more than pricing both for the mean cost.",
         "Bayes on the beta market; 50 regulars, who bid, and 50 new buyers "

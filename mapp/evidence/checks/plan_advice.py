@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mapp.bayes.default import Bayes
-from mapp.extensions.delivery import run_sale
+from mapp.extensions.terms import run_sale
 from mapp.numerics.arrays import Array
 from mapp.selling.planning import Plan, plan
 from mapp.validation.errors import InputWarning

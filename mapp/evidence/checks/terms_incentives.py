@@ -13,8 +13,8 @@ from mapp.evidence.checks import returning_market
 from mapp.evidence.checks.deviations import ROUNDING, Search
 from mapp.evidence.checks.findings import Measurement
 from mapp.evidence.checks.incentives import FOOTFALL, Rule, Ruled, report
-from mapp.extensions.delivery import run_discounted, run_sale
 from mapp.extensions.features import Informed
+from mapp.extensions.terms import run_discounted, run_sale
 from mapp.kde import KDE
 from mapp.mechanism import Outcome
 from mapp.numerics.arrays import Array

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import default_rng
 from scipy import stats
 
-from mapp.bayes.default import Bayes, Snapped
+from mapp.bayes.default import Bayes
 from mapp.bayes.no_history import Piled
 from mapp.bayes.posterior import floor
 from mapp.evidence.studies.ablations import (
@@ -26,6 +26,7 @@ from mapp.evidence.studies.market_families import (
     random_market,
 )
 from mapp.evidence.studies.stored import read_results, remake_results
+from mapp.extensions.returning import Snapped
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, Outcome, run_auction
 from mapp.numerics.arrays import Array

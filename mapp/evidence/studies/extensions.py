@@ -17,11 +17,11 @@ from mapp.evidence.checks.plan_advice import BUYERS, follow
 from mapp.evidence.real_data import data_file
 from mapp.evidence.studies.plan_markets import KINDS
 from mapp.evidence.studies.stored import read_results, remake_results
+from mapp.methods import BACKTESTED
 from mapp.numerics.arrays import Array
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table
 from mapp.selling.backtesting import INFORMED, backtest
-from mapp.selling.methods import METHODS
 from mapp.selling.pricing import price
 from mapp.validation.errors import InputError, InputWarning
 from mapp.valuations import MARKETS
@@ -82,7 +82,7 @@ def delivery(histories: int = 8, cost: float = 4) -> Stored:
         past, truth = market.history(rng, 200, 200), market.draw(rng, 750)
         bids, asked = truth.sample(rng, 50), np.linspace(cost, 10, 601)[None]
         best = ((asked - cost) * truth.sold(asked)).max(axis=1).sum()
-        for method in METHODS:
+        for method in BACKTESTED:
             posted, each = sold(bids, past, method=method, cost=cost)
             made = (posted - cost) @ truth.sold(posted[:, None])[:, 0]
             runs[method].append((made / best, each.min()))

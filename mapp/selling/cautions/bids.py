@@ -10,9 +10,10 @@ from mapp.numerics.arrays import Array
 from mapp.numerics.grid import positive_quantile
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.groups import batches
-from mapp.selling.methods import Pricer, Settings
 from mapp.selling.money import about, count
+from mapp.selling.pricer import Pricer
 from mapp.selling.sale import Auction
+from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError, InputWarning
 
 MANY = 0.1  # of the bids: so many beyond one end put the range in doubt
@@ -152,7 +153,7 @@ def name_wild(table: Table, found: list[tuple[Round, int]]) -> str:
 
 def weight(pricer: Pricer) -> str:
     """Say what the method makes of a wild bid."""
-    if pricer.settings.method in ("auto", "bayes"):
+    if pricer.settings.method in ("auto", "bayes", "bayes-vague"):
         return "Such a bid counts for less in setting prices"
     return (
         f"Unlike auto, the method {pricer.method} may let such a bid set "

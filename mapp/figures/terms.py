@@ -1,6 +1,6 @@
-"""Figures of the chapter on bidders and later buyers."""
+"""Figures of the chapter on costs and later buyers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -17,18 +17,20 @@ from mapp.figures.style import (
 from mapp.numerics.arrays import Array
 
 
-def tug(shades: Array, regrets: Array) -> Captioned:
-    """Draw ``(shades, 2)`` regrets: from a bidder, and from a later buyer."""
+def tug(tried: Array, regrets: Array) -> Captioned:
+    """Draw ``(markdowns, 2)`` regrets: from a bidder, and from a later buyer."""
     figure, (axes,) = panels(height=2.9)
-    axes.plot(shades, regrets[:, 0], "o-", color=RED, label="a bidder")
-    axes.plot(shades, regrets[:, 1], "s--", color=BLACK, label="a later buyer")
+    axes.plot(tried, regrets[:, 0], "o-", color=RED, label="a bidder")
+    axes.plot(
+        markdowns, regrets[:, 1], "s--", color=BLACK, label="a later buyer"
+    )
     axes.set_ylim(0)
-    label(axes, "shade", "mean regret from one buyer")
+    label(axes, "markdown", "mean regret from one buyer")
     return captioned(
         figure,
         "What the seller loses on each kind of buyer, in simulated auctions "
         "of 20 bidders priced by Bayes. The two curves are lowest at "
-        "different shades.",
+        "different markdowns.",
         "Two curves. The bidders' rises from the left edge, and the later "
         "buyers' dips before it rises.",
     )
@@ -90,4 +92,54 @@ def frontier(
         "larger auction price even when all the bids point higher. The "
         "auctions are simulated, with 20 bidders.",
         "A falling curve through five labelled points, and a square above it.",
+    )
+
+
+def peaks(sold: Callable[[Array], Array], cost: float) -> Captioned:
+    """Draw revenue and profit under one demand curve."""
+    figure, (axes,) = panels(height=2.9)
+    prices = np.linspace(1, 10, 451)
+    revenue, profit = prices * sold(prices), (prices - cost) * sold(prices)
+    axes.plot(prices, revenue, "--", color=BLACK, label="revenue")
+    axes.plot(
+        prices, profit, color=RED, label=f"profit, at a cost of {cost:g}"
+    )
+    naive, best = revenue.argmax(), profit.argmax()
+    axes.vlines(prices[naive], profit[naive], revenue[naive], GREY, ":")
+    axes.plot(
+        prices[[naive] * 2], [revenue[naive], profit[naive]], "o", color=BLACK
+    )
+    axes.plot(prices[best], profit[best], "o", color=RED)
+    axes.axhline(0, color=BLACK, lw=0.8)
+    axes.set_ylim(-0.6)
+    label(axes, "price", "money from one buyer")
+    return captioned(
+        figure,
+        "Revenue and profit in one simulated week. The price with the most "
+        f"revenue makes {profit[naive] / profit[best]:.0%} of the profit that "
+        "a higher one would.",
+        "Two humps. The lower one, profit, peaks to the right of the other.",
+    )
+
+
+def discount(gaps: Array, gains: Array, formula: Array) -> Captioned:
+    """Lay simulated gains from a discount over the formula's."""
+    figure, (axes,) = panels(height=2.9)
+    axes.plot(gaps, formula, color=BLACK, label="the most that can be gained")
+    axes.plot(
+        gaps, gains, "o", color=COLOURS["kde"], label="simulated, by KDE"
+    )
+    label(
+        axes,
+        "a new buyer's cost, less a regular's",
+        "gain a buyer over one price",
+    )
+    return captioned(
+        figure,
+        "What pricing for two costs adds to the profit, with values uniform "
+        "up to 10, and 4,000 buyers of each kind. On the right the gain grows "
+        "with the square of the gap. On the left regulars cost more, and "
+        "there is nothing to gain.",
+        "A line that is flat at zero on the left and curves up on the right. "
+        "Dots follow it on the right, and fall below it on the left.",
     )

@@ -1,0 +1,5 @@
+"""Temporary: `Snapped` has moved."""
+
+from mapp.extensions.returning import Snapped
+
+__all__ = ["Snapped"]
