@@ -12,7 +12,8 @@ which statisticians know how to answer. You will learn
 
 - why regret is of the order of the **square** of the density's error;
 - how to prove it in five lines, with a constant;
-- which condition the proof needs, and what happens without it.
+- which condition the proof needs, and what happens without it: at a flat
+  peak of revenue, or where two peaks nearly tie.
 
 Every market in this chapter is simulated.
 """
@@ -127,12 +128,15 @@ proportion to $\varepsilon^2$.
 # steps = np.array([0.001, 0.002, 0.004, 0.008])
 # computed = cost(uniform, steps[:, None] * np.sign(MIDDLES - 5.5))
 # by_hand = (81 * steps / (2 - 18 * steps)) ** 2 / 9
-# assert np.allclose(computed, by_hand, rtol=1e-6, atol=0)
 # table(["error ε", "regret", "by hand"], zip(steps, computed, by_hand))
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(computed, by_hand, 1e-6, 0), "it agrees with calculus"
 
 # %% [markdown]
 r"""
-## The bound
+(claim-proposition-3)=
+## Proposition 3: regret is the square of the error
 
 Doubling the error quadruples the regret. Two things combine. An error of
 $\varepsilon$ in the density *tilts* the revenue curve by about
@@ -205,11 +209,14 @@ the power is its slope.
 # sizes = np.geomspace(1e-4, 1e-1, 7)
 # regrets = np.array([cost(week, size * shapes) for size in sizes])
 # ceiling = 10**2 / curvature.min() * sizes**2
-# assert np.all(regrets <= ceiling[:, None])
 # numbered(2, figures.under_the_bound(sizes, regrets, ceiling))
+
+# %% tags=["active-ipynb"]
+# assert np.all(regrets <= ceiling[:, None]), "no shape exceeds the bound"
 
 # %% [markdown]
 r"""
+(flat-peak)=
 ## A flat peak
 
 The paper asks only that the density be positive and **Lipschitz** (its
@@ -257,28 +264,55 @@ def peak(order: float) -> ScipyMarket:
 # rng = np.random.default_rng(0)
 # peaks = {k: peak(k).draw(rng, rounds=1) for k in (2, 4, 8)}
 # small = np.geomspace(1e-7, 1e-2, 6)
-# worst = {}
-# for k, truth in peaks.items():  # the paper's conditions are met
-#     assert truth.density(PRICES[None]).min() > 0.02
-#     assert np.allclose(truth.best_price, 5)
-#     worst[k] = [cost(truth, size * shapes).max() for size in small]
+# worst = {
+#     k: [cost(truth, size * shapes).max() for size in small]
+#     for k, truth in peaks.items()
+# }
 # numbered(3, figures.slower_rates(peaks, small, worst))
+
+# %% tags=["active-ipynb"]
+# for truth in peaks.values():  # These are the paper's conditions.
+#     assert truth.density(PRICES[None]).min() > 0.02, "a positive density"
+#     assert np.allclose(truth.best_price, 5), "a best price inside the range"
 
 # %% [markdown]
 r"""
-The same proof says what to expect. If $r(p) \ge c\,|p - p^*|^k$, its last
-step becomes $r \le H\varepsilon\,(r/c)^{1/k}$, so regret is at most of the
-order of
+(regret-at-any-peak)=
+## Regret at a peak of any order
+
+The same proof says what to expect at a flat peak, and what is left if we
+assume nothing about the peak at all.
+
+```{prf:proposition} regret without a curved peak
+:label: any-peak
+:nonumber:
+Let $\varepsilon$ and $\hat p$ be as in Proposition 3. Whatever the revenue
+curve, $r(\hat p) \le H^2\varepsilon$. Suppose further that its peaks have
+**order** $k \ge 2$: for some $c > 0$ and every price,
+$r(p) \ge c\,|p - p^*|^k$, where $p^*$ is the nearest best price. Then
 
 $$
-\varepsilon^{k/(k-1)}.
+r(\hat p) \le \Bigl(\frac{H^k \varepsilon^k}{c}\Bigr)^{1/(k - 1)} .
 $$
+```
 
-That is $\varepsilon^2$ for a curved peak, $\varepsilon^{4/3}$ at order 4,
-and hardly better than $\varepsilon$ for a very flat one. A tilt attains it:
-the price moves until the curve's slope, about $|p - p^*|^{k-1}$, matches
-$\varepsilon$. The power is that of a small move in the price, so the flatter
-the peak, the smaller the errors at which we must measure it.
+:::{dropdown} Proof
+```{prf:proof}
+The proof of Proposition 3 reached
+$r(\hat p) \le H\varepsilon\,|\hat p - p^*|$ without using curvature. The
+distance is at most $H$, which gives the first claim. At peaks of order $k$,
+the distance is at most $(r(\hat p)/c)^{1/k}$. Solving for $r(\hat p)$ gives
+the second.
+```
+:::
+
+So regret is at most of the order of $\varepsilon^{k/(k-1)}$. That is
+$\varepsilon^2$ for a curved peak, $\varepsilon^{4/3}$ at order 4, and hardly
+better than $\varepsilon$ for a very flat peak. An error that tilts the
+revenue curve attains this power: the price moves until the true curve's
+slope, about $|p - p^*|^{k-1}$, matches $\varepsilon$. The power describes
+small moves of the price. So the flatter the peak, the smaller the errors at
+which the next table must measure it.
 """
 
 
@@ -291,14 +325,32 @@ the peak, the smaller the errors at which we must measure it.
 #
 #
 # powers = {k: power_of_error(k) for k in peaks}
-# assert all(abs(powers[k] - k / (k - 1)) < 0.05 for k in powers)
 # table(
 #     ["order k", "measured power of ε", "k/(k − 1)"],
 #     [(k, powers[k], k / (k - 1)) for k in powers],
 # )
 
+# %% tags=["active-ipynb"]
+# for k, power in powers.items():
+#     assert abs(power - k / (k - 1)) < 0.05, "the power of ε is k/(k − 1)"
+
 # %% [markdown]
 r"""
+(near-tie)=
+## Two peaks that nearly tie
+
+Revenue can also have two peaks, such as a low price for everybody and a high
+price for the keenest buyers. Let both be rounded, and let the second be lower
+than the first by a small gap $G$. Proposition 3 still applies, but its
+constant $c$ is now at most $G$ divided by the squared distance between the
+peaks. So the bound $H^2\varepsilon^2/c$ grows without limit as the gap closes.
+
+That is no fault of the proof. An error $\varepsilon$ of the order of $G$ is
+enough to make the lower peak look the higher, and the seller then loses $G$.
+Near a tie, regret is of the order of $\varepsilon$, and not of its square. So
+for a market whose rounds differ, we shall need **one constant $c$ that serves
+every round**.
+
 ## What the paper claims, and what we measured
 
 [The ledger](claims.ipynb) is this book's record of each claim of the paper,
@@ -313,19 +365,22 @@ purpose. "Control caught" says that it rejected that case, and so can fail.
 # from mapp.claims import stored
 #
 # finding = stored()["proposition-3"]
-# assert finding.verdict == "holds with conditions" and finding.control_caught
 # stored_run(claims.rows([finding]), "make ledger")
+
+# %% tags=["active-ipynb"]
+# assert finding.verdict == "holds with conditions", "it needs a curved peak"
+# assert finding.control_caught, "the check rejects a wrong case"
 
 # %% [markdown]
 r"""
 So the proposition is right for the markets that the paper simulates, and
 needs one more condition than the paper's main text states (we have not seen
-its appendix). The condition is mild: a flat peak takes a coincidence,
-$p^* f'(p^*) = -2f(p^*)$. But the paper's three theorems, which are our next
-three chapters, rest on this proposition and inherit the condition. For each
-we measure a flat-peaked market on which its rate is not met. A market
-*near* the coincidence has a small $c$ and a large constant; so does one
-with a second peak almost as high as the first.
+its appendix). The paper's three theorems, which are our next three chapters,
+rest on this proposition and inherit the condition. A flat peak breaks it only
+by a coincidence, $p^* f'(p^*) = -2f(p^*)$. A near tie needs no coincidence: it
+occurs whenever a market's rounds pass gradually from favouring one peak to
+favouring another. [The chapter on limits](limits.ipynb) finds the exact rates
+in both cases.
 
 From here on, pricing is density estimation. An estimator whose error from
 $n$ bids is $n^{-1/3}$ will lose at most about $n^{-2/3}$, which is
@@ -339,10 +394,15 @@ costs the uniform market's seller nothing at all.
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
-# # Shuffle buyers about among the high values. Demand up to 8 is unchanged,
-# # and above 8 revenue stays far below its peak.
 # harmless = 0.05 * np.sin(np.pi * (MIDDLES - 8)) * (MIDDLES > 8)
-# assert cost(uniform, harmless[None]) < 1e-12
+# say(
+#     "Move buyers about among the values above 8, with one wave of a sine. "
+#     "Demand up to 8 is unchanged, and above 8 revenue stays far below its "
+#     f"peak, so the regret is {abs(cost(uniform, harmless[None])[0]):.6f}."
+# )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert cost(uniform, harmless[None]) < 1e-12, "this error costs nothing"
 
 # %% [markdown]
 r"""
@@ -352,9 +412,6 @@ to just above it, ever nearer to the best price.
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
-# # No. Moving a share m of the buyers puts a spike of height about 5m on the
-# # revenue curve. The seller will pay up to 5m in regret to reach it, so
-# # regret is of the order of m, not of its square.
 # rows = []
 # for gap in 0.3, 0.1, 0.03:
 #     z = (MIDDLES - 5 - gap) / (gap / 3)
@@ -362,8 +419,18 @@ to just above it, ever nearer to the best price.
 #     average = np.sum(abs(error) * np.diff(PRICES))
 #     regret = cost(uniform, error[None])[0]
 #     rows.append((average, regret, regret / average**2))
-# assert rows[-1][2] > 50 * rows[0][2]
 # table(["∫|f̂ − f|", "regret", "regret over its square"], rows)
+
+# %% tags=["active-ipynb", "hide-cell"]
+# say(
+#     "No: the last column grows without limit. Moving a share m of the "
+#     "buyers puts a spike of height about 5m on the estimated revenue curve. "
+#     "The seller gives up as much as 5m of true revenue to reach the spike, "
+#     "so her regret is of the order of m, and not of its square."
+# )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert rows[-1][2] > 50 * rows[0][2], "regret outgrows the squared error"
 
 # %% [markdown]
 r"""
@@ -372,6 +439,8 @@ it.
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
-# power = power_of_error(3)
-# assert abs(power - 3 / 2) < 0.02
-# say(f"The formula gives 3/2, and the measurement {power:.3f}.")
+# measured = power_of_error(3)
+# say(f"The formula gives 3/2, and the measurement {measured:.3f}.")
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert abs(measured - 3 / 2) < 0.02, "the power at order 3 is 3/2"

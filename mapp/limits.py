@@ -42,15 +42,15 @@ that is posted from $n$ bids. For the *mean* regret, put $x = 1$. For the
 regret that is exceeded in only one auction in $n$, which is what the paper's
 theorems bound, put $x = \log n$.
 
-| the peak of revenue | any Lipschitz density | a family with a few parameters |
+| the peak of revenue | any Lipschitz density | a family of densities |
 |---|---|---|
 | [curved](#claim-exact-rates) | $(x/n)^{2/3}$ | $x/n$ |
-| [flat, of order $k$](#claim-flat-and-tied) | $(x/n)^{k/(2k - 1)}$ | $(x/n)^{k/(2k - 2)}$ |
+| flat, of order $k$ | $(x/n)^{k/(2k - 1)}$ | $(x/n)^{k/(2k - 2)}$ |
 | [two that nearly tie](#tied-peaks) | $(x/n)^{1/2}$ | $(x/n)^{1/2}$ |
 
 MAPP attains the first column of rates with KDE, and the second with RDE.
-Throughout, $C$ is a large enough constant and $c$ a small enough positive
-one. Neither depends on $n$, and both may change from line to line.
+Throughout, $C$ is a large enough constant that does not depend on $n$, and
+may change from line to line. So $1/C$ is a small enough one.
 """
 
 # %% tags=["hide-input"]
@@ -77,10 +77,10 @@ logarithms.
 But Proposition 3 says only that regret is *at most* $C\varepsilon^2$. That
 $\varepsilon^2$ is large does not make regret large. Take the Lipschitz
 densities that are uniform up to 8, and differ above it. They are as hard to
-estimate as any, yet a seller who posts 5 without reading one bid loses
-nothing on any of them. A lower bound needs densities that differ *in a way
-that moves the best price*. The paper's conclusion is right, and this chapter supplies
-the step that its main text leaves out.
+estimate as any, yet a seller who posts 5 without reading one bid loses nothing
+on any of them. A lower bound needs densities that differ *in a way that moves
+the best price*. The paper's conclusion is right, and this chapter supplies the
+step that its main text leaves out.
 
 ## Two markets that no seller can tell apart
 
@@ -475,9 +475,9 @@ makes the comparison.
 Take $N$ independent bids from a density on $[1, H]$ that is at most $M$. Let
 $\hat D$ be the demand curve of their KDE, with mirrors, a kernel that is a
 symmetric probability density, and a fixed bandwidth $w \ge 0$. (The
-bandwidth 0 gives the eCDF.) Write $e = \hat D - E\hat D$ for its noise. For
+bandwidth 0 gives the eCDF.) Write $\xi = \hat D - E\hat D$ for its noise. For
 an interval $I = [a, a + \ell]$ within the range, let
-$S_I = \sup_{p \in I} |e(p) - e(a)|$. Then for any $x > 0$, except with
+$S_I = \sup_{p \in I} |\xi(p) - \xi(a)|$. Then for any $x > 0$, except with
 probability $4e^{-x}$,
 
 $$
@@ -527,8 +527,8 @@ except with probability $4e^{-x}$. Either value of $\lambda$ gives the claim.
 ## The regret of KDE, at any confidence
 
 The comparison works for flat peaks too. Recall that the peaks of revenue have
-[**order** $k \ge 2$](#flat-peak) if $r(p) \ge c\,|p - p^*|^k$ at every price,
-where $p^*$ is the nearest best price. A curved peak has order 2.
+[**order** $k \ge 2$](#regret-at-any-peak) if $r(p) \ge c\,|p - p^*|^k$ at
+every price, where $p^*$ is the nearest best price. A curved peak has order 2.
 
 ```{prf:theorem} the regret of KDE, for any narrow bandwidth
 :label: kde-regret
@@ -570,18 +570,18 @@ within $Lw^2/2$ of its value at $w = 0$. So $|E\hat D - D| \le Lw^2$.
 
 *What the noise must do.* Let $p^*$ be the best price nearest to $\hat p$. The
 estimated revenue at $\hat p$ is at least that at $p^*$. So, with the lemma's
-noise $e$,
+noise $\xi$,
 
 $$
 \begin{aligned}
-r &\le 2HLw^2 + \hat p\,e(\hat p) - p^* e(p^*) \\
-&\le 2HLw^2 + H\,|e(\hat p) - e(p^*)| \\
-&\qquad + |\hat p - p^*|\,|e(p^*)| .
+r &\le 2HLw^2 + \hat p\,\xi(\hat p) - p^* \xi(p^*) \\
+&\le 2HLw^2 + H\,|\xi(\hat p) - \xi(p^*)| \\
+&\qquad + |\hat p - p^*|\,|\xi(p^*)| .
 \end{aligned}
 $$
 
-Now $e(1) = 0$. So by the lemma on the whole range, except with probability
-$4e^{-x}$, we have $|e| \le C\sqrt{x/N}$ everywhere. That proves part 2.
+Now $\xi(1) = 0$. So by the lemma on the whole range, except with probability
+$4e^{-x}$, we have $|\xi| \le C\sqrt{x/N}$ everywhere. That proves part 2.
 
 *One level of regret at a time.* Put $a = (x/N)^{k/(2k - 1)} \le 1$. For a
 constant $B \ge 1$ that we choose last, and $j = 0, 1, 2, \dots$, put
@@ -685,15 +685,17 @@ $(1 - 10\delta)\,5/(4n)$, which is above $1/n$.
 :::
 
 So each of the paper's theorems needs a logarithm, and the first two hold with
-a smaller power of it than they state. The paper's bounds are true as they
-stand, given a curved peak; these are sharper.
+a smaller power of it than they state. The table is for curved peaks, and its
+last two rows are for a regular family.
 
 | | the paper's bound | the exact rate |
 |---|---|---|
-| Theorem 1 | $n^{-2/3} \log n$ | $n^{-2/3} (\log n)^{2/3}$, with the paper's own bandwidth |
-| Theorem 2 | $n^{-1} (\log n)^2$ | $n^{-1} \log n$, for a regular family |
-| Theorem 3 | $T^{-1/2} (\log T)^2$ | the same, [with the fewest bidders that it allows](#online-limit) |
+| Theorem 1 | $n^{-2/3} \log n$ | $n^{-2/3} (\log n)^{2/3}$ |
+| Theorem 2 | $n^{-1} (\log n)^2$ | $n^{-1} \log n$ |
+| Theorem 3 | $T^{-1/2} (\log T)^2$ | the same |
 
+KDE reaches the first rate with the paper's own bandwidth. The last row is for
+the fewest bidders that Theorem 3 allows, as [we show below](#online-limit).
 The logarithms of Theorems 1 and 2 are the price of confidence alone: the mean
 regret has none. **One case is open.** The paper's Theorem 2 lets the number
 of components grow with the history, and a regular family has a fixed number.
@@ -741,8 +743,8 @@ $s$, so the two are equal at $s = n^{-1/(2k - 2)}$.
 Fix an order $k \ge 2$. For a power $\alpha$, say that a seller *attains*
 $\alpha$ if her mean regret is at most $C\,n^{-\alpha}$ and she guarantees
 $C\,(\log n/n)^\alpha$. Say that $\alpha$ is a *limit* on a class if, for a
-large $n$, every seller has a mean regret of at least $c\,n^{-\alpha}$ on some
-member, and no guarantee on the class is below $c\,(\log n/n)^\alpha$.
+large $n$, every seller has a mean regret of at least $n^{-\alpha}/C$ on some
+member, and no guarantee on the class is below $(\log n/n)^\alpha/C$.
 
 1. On Lipschitz densities whose revenue has one peak, of order $k$, MAPP with
    KDE and $w = O(n^{-1/3})$ attains $\alpha = k/(2k - 1)$. This is a limit on
@@ -760,20 +762,19 @@ member, and no guarantee on the class is below $c\,(\log n/n)^\alpha$.
 regret](#kde-at-any-confidence), since $w^2 \le C\,n^{-2/3}$ and
 $\alpha \le 2/3$.
 
-*RDE attains its power.* We use the lemmas behind
-[Theorem 2](#claim-theorem-2), and their notation. Except with probability
-$C/n^3$ the history is good, with $\eta^2 \le C/n$. A group's estimate then
-has a sup-norm error $\varepsilon \le C\,(Z + \eta)$, if $Z + \eta \le 1/C$.
-That step does not use the peaks. At [a peak of order $k$](#flat-peak), regret
-is at most $C\varepsilon^{k/(k - 1)}$, and so at most
-$C\,(Z^2 + \eta^2)^\alpha$. If $Z + \eta > 1/C$ the same bound holds, because
-regret is at most $H$. Now $EZ^2 \le C/n$ and $\alpha \le 1$, so Jensen's
-inequality bounds the mean. By Hoeffding's inequality both groups have
-$Z^2 \le C \log n/n$ except with probability $1/(2n)$, which gives the
-guarantee.
+*RDE attains its power.* We use the lemmas behind [Theorem
+2](#claim-theorem-2), and their notation. Except with probability $C/n^3$ the
+history is good, with $\eta^2 \le C/n$. A group's estimate then has a sup-norm
+error $\varepsilon \le C\,(Z + \eta)$, if $Z + \eta \le 1/C$. That step does
+not use the peaks. At [a peak of order $k$](#regret-at-any-peak), regret is at
+most $C\varepsilon^{k/(k - 1)}$, and so at most $C\,(Z^2 + \eta^2)^\alpha$. If
+$Z + \eta > 1/C$ the same bound holds, because regret is at most $H$. Now
+$EZ^2 \le C/n$ and $\alpha \le 1$, so Jensen's inequality bounds the mean. By
+Hoeffding's inequality both groups have $Z^2 \le C \log n/n$ except with
+probability $1/(2n)$, which gives the guarantee.
 
 *A recipe for limits.* Suppose that for every small $u > 0$ the class holds a
-pair with $\Delta \ge c\,u^a$ and $\mathrm{KL} \le C\,u^b$. Choose $u$ so that
+pair with $\Delta \ge u^a/C$ and $\mathrm{KL} \le C\,u^b$. Choose $u$ so that
 $Cn\,u^b$ is $1/2$, or is $\log(n/5)$. The two parts of
 [Le Cam's lemma](#le-cam) then show that $a/b$ is a limit. Both of our pairs
 start from [the market of order $k$](#flat-peak), which has a positive
@@ -811,13 +812,13 @@ Above 8, $R_\theta$ is within $C\,|\theta|$ of $R$, and so stays a constant
 below its peak. The best price is therefore $5 + m$, where $m$ has the sign of
 $t$ and $k\,|m|^{k - 1} = A\,|t|$. At a price $5 + y \le 8$, the regret times
 $A\,(1 + t)$ is the height of the convex function $|y|^k$ above its tangent at
-$m$. For $k \ge 2$ that height is at least $2^{1 - k}\,|y - m|^k$. So every
-member's peak has order $k$, with one constant.
+$m$. For $k \ge 2$ that height is at least $2^{1 - k}\,|y - m|^k$. So, with the
+constant regret above 8, every member's peak has order $k$, with one constant.
 
 The members $\theta = \pm u$ have $\mathrm{KL} \le C\,u^2$, as in any
 exponential family. Their best prices lie on opposite sides of 5, each at
-least $c\,u^{1/(k - 1)}$ from it, so any price is that far from one of them.
-Hence $\Delta \ge c\,u^{k/(k - 1)}$, and $a/b = k/(2k - 2)$.
+least $u^{1/(k - 1)}/C$ from it, so any price is that far from one of them.
+Hence $\Delta \ge u^{k/(k - 1)}/C$, and $a/b = k/(2k - 2)$.
 ```
 :::
 
@@ -882,7 +883,9 @@ class Town:
     theta: Array
 
     def mix(self, shops: Array, chains: Array) -> Array:
-        return np.asarray(shops + special.expit(5 * self.theta) * (chains - shops))
+        return np.asarray(
+            shops + special.expit(5 * self.theta) * (chains - shops)
+        )
 
     def cdf(self, v: Array) -> Array:
         return self.mix(*(special.ndtr(v - m - self.theta) for m in (3, 8)))
@@ -957,9 +960,9 @@ with $\theta$ uniform on $[-b, b]$ for a small enough $b > 0$. Let $n$ be
 large.
 
 1. Every seller, even one who knows all this, has a regret of at least
-   $c\sqrt{\log n/n}$ with a probability above $1/n$, over the draws of
+   $\sqrt{\log n/n}/C$ with a probability above $1/n$, over the draws of
    $\theta$ and of the bids. For some $\theta$, her mean regret is at least
-   $c/\sqrt n$.
+   $1/(C\sqrt n)$.
 2. MAPP attains both rates: for every $\theta$, it guarantees
    $C\sqrt{\log n/n}$, and its mean regret is at most $C/\sqrt n$. It does so
    with KDE and $w = O(n^{-1/4})$, and with RDE and the paper's design.
@@ -993,12 +996,12 @@ two positive constants, for a small $b$.
 *Part 1.* Take the pair $\theta = \pm u$, which has $\mathrm{KL} \le C\,u^2$.
 A price in the lower half loses at least $G(u)$ in the market $+u$, and a
 price in the upper half loses at least $|G(-u)|$ in the market $-u$. So
-$\Delta \ge c\,u$. With $u = c/\sqrt n$, part 1 of [Le Cam's lemma](#le-cam)
+$\Delta \ge u/C$. With $u = 1/(C\sqrt n)$, part 1 of [Le Cam's lemma](#le-cam)
 gives the claim about the mean.
 
 For the other claim, choose $\delta$ of order $\sqrt{\log n/n}$, such that
 $n\,\mathrm{KL} \le \frac14 \log n$ for every $u \le 2\delta$. Let
-$\pi(\theta)$ be the probability of a regret of $c\,\delta$ or more, given
+$\pi(\theta)$ be the probability of a regret of $\delta/C$ or more, given
 $\theta$. For $u$ from $\delta$ to $2\delta$, part 2 of the lemma gives
 $\pi(u) + \pi(-u) \ge \frac12 n^{-1/4}$. So the mean of $\pi$ over $[-b, b]$
 is at least $\delta\,n^{-1/4}/(4b)$, which is above $1/n$ for a large $n$.
@@ -1008,7 +1011,7 @@ regret](#kde-at-any-confidence). For RDE, the family meets every condition of
 a regular family but the one on peaks. We use the lemmas behind
 [Theorem 2](#claim-theorem-2) again. The history is good except with
 probability $C/n^3$, and we take it to be so. [Whatever the peaks
-are like](#flat-peak), a sup-norm error $\varepsilon$ costs at most
+are like](#regret-at-any-peak), a sup-norm error $\varepsilon$ costs at most
 $H^2\varepsilon$. So an auction price's regret $r$ is at most
 $Y = C\,(Z + \eta)$, where $\eta^2 \le C/n$. Given $\theta$, the error $Z$ is
 that of an average of at least $n/3$ independent, bounded terms. Hence
@@ -1035,10 +1038,11 @@ of the two auction prices' regrets.
 
 Every round of this family has curved peaks, but no *one* constant $c$ serves
 all the rounds, since $c$ is at most of the order of the gap. So the bounds of
-Theorems 1 and 2 both fail here, for every method, while RDE's mean regret
-keeps its rate. Nor does this take a coincidence, as a flat peak does. If some
-rounds favour the low price and others the high one, and the rounds vary
-continuously, then some rounds lie near a tie.
+Theorems 1 and 2, whose constants may not depend on the round, both fail here
+for every method. RDE's mean regret keeps its rate. Nor does this take a
+coincidence, as a flat peak does. If some rounds favour the low price and
+others the high one, and the rounds vary continuously, then some rounds lie
+near a tie.
 
 ## What we measured
 
@@ -1080,10 +1084,10 @@ special case of the other, so the comparison does not show that Theorem 3's
 rate is the best possible.
 
 [Our limit for a known family](#family-limit) does show that, for Theorem 3's
-numbers of bidders. Take its family, which meets the paper's assumptions, and any seller who sets one
-posted price a round from that round's bids and from earlier rounds. If a
-round has $n$ bids, her mean regret in it is of order $1/n$ or more. Two
-things follow.
+numbers of bidders. Take its family, which meets the paper's assumptions, and
+any seller who sets one posted price a round from that round's bids and from
+earlier rounds. If a round has $n$ bids, her mean regret in it is of order
+$1/n$ or more. Two things follow.
 
 - If every later round has $n \asymp T^{1/2}(\log T)^{-2}$ bids, the fewest
   that Theorem 3 allows, its rate cannot be improved in the mean, logarithm

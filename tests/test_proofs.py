@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, signal, special, stats
 
 from mapp import bound, kde, limits, rde
+from mapp.mechanism import ECDF
 from mapp.valuations import MARKETS, TWO_PEAKS, Continuous
 
 CELLS = 360
@@ -208,3 +209,175 @@ def test_two_points_against_the_best_rule_there_is(n, end):
     assert least(regrets) < 2 * limits.least_regret(pair, n)
     assert limits.summed_regret(pair) / 2 >= 1 / (30_000 * n)
     assert least(regrets >= limits.summed_regret(pair) / 2) >= 1 / 4
+
+
+@pytest.mark.parametrize("n", [1, 30, 300])
+def test_bretagnolle_and_hubers_inequality(n):
+    pair = limits.tilted(0.1)
+    one = sums = -np.diff(pair.sold(np.linspace(1, 10, 46)[None]))
+    for _ in range(n - 1):
+        sums = np.array(list(map(np.convolve, sums, one)))
+    overlap = sums.min(axis=0).sum()
+    assert 1 > overlap >= np.exp(-n * limits.divergence(pair)) / 2
+
+
+@pytest.mark.parametrize("n", [30_000, 1e7, 1e10])
+def test_the_best_guarantees_constants(n):
+    evidence, rate = np.log(n / 5), np.log(n) / n
+    assert evidence >= 0.84 * np.log(n)
+    bumps, tilts = limits.hardest(n, evidence).values()
+    assert bumps.parameters["width"].max() <= 1
+    step = np.ptp(1 / (9 * tilts.parameters["scale"])) / 2
+    assert step < 0.003
+    assert (1 - 10 * step) * 5 / 4 > 1
+    for pair in bumps, tilts:
+        assert n * limits.divergence(pair) <= evidence
+    assert limits.rare_regret(bumps, n) >= 0.2 * rate ** (2 / 3)
+    assert limits.rare_regret(tilts, n) >= rate / 18_000
+    assert limits.rare_regret(bumps, 10 * n) == 0
+
+
+@pytest.mark.parametrize("w", [0, 0.3])
+@pytest.mark.parametrize(("bids", "cells"), [(20, 2), (400, 20), (400, 360)])
+def test_the_noise_on_an_interval(w, bids, cells):
+    counts = np.random.default_rng(0).multinomial(
+        bids, [1 / CELLS] * CELLS, 2000
+    )
+    shares = kde.smooth(1.0 * counts, np.array([w * CELLS / 9]))
+    noise = abs((shares - 1 / CELLS)[:, :cells].cumsum(axis=1)).max(axis=1)
+    mass = cells / CELLS  # which is M ℓ
+    lambdas = np.linspace(0, 0.5, 51)
+    assert np.all(np.cosh(2 * lambdas) - 1 <= 3 * lambdas**2)
+    for x in 2, 4, 6:
+        best = min(1 / 2, np.sqrt(x / (3 * bids * mass)))
+        moment = np.exp(best * bids * noise).mean()
+        assert moment <= 4 * np.exp(3 * bids * mass * best**2)
+        allowed = 4 * max(np.sqrt(mass * x / bids), x / bids)
+        assert 2 * x / (best * bids) <= allowed * (1 + 1e-12)
+        assert np.mean(noise > allowed) <= 4 * np.exp(-x)
+
+
+@pytest.mark.parametrize("kernel", kde.KERNELS)
+@pytest.mark.parametrize("w", [0.15, 0.6, 2])
+def test_the_bias_in_demand_is_of_second_order(kernel, w):
+    f = (1 + 0.8 * (abs(V - 5.5) / 2.25 - 1)) / 9
+    shares, lipschitz = f[None] * 9 / CELLS, 0.8 / 2.25 / 9
+    smoothed = kde.smooth(shares, np.array([w * CELLS / 9]), kernel)
+    bias = abs(np.cumsum(smoothed - shares)).max()
+    assert lipschitz * w**2 / 10 < bias <= lipschitz * w**2
+
+
+def test_what_the_noise_must_do_to_cause_a_regret():
+    """On uniform values, with the eCDF, which has no bias."""
+    bids = np.random.default_rng(0).uniform(1, 10, (500, 60))
+    price = ECDF().demand(bids).best_price()
+
+    def noise(p):
+        return np.mean(bids >= np.c_[p], axis=1) - (10 - p) / 9
+
+    regret, at_best = (price - 5) ** 2 / 9, noise(np.full(500, 5.0))
+    allowed = 10 * abs(noise(price) - at_best) + abs((price - 5) * at_best)
+    assert np.all(regret <= allowed)
+    assert np.max(regret / allowed) > 0.5
+    assert 4 * (1 + 1 / (1 - np.exp(-1))) <= 11
+
+
+@pytest.mark.parametrize("k", [2, 2.5, 4, 20])
+def test_no_level_of_regret_is_possible(k):
+    j, share, b = np.ix_(
+        np.arange(30), np.geomspace(1e-12, 1, 25), [1, 9, 1e4]
+    )
+    y = 2.0**j * b * share ** (k / (2 * k - 1))
+    noise = 2.0**j * share
+    assert np.all(noise <= y / b * (1 + 1e-9))
+    assert np.all(np.sqrt(y ** (1 / k) * noise) <= y / np.sqrt(b) * (1 + 1e-9))
+
+
+@pytest.mark.parametrize("k", [2, 3, 4.5])
+def test_the_pair_of_slid_peaks(k):
+    p, area, found = np.linspace(1, 10, 180_001), 5**k - 4**k, []
+    for u in 0.4, 0.2, 0.1:
+        d = u / 4 * (1 - np.minimum(((p - 5) / u) ** 2, 1)) ** 2
+        assert abs(np.gradient(d, p)).max() <= 1 / 2
+        assert abs(np.gradient(np.gradient(d, p), p)).max() <= 2 / u
+        revenue = bound.Peak(k).revenue(p + np.outer([1, -1], d))
+        regret = 5**k / area - revenue
+        away = abs(p - p[regret.argmin(axis=1), None]) - 1e-3
+        assert np.all(regret >= (away.clip(0) / 2) ** k / area - 1e-15)
+        assert regret.sum(axis=0).min() >= (u / 4) ** k / area
+        f = -np.gradient(revenue / p, p, axis=1, edge_order=2)
+        assert f.min() > 0
+        assert np.allclose(integrate.trapezoid(f, p), 1)
+        chi = integrate.trapezoid((f[0] - f[1]) ** 2 / f[1], p)
+        found.append([chi / u ** (2 * k - 1), abs(np.diff(f) / 5e-5).max()])
+    evidence, lipschitz = np.transpose(found)
+    assert np.allclose(evidence, evidence[0], rtol=0.05, atol=0)
+    assert lipschitz.max() < 1.2 * lipschitz[0]
+
+
+def tilt(f, curve, p):
+    """Return the density f exp(curve), rescaled, and its revenue."""
+    below = integrate.cumulative_simpson(f * np.exp(curve), x=p, initial=0)
+    return f * np.exp(curve) / below[-1], p * (1 - below / below[-1])
+
+
+@pytest.mark.parametrize("k", [2, 3, 4.5])
+@pytest.mark.parametrize("theta", [-0.01, -1e-4, 1e-4, 0.01])
+def test_the_family_around_a_flat_peak(k, theta):
+    p, area = np.linspace(1, 10, 18_001), 5**k - 4**k
+    f, ramp = bound.Peak(k).pdf(p), np.maximum(p - 8, 0)
+    revenue = tilt(f, theta * ramp, p)[1]
+    t = integrate.simpson(f * np.expm1(theta * ramp), x=p)
+    stated = (bound.Peak(k).revenue(p) + t * p) / (1 + t)
+    assert np.allclose(revenue[p <= 8], stated[p <= 8], rtol=0, atol=1e-8)
+    m = np.sign(t) * (area * abs(t) / k) ** (1 / (k - 1))
+    assert p[revenue.argmax()] == pytest.approx(5 + m, abs=1e-3)
+    least = 2 ** (1 - k) * abs(p - 5 - m) ** k / (area * (1 + t))
+    assert np.all(revenue.max() - revenue >= least - 1e-8)
+
+
+def test_the_gap_between_tied_peaks_grows_with_the_tilt():
+    p, tie = np.linspace(1, 10, 9001), limits.town(np.array([limits.tie()]))
+    f, lower = tie.density(p[None])[0], p < 4.5
+    revenue = tie.revenue(p[None])[0]
+    peaks = [np.argmax(revenue * half) for half in (lower, ~lower)]
+    assert revenue[peaks[0]] == pytest.approx(revenue[peaks[1]], abs=1e-6)
+    low, high = (np.average(p[i:], weights=f[i:]) for i in peaks)
+    slope = revenue[peaks[0]] * (high - low)
+    for u in 1e-3, 1e-2:
+        pair = limits.town(limits.tie() + np.array([u, -u]))
+        for sign, stated in zip([1, -1], pair.density(p[None]), strict=True):
+            density, tilted = tilt(f, sign * u * p, p)
+            assert np.allclose(density, stated)
+            gap = tilted[~lower].max() - tilted[lower].max()
+            assert gap == pytest.approx(sign * slope * u, rel=0.03)
+        assert limits.summed_regret(pair) == pytest.approx(slope * u, rel=0.05)
+        assert limits.divergence(pair) <= 81 * u**2 / 2
+
+
+def test_an_error_near_a_tie_costs_its_square_or_the_gap():
+    """Both claims of the proposition on any peak, and the tie's part 3."""
+    truth = limits.town(np.array([limits.tie() + 1e-4]))
+    p, lower = bound.PRICES, bound.PRICES < 4.5
+    regret = truth.regret(p[None])[0]
+    gap, c = regret[lower].min(), np.inf
+    for half in lower, ~lower:
+        lost, top = regret[half] - regret[half].min(), regret[half].argmin()
+        c = min(
+            c,
+            np.min(
+                np.delete(lost, top)
+                / np.delete(p[half] - p[half][top], top) ** 2
+            ),
+        )
+    shapes = bound.random_shapes(np.random.default_rng(0), 25)
+    for size in 1e-6, 1e-4:
+        lost, y = bound.cost(truth, size * shapes), 10**2 * size
+        assert lost.max() <= y
+        assert lost.max() <= 10**2 / c * size**2 + min(y, y**4 / gap**3)
+    assert lost.max() >= 0.99 * gap > 10 * 10**2 / c * size**2
+    n = 1e4
+    area = integrate.quad(
+        lambda t: min(n**-0.5, n**-2 / t**3), 0, 9, points=[0.01]
+    )
+    assert 2 * area[0] == pytest.approx(3 / n, rel=1e-3)

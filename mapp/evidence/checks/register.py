@@ -7,6 +7,7 @@ from mapp.evidence.checks import (
     extensions,
     incentives,
     lower_bounds,
+    minimax,
     paper_markets,
     proposition_3,
     proposition_4,
@@ -27,18 +28,7 @@ THEORY = [
     *proposition_4.CLAIMS,
     *theorem_2.CLAIMS,
     *theorem_3.CLAIMS,
-    Claim(
-        "optimal-rates",
-        "The rates are optimal",
-        "paper",
-        "limits",
-        "No seller beats the rates of Theorems 1 and 2, logarithms aside.",
-        "In the worst case, over Lipschitz densities and over a smooth "
-        "family. The paper's argument has a gap, since Proposition 3 bounds "
-        "regret only from above; Le Cam's two points close it.",
-        "holds",
-        lower_bounds.measure,
-    ),
+    *lower_bounds.CLAIMS,
     Claim(
         "theorem-3-logarithm",
         "Theorem 3's logarithm",
@@ -122,6 +112,7 @@ CAVEATS = [
 ]
 
 OURS = [
+    *minimax.CLAIMS,
     *bayes.CLAIMS,
     *returning_market.CLAIMS,
     *extensions.CLAIMS,
