@@ -709,11 +709,11 @@ It should level off as $n$ grows, above the theorem's constant.
 # %% tags=["active-ipynb"]
 # shares = {}
 # for n in 3e4, 1e6, 1e8, 1e10:
-#     bumps, tilts = hardest(n, evidence=np.log(n / 5)).values()
+#     bumps, members = hardest(n, evidence=np.log(n / 5)).values()
 #     rate = np.log(n) / n
 #     shares[f"{n:,.0f}"] = (
 #         rare_regret(bumps, n) / rate ** (2 / 3),
-#         rare_regret(tilts, n) / rate,
+#         rare_regret(members, n) / rate,
 #     )
 # table(
 #     ["bidders n", "Lipschitz, over (log n/n)^⅔", "family, over log n/n"],
@@ -920,22 +920,21 @@ counts in narrow cells, which costs the same for any number of bidders.
 
 
 # %% tags=["active-ipynb"]
-# def near_the_tie(theta, bidders, rng, auctions=400):
-#     """Return the posted price's mean regret in rounds with this θ."""
-#     truth, edges = town(np.array([theta])), np.linspace(1, 10, 91)
-#     chances = abs(np.diff(truth.sold(edges[None])[0]))
-#     counts = rng.multinomial(bidders // 2, chances, (2, auctions))
-#     sold = counts[..., ::-1].cumsum(axis=2)[..., ::-1]
-#     posted = edges[(edges[:-1] * sold).argmax(axis=2)].max(axis=0)
-#     return truth.regret(posted[None]).mean()
+# def mean_regrets(rounds, bidders, rng, auctions=300):
+#     """Return the posted price's mean regret in each of some rounds."""
+#     edges = np.linspace(1, 10, 61)[None]
+#     chances = abs(np.diff(rounds.sold(edges)))
+#     size = 2, auctions, rounds.rounds
+#     counts = rng.multinomial(bidders // 2, chances, size)
+#     sold = counts[..., ::-1].cumsum(axis=3)[..., ::-1]
+#     posted = (edges[:, :-1] * sold).argmax(axis=3).max(axis=0)
+#     return np.take_along_axis(rounds.regret(edges), posted.T, 1).mean(axis=1)
 #
 #
 # rng = np.random.default_rng(2)
-# tilts = np.linspace(-0.06, 0.06, 61)
-# humps = {
-#     n: np.array([near_the_tie(tie() + t, n, rng) for t in tilts])
-#     for n in (1000, 4000, 16_000)
-# }
+# tilts = np.linspace(-0.06, 0.03, 46)
+# weeks = town(tie() + tilts)
+# humps = {n: mean_regrets(weeks, n, rng) for n in (1000, 4000, 16_000)}
 # either_side = town(tie() + np.array([-0.03, 0.03]))
 # numbered(4, figures.near_a_tie(either_side, tilts, humps))
 

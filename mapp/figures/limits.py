@@ -113,6 +113,7 @@ def near_a_tie(
         regrets.items(), styles, strict=True
     ):
         regret.plot(tilts, lost, dashes, color=colour, label=f"{n:,} bidders")
+    regret.set_ylim(0, 1.45 * max(map(np.max, regrets.values())))
     label(regret, "θ, less its value at the tie", "mean regret", "Near a tie")
     return captioned(
         figure,

@@ -243,9 +243,9 @@ CLAIMS = [
         "The rates at flat and tied peaks",
         "ours",
         "limits",
-        "At a peak of order k, mean regret falls like n^(−k/(2k−1)) with KDE "
-        "and like n^(−k/(2k−2)) with RDE. Near a tie between two peaks it "
-        "falls like n^(−1/2) with either.",
+        "At a peak of order k, mean regret falls like n^(−α), where α is "
+        "k/(2k − 1) with KDE and k/(2k − 2) with RDE. Near a tie between two "
+        "peaks, α is 1/2 with either.",
         "A bandwidth of order n^(−1/3), and a family that RDE knows. Each "
         "slope must be neither shallower nor steeper.",
         "holds",
