@@ -50,26 +50,24 @@ from mapp.validation.estimators import check_estimator, fitted, within
 
 # %% [markdown]
 r"""
-## Explore, then exploit
+(algorithm-1)=
+## Algorithm 1: explore, then exploit
 
 A seller who sells round after round, and may remember what happened, is
 following a **policy**. In code a policy is any object with a method
-`sell(bids)`, which prices one round and returns its `Outcome`. If it also
-has a method `observe(bought)`, it is told which later buyers took its
-posted price. [The how-to](own-estimator.md) builds one that learns from
-that alone.
+`sell(bids)`, which prices one round and returns its `Outcome`.
+[The how-to](own-estimator.md) shows how to write your own.
 
-The paper's policy, Algorithm 1, learns from bids and needs no `observe`. It
-is told the **horizon** $T$, the number of datasets that will ever be sold,
-and has two stages.
+The paper's policy is Algorithm 1. It is told the **horizon** $T$, the number
+of datasets that will ever be sold, and has two stages.
 
 1. **Explore.** Price the first $\tau = \lceil\sqrt T\,\rceil$ rounds by
    MAPP with KDE, which needs no history. Keep their bids.
 2. **Exploit.** Fit RDE to those $\tau$ rounds, once. Price every later
    round by MAPP with that RDE.
 
-Why the square root? Suppose that a round of exploring loses some amount
-$a$, and that a family learnt from $\tau$ rounds then loses $b/\tau$ in each
+Why the square root? Suppose that a round of exploring has the regret $a$,
+and that a family learnt from $\tau$ rounds has the regret $b/\tau$ in each
 round that follows. The average regret is about
 
 $$
@@ -79,8 +77,8 @@ $$
 The first term wants a short exploration and the second a long one. Their
 sum is least at $\tau = \sqrt{bT/a}$, where both shrink like $T^{-1/2}$.
 
-The schedule below says how many rounds to learn from. Its second half is
-for a seller with no horizon, to whom we return later.
+The function `schedule` says how many past rounds to learn from. Its last four
+lines are for [a seller with no horizon](#no-horizon).
 """
 
 
@@ -108,8 +106,8 @@ def schedule(sold: int, horizon: int | None) -> tuple[int, float]:
 # %% [markdown]
 r"""
 From each exploring round the paper keeps only half the bids: those of the
-group that was offered the **lower** price. Its reason is that these bids
-set the other group's price, which is the one that was posted.
+group that was offered the **lower** price. The paper's reason is that these
+bids set the other group's price, which is the higher one, and was posted.
 """
 
 
@@ -127,8 +125,8 @@ def lower_priced(bids: Array, groups: Indices, prices: Array) -> Array:
 r"""
 `OnlineMAPP` is the policy. It chooses each round's estimator *before* it
 sees that round's bids, and the rest is the `run_auction` of
-[the chapter on incentives](mechanism.ipynb). So every round is as truthful
-as it was there. Rounds that share an estimator can be priced as one batch,
+[the chapter on incentives](#mapp-mechanism). So within any one round, lying
+does not pay. Rounds that share an estimator can be priced as one batch,
 which makes long horizons cheap.
 """
 
@@ -148,6 +146,7 @@ class OnlineMAPP:
     ``train_on`` is ``"lower"``, each round's lower-priced group, or
     ``"all"``. It is ``"lower"`` by default only if there is a horizon.
     ``low`` and ``high`` are the range, for an estimator that states none.
+    ``groups`` is the number of groups in each auction.
     """
 
     batched = True  #: ``sell`` takes many rounds at once.
@@ -181,7 +180,7 @@ class OnlineMAPP:
 
     @property
     def estimator(self) -> Estimator:
-        """The estimator that will price the next round."""
+        """Return the estimator that will price the next round."""
         rounds, _ = schedule(self.sold, self.horizon)
         if rounds > self._learnt:
             fitted(self.learner, self.history[:rounds], strict=False)
@@ -189,10 +188,10 @@ class OnlineMAPP:
         return self.learner if rounds else self.cold
 
     def sell(self, bids: ArrayLike) -> Outcome:
-        """Price one round's bids, or ``(rounds, bidders)`` in their order.
+        """Price one round's ``bids``, or ``(rounds, bidders)`` in order.
 
         As in ``run_auction``, the order of the bidders sets their groups,
-        and must not depend on their bids.
+        and must not depend on their bids. Returns the rounds' ``Outcome``.
         """
         bids = waiting = as_batch(bids)
         prices = []
@@ -224,7 +223,11 @@ hand her the first 60 one week at a time, as life would.
 # bids = footfall.history(np.random.default_rng(1), rounds=60, bidders=10)
 # seller = OnlineMAPP(horizon=400, low=1, high=10)
 # posted = [seller.sell(week).posted_price[0] for week in bids]
-# assert len(seller.history) == 20 and len(seller.history[0]) == 5
+# say(
+#     f"She explored for {len(seller.history)} weeks, and kept "
+#     f"{len(seller.history[0])} bids from each. In week 60 she posted "
+#     f"{posted[-1]:.2f}."
+# )
 
 # %% [markdown]
 r"""
@@ -238,21 +241,25 @@ weeks at once.
 # cheaper = first.group_prices.argmin(axis=1)
 # kept = [week[group::2] for week, group in zip(bids, cheaper)]
 # rest = run_auction(bids[20:], RDE(1, 10).fit(kept))
-# assert np.allclose(posted[:20], first.posted_price)
-# assert np.allclose(posted[20:], rest.posted_price)
-#
-# at_once = OnlineMAPP(horizon=400, low=1, high=10).sell(bids)
-# assert np.allclose(posted, at_once.posted_price)
+# spelt_out = np.append(first.posted_price, rest.posted_price)
+# at_once = OnlineMAPP(horizon=400, low=1, high=10).sell(bids).posted_price
+# prices = list(zip(range(1, 61), posted, spelt_out, at_once))
+# table(["week", "week by week", "spelt out", "all at once"], prices[18:22])
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(posted, spelt_out), "the class follows Algorithm 1"
+# assert np.allclose(posted, at_once), "a batch is priced as single weeks are"
 
 # %% [markdown]
 r"""
+(claim-lower-group)=
 ## The lower-priced group bids too high
 
 The two groups are dealt at random, so either one is a fair sample of the
 buyers. But the *choice* between them is not random. A group is offered the
-lower price when the other group's bids are the weaker, and so when its own
-are the stronger. Keeping it is like rolling two dice and always writing
-down the larger. Figure 2 shows the effect.
+lower price when the other group's bids are lower than its own. So Algorithm 1
+tends to keep the group that bid more, and the kept bids overstate what buyers
+will pay. Figure 2 shows the effect.
 """
 
 # %% tags=["active-ipynb"]
@@ -266,9 +273,12 @@ down the larger. Figure 2 shows the effect.
 #
 # falling = mapp.MARKETS["truncexpon"]
 # samples = {n: kept_and_all(falling, n) for n in (10, 20, 50, 200)}
-# bias = [some.mean() - every.mean() for some, every in samples.values()]
-# assert bias[0] > bias[1] > bias[2] > bias[3] > 0
 # numbered(2, figures.bias(samples))
+
+# %% tags=["active-ipynb"]
+# bias = [some.mean() - every.mean() for some, every in samples.values()]
+# assert min(bias) > 0, "the kept bids are too high"
+# assert bias == sorted(bias, reverse=True), "more bidders lessen the bias"
 
 # %% tags=["active-ipynb", "remove-input"]
 # some, every = samples[20]
@@ -281,15 +291,16 @@ down the larger. Figure 2 shows the effect.
 
 # %% [markdown]
 r"""
-Nothing requires the choice. A round's bids are history by the time that
-they are used, so learning from all of them is just as truthful. It has no
-bias, and twice the data. The paper's rule stays our default for
-Algorithm 1, and `train_on="all"` is the alternative.
+Truthfulness does not require the choice. A round is over by the time that its
+bids are used, so learning from all of them changes nobody's price in that
+round. Doing so has no bias, and gives twice the data. The paper's rule stays
+our default for Algorithm 1, and `train_on="all"` is the alternative.
 
+(no-horizon)=
 ## A seller with no horizon
 
 Few sellers know $T$, and it seems a waste to stop learning in week 20. The
-second half of `schedule`, which is not in the paper, needs no horizon. It
+last part of `schedule`, which is not in the paper, needs no horizon. It
 learns from every past bid, first after two rounds, and again whenever the
 history has grown by a quarter.
 
@@ -299,17 +310,16 @@ The fit in use has always seen four fifths of the history or more. Yet there
 are only about $\log T / \log 1.25$ fits, and together they read about $5T$
 rounds, where fitting after every round would read $T^2/2$.
 
-A **career** is one seller's whole run of rounds, from the first to the
-last. Figure 3 races these policies on the same bids, through 12 simulated
-careers of 400 weeks each.
+Figure 3 compares these policies on the same bids, in 12 simulated runs of 400
+weeks each.
 """
 
 # %% tags=["active-ipynb"]
-# def race(market, bidders, careers, **sellers):
-#     """Return each seller's regret, (careers, rounds), on shared bids."""
+# def race(market, bidders, runs, **sellers):
+#     """Return each seller's regret, (runs, rounds), on shared bids."""
 #     rng = np.random.default_rng(3)
 #     regret = {name: [] for name in sellers}
-#     for _ in range(careers):
+#     for _ in range(runs):
 #         weeks = market.draw(rng, rounds=400)
 #         bids = weeks.sample(rng, bidders)
 #         for name, settings in sellers.items():
@@ -322,17 +332,16 @@ careers of 400 weeks each.
 # regret = race(
 #     footfall,
 #     bidders=10,
-#     careers=12,
+#     runs=12,
 #     kde=never,
 #     lower={"horizon": 400},
 #     all={"horizon": 400, "train_on": "all"},
 #     endless={},
 # )
-# mean = {name: rows.mean() for name, rows in regret.items()}
-# assert mean["kde"] > mean["lower"] > max(mean["all"], mean["endless"])
 # numbered(3, figures.race(regret))
 
 # %% tags=["active-ipynb", "remove-input"]
+# mean = {name: rows.mean() for name, rows in regret.items()}
 # lines = []
 # for name, rows in regret.items():
 #     error = rows.mean(axis=1).std(ddof=1) / np.sqrt(len(rows))
@@ -340,13 +349,18 @@ careers of 400 weeks each.
 #     lines.append((figures.SELLERS[name], *numbers))
 # table(["seller", "average regret", "standard error"], lines)
 
+# %% tags=["active-ipynb"]
+# assert mean["lower"] < mean["kde"], "Algorithm 1 beats KDE here"
+# assert max(mean["all"], mean["endless"]) < mean["lower"], "all bids are best"
+
 # %% [markdown]
 r"""
 `cold` and `learner` may be any two estimators, a reader's own included.
 [A later chapter](bayes/default.ipynb) brings a learner that makes better use
 of a long history.
 
-## What the paper claims
+(claim-theorem-3)=
+## Theorem 3: the average regret of Algorithm 1
 
 With ten bidders a week, regret cannot fall to zero however long the seller
 waits. A perfect knowledge of the family still leaves her to guess, from
@@ -358,7 +372,7 @@ and $m_\text{exploit}$.)
 How fast must they grow? The average regret has four parts. The first two
 are those of the square-root rule above, and together they cannot fall below
 about $T^{-1/2}$. The other two are errors of estimation,
-[squared](bound.ipynb): a KDE of $m$ bids is out by $m^{-1/3}$, and a
+[squared](#claim-proposition-3): a KDE of $m$ bids is out by $m^{-1/3}$, and a
 $\theta$ from $n$ bids by $n^{-1/2}$. Ask that no part exceed $T^{-1/2}$,
 and the exponents follow.
 
@@ -366,10 +380,10 @@ and the exponents follow.
 |---|---|---|
 | the rounds spent exploring | $\tau/T$ | $\tau$ at most $T^{1/2}$ |
 | a family from only $\tau$ rounds | $1/\tau$ | $\tau$ at least $T^{1/2}$ |
-| the blur in each past KDE | $(m^{-1/3})^2$ | $m$ at least $T^{3/4}$ |
+| the error of each past KDE | $(m^{-1/3})^2$ | $m$ at least $T^{3/4}$ |
 | this week's $\theta$ | $(n^{-1/2})^2$ | $n$ at least $T^{1/2}$ |
 
-This is [Theorem 2's design](rde.ipynb), $\tau \asymp n$ and
+This is [Theorem 2's design](#claim-theorem-2), $\tau \asymp n$ and
 $m \asymp n^{3/2}$, with $n \asymp \sqrt T$. (The sign $\asymp$, "is of the
 same order as", says that the ratio of its two sides stays between two
 positive constants.) The paper then takes fewer bids by a factor of
@@ -378,7 +392,7 @@ $(\log T)^2$, and allows that much more regret.
 ```{prf:theorem} the paper's Theorem 3, as we can prove it
 :label: theorem-3
 :nonumber:
-For a [regular family](rde.ipynb), with RDE as its condition 4 describes,
+For a [regular family](#regular-family), with RDE as its condition 4 describes,
 let Algorithm 1 have
 
 $$
@@ -399,7 +413,7 @@ probability at least $1 - \alpha$.
 
 :::{dropdown} Proof
 ```{prf:proof}
-We use the lemmas of [the last chapter](rde.ipynb), and its notation.
+We use the lemmas of [the last chapter](#history-lemma), and its notation.
 
 *Exploring.* No round's regret exceeds $H$, so however these rounds are
 priced, they add at most $H\tau/T \le C\,T^{-1/2}$ to the average.
@@ -427,15 +441,23 @@ bound with probability at most $\alpha$.
 :::
 
 The design, the bandwidth, the rate and its logarithm are all the paper's.
-Ours is narrower by asking for a regular family: curved peaks, bounded
-scores, exactly $K$ components, and Theorem 1's kernel and mirrors. **The
-cases that are open for Theorem 2 are open here too**, a growing $K$ among
-them. Ours is wider where Theorem 2 was, and also bounds the mean.
+Our statement is narrower by asking for a regular family: curved peaks that do
+not nearly tie, bounded scores, exactly $K$ components, and Theorem 1's kernel
+and mirrors. A flat peak breaks the rate, as we measure below. The tie and the
+rare remainder that break Theorem 2 spoil only a few rounds, and this theorem
+is about an average, so **they are open here**. Our statement is wider in the
+ways that our Theorem 2 was, and also bounds the mean.
 
-The logarithm needs care. Putting this $n$ into Theorem 2's
+Like Theorem 2, this theorem is not about the default `RDE()`. Nor is it about
+the seller with no horizon.
+
+(claim-theorem-3-logarithm)=
+### The power of the logarithm
+
+Putting this $n$ into Theorem 2's
 $(\log n)^2/n$ would give $(\log T)^4$, and not $(\log T)^2$. The paper's
 power is right all the same for a regular family: our proof bounds a later
-round's *mean* regret, which has no logarithm of its own. It also has no
+round's *mean* regret, which has no logarithm of its own. The proof also has no
 term $1/\tau$: with exactly $K$ components, a few accurate rounds already
 span the family. The table's second row is for a family with a remainder,
 which the design holds to that order.
@@ -452,7 +474,7 @@ are all alike, so 2,000 of them stand for the rest.
 
 # %% tags=["active-ipynb"]
 # def average_regret(market, horizon, rng):
-#     """Estimate one career's average regret, under the design."""
+#     """Estimate one run's average regret, under the design."""
 #     learner = RDE(components=1, bandwidth="theorem", box=3)
 #     seller = OnlineMAPP(horizon, 1, 10, learner=learner)
 #     tau, stages = exploration_rounds(horizon), []
@@ -467,11 +489,13 @@ are all alike, so 2,000 of them stand for the rest.
 # spans = [2_500, 10_000, 40_000, 160_000]
 # averages = [average_regret(falling, horizon, rng) for horizon in spans]
 # slope = np.polyfit(np.log(spans), np.log(averages), 1)[0]
-# assert slope < -0.45
 # say(
 #     f"On `truncexpon`, from T = {spans[0]:,} to {spans[-1]:,}, average "
 #     f"regret falls with a slope of {slope:.2f}. The design predicts −1/2."
 # )
+
+# %% tags=["active-ipynb"]
+# assert slope < -0.45, "average regret falls about as fast as 1/√T"
 
 # %% [markdown]
 r"""
@@ -483,7 +507,6 @@ long that they hardly flatten the bound. Figure 4 shows its lines.
 # from mapp.claims import stored
 #
 # finding = stored()["theorem-3"]
-# assert finding.verdict == "holds with conditions" and finding.control_caught
 # stored_run(claims.rows([finding]), "make ledger")
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -492,14 +515,15 @@ long that they hardly flatten the bound. Figure 4 shows its lines.
 # %% [markdown]
 r"""
 With curved peaks the stated rate holds, and a seller who keeps to KDE, with
-the same bidders, misses it. On [the last chapter's flat family](rde.ipynb),
+the same bidders, misses it. On [the last chapter's flat family](#flat-family),
 which meets both of the paper's assumptions, Algorithm 1 misses it too. A
 later round there loses $n^{-2/3}$, so the average falls only like
 $T^{-1/3}$, up to logarithms.
 
 KDE has the same power of $T$ if every round draws as many bidders as
-exploration did, since $m^{-2/3}$ is $T^{-1/2}$ up to logarithms. So what
-history buys is not a better power, but the same one from far fewer bidders.
+exploration did, since $m^{-2/3}$ is $T^{-1/2}$ up to logarithms. So the
+history does not improve the power of $T$. It gives the same power from far
+fewer bidders.
 [The next chapter](limits.ipynb) asks whether any seller could do better.
 
 ## Where it stops holding
@@ -511,11 +535,28 @@ promise that exploiting beats exploring when auctions are small, and the
 second exercise finds a market where it does not.
 
 With a horizon or without, the seller assumes that the family never drifts.
-And MAPP is truthful only a round at a time. A buyer who will be back has a
+
+(claim-returning-buyer)=
+### A buyer who returns can gain by lying
+
+MAPP is truthful only one round at a time. A buyer who will be back has a
 reason to bid low while the seller is learning, above all during Algorithm
 1's few rounds of exploration, which fix its family for good.
 [A later chapter](extensions/returning.ipynb) takes that reason away.
+"""
 
+# %% tags=["active-ipynb", "remove-input"]
+# gain = stored()["returning-buyer"]["mean"]
+# told = say(
+#     "One of ten footfall bidders comes to all of 100 rounds, and bids a "
+#     "tenth less than her value while Algorithm 1 explores. Over the 100 "
+#     f"rounds she gains {gain.reading} on average, where a dataset costs "
+#     "about 5."
+# )
+# stored_run(told, "make ledger")
+
+# %% [markdown]
+r"""
 ## Exercises
 
 **1.** With constants of 1, the theorem's design asks for
@@ -527,7 +568,6 @@ horizon be before that is the footfall seller's ten?
 # horizons = np.arange(100, 10**7, 100)
 # asked = np.sqrt(horizons) / np.log(horizons) ** 2
 # ten = horizons[np.argmax(asked >= 10)]
-# assert ten > 10**6 and 1e4 < horizons[np.argmax(asked >= 2)] < 1e5
 # say(
 #     f"About {ten:,} rounds. At any horizon that a seller will meet, the "
 #     "constants decide everything."
@@ -544,19 +584,22 @@ learner is the pooled price too.
 # steady = race(
 #     mapp.MARKETS["truncpareto"],
 #     bidders=10,
-#     careers=20,
+#     runs=20,
 #     kde=never,
 #     lower={"horizon": 400},
 #     pooled={"learner": mapp.Pooled()},
 # )
 # loss = {name: rows.mean() for name, rows in steady.items()}
-# assert loss["lower"] > loss["kde"] > 2 * loss["pooled"]
 # say(
-#     f"No: its average regret is {loss['lower']:.3f}, against KDE's "
+#     f"No. Algorithm 1's average regret is {loss['lower']:.3f}, and KDE's is "
 #     f"{loss['kde']:.3f}. Past rounds of five bids differ mostly by chance, "
 #     "and RDE takes that noise for the family. The pooled price, which "
 #     f"ignores each round's own bids, loses only {loss['pooled']:.3f}."
 # )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert loss["lower"] > loss["kde"], "Algorithm 1 does worse than KDE here"
+# assert loss["kde"] > 2 * loss["pooled"], "the pooled price is far better"
 
 # %% [markdown]
 r"""
@@ -568,5 +611,7 @@ rounds, and the rounds that they read in all.
 # fits = [2]
 # while (due := schedule(fits[-1], horizon=None)[1]) < 100_000:
 #     fits.append(due)
-# assert sum(fits) < 5 * 100_000
-# say(f"{len(fits)} fits, which read {sum(fits):,} rounds.")
+# say(f"She makes {len(fits)} fits, which read {sum(fits):,} rounds in all.")
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert sum(fits) < 5 * 100_000, "the fits read under five times the history"

@@ -3,9 +3,10 @@ r"""
 # RDE: learning the family from past rounds
 
 The footfall seller has now sold 200 datasets, and a KDE forgets them all
-each Monday. Yet every week's demand had much the same shape: some weeks
-dearer, some more spread out. If she knew the few ways in which weeks
-differ, five bids might be enough to say which kind of week this is.
+each Monday. Yet every week's demand had much the same shape: values were
+higher in some weeks, and more spread out in others. If she knew the few ways
+in which weeks differ, five bids might be enough to say which kind of week this
+is.
 
 That is **repeated density estimation** (RDE) {cite:p}`qiu2022`. You will
 learn
@@ -30,9 +31,12 @@ Every market in this chapter is simulated.
 
 # %% [markdown]
 r"""
-The weeks in Figure 1 are all different, but their logarithms differ mostly
-by a **tilt**: one end is raised and the other lowered. One number, the size
-of that tilt, says most of what there is to say about a week.
+The weeks in Figure 1 are all different, but their log-densities differ mostly
+in one way: one end is raised and the other lowered. That is, a week's density
+is roughly a typical density times $e^{\theta\varphi(v)}$, for one rising curve
+$\varphi$ and a number $\theta$ of the week's own. Such a change is called an
+**exponential tilt**. To price a new week, the seller then needs only its
+$\theta$.
 """
 
 # %% tags=["hide-input"]
@@ -53,11 +57,11 @@ from mapp.validation.errors import InputError
 
 # %% [markdown]
 r"""
-## One component, by hand
+## A worked example with one component
 
-Shrink the problem until it fits on the back of an envelope. A bid is low,
-middling or high, and there are three past weeks. Take the logarithm of each
-week's three shares, and subtract their average.
+Start with the smallest case. A bid is low, middling or high, and there are
+three past weeks. Take the logarithm of each week's three shares of bids, and
+subtract the average of those three logarithms.
 
 | week | shares | centred logarithms |
 |---|---|---|
@@ -101,11 +105,15 @@ and answer $0.69$: as dear as the dearest week so far.
 That is all of RDE. The rest of the code does the same with 64 cells in
 place of three, several components, and many auctions at once.
 
-## From past rounds to a family
+(fpca)=
+## FPCA: from past rounds to a family
 
-Start with a KDE $\tilde f^{(t)}$ for each of the $\tau$ past rounds. They
-share one bandwidth, the median of their own, so that rounds of different
-sizes are blurred alike. Densities are awkward to add and subtract, since
+Values lie in a range $[1, H]$, and a **round** is the sale of one dataset.
+Start with a KDE $\tilde f^{(t)}$ for each of the $\tau$ past rounds. The KDEs
+share one bandwidth, the median of the rounds' own bandwidths, so that rounds
+of different sizes are blurred alike.
+
+Densities are awkward to add and subtract, since
 they must stay positive and keep an area of 1. Their **centred logarithms**
 have no such limits:
 
@@ -115,8 +123,8 @@ $$
 $$
 
 Far from every bid a KDE is almost zero, and its logarithm is huge and
-meaningless. A lower limit on the density keeps those stretches from
-drowning out the rest.
+meaningless. So we raise each density to at least a thousandth of the uniform
+density, lest those stretches outweigh the rest.
 """
 
 
@@ -190,22 +198,30 @@ def fpca(curves: Array, most: int) -> Family:
 
 # %% [markdown]
 r"""
-On the envelope's three weeks, the code must find our one component, and
+On the worked example's three weeks, the code must find our one component, and
 give each week back from its score. (It rescales the component to a mean
 square of 1, and the scores to match, so we compare their product.)
 """
 
 # %% tags=["active-ipynb"]
 # past = np.array([[4, 2, 1], [7 / 3, 7 / 3, 7 / 3], [1, 2, 4]]) / 7
-# envelope = fpca(centred_logs(past), most=3)
-# assert len(envelope.components) == 1
-# by_hand = np.outer([-np.log(2), 0, np.log(2)], [-1, 0, 1])
-# assert np.allclose(envelope.scores @ envelope.components, by_hand)
-# assert np.allclose(envelope.shares(envelope.scores), past)
+# example = fpca(centred_logs(past), most=3)
+# rebuilt = example.scores @ example.components
+# table(
+#     ["week", "low", "middling", "high"],
+#     zip(["cheap", "ordinary", "dear"], *rebuilt.round(2).T + 0),
+# )
+
+# %% tags=["active-ipynb"]
+# worked_out = np.outer([-np.log(2), 0, np.log(2)], [-1, 0, 1])
+# assert len(example.components) == 1, "the example has one component"
+# assert np.allclose(rebuilt, worked_out), "these are the centred logarithms"
+# assert np.allclose(example.shares(example.scores), past), "weeks come back"
 
 # %% [markdown]
 r"""
-## Which member is this week?
+(rde-likelihood)=
+## Fitting the family to new bids
 
 The log-likelihood of $n$ new bids is, apart from a constant (equation 7),
 
@@ -214,9 +230,10 @@ $$
 $$
 
 The bids enter only through $K$ totals, one for each component. The gradient
-of $B$ is the mean of $\varphi$ under $f(\cdot \mid \theta)$, which gives
-the envelope's rule. Its Hessian is the covariance of $\varphi$, so $\ell$
-is concave. It has at most one peak, the **maximum likelihood estimate**
+of $B$ is the mean of $\varphi$ under $f(\cdot \mid \theta)$. So, as in the
+example, $\ell$ is level where that mean equals the bids' average of
+$\varphi$. The Hessian of $B$ is the covariance of $\varphi$, so $\ell$ is
+concave. It has at most one peak, the **maximum likelihood estimate**
 (MLE), and a few steps of Newton's method reach it.
 
 Each step needs three sums over the cells, all weighted by the density: of
@@ -266,24 +283,28 @@ class Likelihood:
 
 # %% [markdown]
 r"""
-As on the envelope, a few bids may give no peak. So each $\theta_k$ is kept
-between the least and the greatest of the past rounds' scores on $\varphi_k$.
-These limits make a **box**, which the setting `box` stretches by a factor. The
-paper's main text mentions no box. Its authors' code has one twice as wide as
-our default, and `box=2` gives theirs.
+(rde-box)=
+### The box, the MAP estimate and AIC
+
+As in the example, the likelihood of a few bids may have no peak. So each
+$\theta_k$ is kept between the least and the greatest of the past rounds'
+scores on $\varphi_k$. These limits make a **box**, which the setting `box`
+stretches by a factor. The paper's main text mentions no box. Its authors' code
+has one twice as wide as our default, and `box=2` gives theirs.
 
 A softer way, from {cite:t}`qiu2022`, is a normal prior on $\theta$ with the
 scores' variances. The posterior's peak is the **MAP** (maximum a
 posteriori) estimate. It gets a box three times as large, only to keep the
 arithmetic finite.
 
-How many components? Each one fits the bids better, and adds noise. Akaike's
-criterion, $\text{AIC} = 2K - 2\ell$, charges for each, and we add them for
-as long as it falls. That is, a component must raise $\ell$ by more than 1.
+It remains to choose the number of components, $K$. Each further component
+fits the bids better, and adds noise. Akaike's information criterion,
+$\text{AIC} = 2K - 2\ell$, weighs the two, and we add components for as long
+as **AIC** falls. That is, a component must raise $\ell$ by more than 1.
 
 Below, `maximise` takes Newton's steps within the box, and `by_aic` calls it
 with one component, then two, and so on. `first_guess` only saves steps: it
-solves the envelope's rule roughly, from a table.
+finds the peak for one component roughly, from a table.
 """
 
 
@@ -348,21 +369,24 @@ def by_aic(
 
 # %% [markdown]
 r"""
-Here are the envelope's two auctions again: the mixed bids, and the five
+Here are the worked example's two auctions again: the mixed bids, and the five
 high ones.
 """
 
 # %% tags=["active-ipynb"]
 # today = np.array([[1.0, 2, 2], [0, 0, 5]])
-# totals = today @ envelope.components.T
-# answer = envelope.shares(by_aic(envelope, totals, today.sum(axis=1), False))
-# x = (1 + np.sqrt(97)) / 8
-# assert np.allclose(answer[0] / answer[0, 1], [1 / x, 1, x], atol=1e-3)
-# assert np.allclose(answer[1], [1 / 7, 2 / 7, 4 / 7])
+# totals = today @ example.components.T
+# answer = example.shares(by_aic(example, totals, today.sum(axis=1), False))
 # table(
 #     ["bids", "share low", "share middling", "share high"],
 #     [("1, 2, 2", *answer[0]), ("0, 0, 5", *answer[1])],
 # )
+
+# %% tags=["active-ipynb"]
+# x = (1 + np.sqrt(97)) / 8
+# mixed = np.array([1 / x, 1, x]) / (1 / x + 1 + x)
+# assert np.allclose(answer[0], mixed, atol=1e-3), "θ is 0.30, as worked out"
+# assert np.allclose(answer[1], past[2]), "five high bids give the dear week"
 
 # %% [markdown]
 r"""
@@ -381,11 +405,12 @@ WIDEST = 20  # of boxes: beyond it, exp(θ · φ) may overflow
 class RDE(Estimator):
     """Repeated density estimation: a family of densities from the history.
 
+    ``low`` and ``high`` are the range of values, where it is known.
     ``components`` is K, or ``"aic"`` to choose it for each auction, up to
     ten. ``estimate`` is ``"mle"``, the paper's, or ``"map"``. θ is kept
     within ``box`` times the range of the past rounds' scores; the paper's
-    authors take 2. The other settings are those of the KDE that smooths
-    each past round.
+    authors take 2. ``bandwidth``, ``kernel``, ``scale`` and ``cells`` are
+    the settings of the ``KDE`` that smooths each past round.
     """
 
     components: int | str = "aic"
@@ -418,13 +443,20 @@ class RDE(Estimator):
         )
 
     def fit(self, history: History) -> Self:
+        """Learn the family from ``history``, a list of each round's bids.
+
+        Returns the estimator itself.
+        """
         bids, rounds = flatten(history)
         grid = self.smoother().grid_for(self.clip(bids)[None])
         cell = grid.locate(bids[None])[0]
         return self.fit_counts(grid, tally(cell, self.cells, rounds))
 
     def fit_counts(self, grid: Grid, counts: Array) -> Self:
-        """Learn from past rounds that are binned, ``(rounds, cells)``."""
+        """Learn from ``(rounds, cells)`` ``counts`` of bids on a ``grid``.
+
+        Returns the estimator itself.
+        """
         width = np.median(self.smoother().width(grid, counts), keepdims=True)
         curves = centred_logs(smooth(counts, width, self.kernel))
         most = 10 if self.components == "aic" else int(self.components)
@@ -432,7 +464,7 @@ class RDE(Estimator):
         return self
 
     def theta(self, counts: Array) -> Array:
-        """Return the fitted θ for binned bids, ``(auctions, K)``."""
+        """Return θ, ``(auctions, K)``, for ``counts`` of bids in cells."""
         check_fitted(self, "family")
         totals, n = counts @ self.family.components.T, row_sums(counts)
         start, prior = np.zeros_like(totals[:1]), self.estimate == "map"
@@ -443,10 +475,11 @@ class RDE(Estimator):
         return maximise(self.family, totals, n, start, prior, self.box)[0]
 
     def shares(self, counts: Array) -> Array:
-        """Return each cell's estimated probability."""
+        """Return each cell's probability, given ``counts`` of bids."""
         return self.family.shares(self.theta(counts))
 
     def demand(self, bids: Array) -> Demand:
+        """Return a curve for each row of ``(auctions, bidders)`` ``bids``."""
         check_fitted(self, "family")
         return demand_on(self.grid, self.shares(self.grid.count(bids)))
 
@@ -472,8 +505,10 @@ MLEs of some new weeks, each from only five bids.
 # five = footfall.history(np.random.default_rng(1), rounds=200, bidders=5)
 # guesses = plane.theta(plane.grid.count(five))
 # least, most = plane.family.scores.min(0), plane.family.scores.max(0)
-# assert np.all((least <= guesses) & (guesses <= most))
 # numbered(3, figures.box(plane.family.scores, guesses))
+
+# %% tags=["active-ipynb"]
+# assert np.all((least <= guesses) & (guesses <= most)), "θ stays in its box"
 
 # %% [markdown]
 r"""
@@ -494,7 +529,11 @@ find the same $\theta$ as our Newton steps.
 #
 #
 # scipys = optimize.minimize(loss, np.zeros(2), bounds=np.c_[least, most]).x
-# assert np.allclose(plane.theta(binned)[0], scipys, atol=0.01)
+# ours = plane.theta(binned)[0]
+# table(["optimiser", "θ₁", "θ₂"], [("ours", *ours), ("SciPy's", *scipys)])
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(ours, scipys, atol=0.01), "both find the same θ"
 
 # %% [markdown]
 r"""
@@ -511,32 +550,31 @@ that they span, and little else.
 #
 # found = RDE().fit_counts(Grid.linear(1, 10, 64), 1.0 * rounds).family
 # angles = linalg.subspace_angles(found.components[:2].T, planted.T)
-# variances = found.scores.var(axis=0)
-# assert np.degrees(angles).max() < 3
-# assert variances[:2].sum() > 0.99 * variances.sum()
+# angle, variances = np.degrees(angles).max(), found.scores.var(axis=0)
+# share = variances[:2].sum() / variances.sum()
+# say(
+#     f"The first two components span a plane {angle:.1f}° from the planted "
+#     f"one, and hold {share:.1%} of the variance."
+# )
+
+# %% tags=["active-ipynb"]
+# assert angle < 3 and share > 0.99, "FPCA finds the planted plane"
 
 # %% [markdown]
 r"""
-## What the paper claims
+(claim-theorem-2)=
+## Theorem 2: the regret of RDE
 
 A KDE must learn a whole curve from this week's bids. RDE must learn only
-$K$ numbers, and numbers can be learnt with an error of $n^{-1/2}$. Its
-square, the regret, is then of order $1/n$, if the family itself is known as
-well as that.
+$K$ numbers, and numbers can be learnt with an error of $n^{-1/2}$. Regret is
+the square of the error, and so is of order $1/n$, provided that the family
+itself has been learnt with an error of $n^{-1/2}$.
 
-The paper's **design** (equations 9 and 10) sees to it. The history has
-$\tau \asymp n$ rounds, so that averages over rounds are out by $n^{-1/2}$.
-Each has $m \asymp n^{3/2}$ bids, so that its KDE's error, $m^{-1/3}$, is
-$n^{-1/2}$ too. (As [before](kde.ipynb), $\asymp$ means "of the same
-order".)
-
-[Assumption 1](valuations.ipynb) asked for positive, Lipschitz densities
-from one family. **Assumption 2** asks more of that family. Every density
-has a continuous slope that stays away from zero, and so do the first $K$
-components. The variances of their scores are well apart, and the other
-components are negligible. Read to the letter, this allows only $K = 1$: two
-curves that average 0 and never turn cannot be orthogonal (Chebyshev's
-integral inequality). But equation 10 lets $K$ grow, so we allow any $K$.
+The paper's **design** (equations 9 and 10) makes the history large enough for
+that. It has $\tau \asymp n$ rounds, so that averages over rounds are out by
+$n^{-1/2}$. Each round has $m \asymp n^{3/2}$ bids, so that its KDE's error,
+$m^{-1/3}$, is $n^{-1/2}$ too. (As [before](#bandwidth), $\asymp$ means "of the
+same order".)
 
 ```{prf:theorem} the paper's Theorem 2, as stated
 :label: theorem-2
@@ -548,8 +586,38 @@ with probability at least $1 - 1/n$ the regret in a new round of $n$ bids is
 at most $C\,(\log n)^2/n$.
 ```
 
-Like Theorem 1, this needs a curved peak, and we shall see it fail without
-one. Here are the conditions under which we can prove it.
+(assumption-2)=
+### Assumption 2: the shape of the family
+
+[Assumption 1](#assumption-1) asked for positive, Lipschitz densities from one
+family. **Assumption 2** asks more of that family. Every density has a
+continuous slope that stays away from zero, and so do the first $K$
+components. The variances of their scores are well apart, and the other
+components, the **remainder**, are negligible.
+
+Read to the letter, this allows only $K = 1$. A component whose slope is never
+zero is monotone. Components also average 0, and are orthogonal. But any two
+curves that average 0 over $[1, H]$ have
+
+$$
+\begin{gathered}
+2\,(H - 1) \int \varphi_1 \varphi_2 = \\
+\iint \bigl(\varphi_1(u) - \varphi_1(v)\bigr)
+\bigl(\varphi_2(u) - \varphi_2(v)\bigr)\,du\,dv,
+\end{gathered}
+$$
+
+and if both are monotone, the last integrand never changes sign. So two
+monotone components cannot be orthogonal. Equation 10 lets $K$ grow all the
+same, so we allow any $K$.
+
+(regular-family)=
+### Theorem 2 for a regular family
+
+The two assumptions are not enough. We shall see the bound fail at
+[a flat peak](#flat-family), at [two peaks that tie](#claim-theorem-2-tie),
+and with [a rare remainder](#claim-theorem-2-remainder). Here are conditions
+under which we can prove it.
 
 :::{admonition} A regular family
 1. **It has exactly $K$ components.** Every round's density on $[1, H]$ is
@@ -561,14 +629,16 @@ one. Here are the conditions under which we can prove it.
    one bounded distribution, whose covariance matrix has a least eigenvalue
    $\lambda > 0$. Its bids, whose number is fixed in advance, are
    independent draws from $f_\theta$. Rounds are independent of each other.
-3. **Every peak is curved**, with one constant $c$ for every $\theta$ that
-   can be drawn.
+3. **Revenue is curved at its peak, and no other peak nearly ties.** That is,
+   every price $p$ has a regret of at least $c\,(p - p^*)^2$, where $p^*$ is
+   the nearest best price. One constant $c > 0$ serves for every $\theta$
+   that can be drawn.
 4. **The seller follows equations 6 and 7**, with this $K$ and no box. She
    splits each round's bidders evenly in two, without regard to their bids.
    From a past round she keeps both groups or either one, and *that* choice
    may depend on the bids. Her KDE has mirrors, a kernel as in
-   [Theorem 1](kde.ipynb), and a fixed bandwidth $w \asymp m^{-1/3}$, where
-   every past round has at least $m$ bids. If a logarithm or the MLE does
+   [Theorem 1](#claim-theorem-1), and a fixed bandwidth $w \asymp m^{-1/3}$,
+   where every past round has at least $m$ bids. If a logarithm or the MLE does
    not exist, she charges any price in $[1, H]$.
 :::
 
@@ -580,8 +650,14 @@ every $n \ge 2$, with probability at least $1 - 1/n$, the price that is
 posted from $n$ bids has a regret of at most $C\,(\log n)/n$.
 ```
 
-The proof has three steps: the history is accurate, so the learnt family is
-close to the true one, so the MLE within it is close to the truth.
+The theorem is not about the default `RDE()`, which has Scott's bandwidth, 64
+cells, a box, and a $K$ chosen by AIC. The setting nearest to it is
+`RDE(1, H, components=K, bandwidth="theorem", box=20)`, with a number of
+`cells` that grows with $n$.
+
+The proof has three steps, each a lemma. First, the past rounds' KDEs are
+accurate. Hence the learnt family is close to the true one. Hence the MLE
+within the learnt family is close to the true density.
 Throughout, $C$ is a constant that depends only on the four conditions and
 the design's constants, and may change from line to line. The error of past
 round $t$ is $e_t = \check f^{(t)} - \mu - \theta_t \cdot \varphi$, and the
@@ -590,6 +666,9 @@ round $t$ is $e_t = \check f^{(t)} - \mu - \theta_t \cdot \varphi$, and the
 $$
 \eta = \max_v \Bigl(\frac1\tau \sum_t e_t(v)^2\Bigr)^{1/2}.
 $$
+
+(history-lemma)=
+### Lemma: the history is accurate
 
 ```{prf:lemma} the history is accurate
 :label: history-error
@@ -604,8 +683,8 @@ divisor $\tau$, has no eigenvalue below $\lambda/2$.
 ```{prf:proof}
 We may take $m$ to be large, since otherwise $C/m^2 \ge 1$. As $\theta$ is
 bounded, all the densities lie between two positive constants, and share one
-Lipschitz constant. So [the lemma on a KDE's error](kde.ipynb) applies to
-them all alike.
+Lipschitz constant. So [the lemma on a KDE's error](#kde-error-lemma) applies
+to them all alike.
 
 *Each round.* A round offers three KDEs: of one group, of the other, and of
 both. Given $\theta_t$, each is made from at least $m/3$ independent draws,
@@ -645,6 +724,9 @@ probability $C e^{-\tau/C} \le C/m^2$ in all. Then by Weyl's inequality no
 eigenvalue is off by more than $\lambda/2$.
 ```
 :::
+
+(family-lemma)=
+### Lemma: the learnt family is close to the true one
 
 ```{prf:lemma} the learnt family is close to the true one
 :label: family-error
@@ -700,6 +782,9 @@ the family's members.
 ```
 :::
 
+(mle-lemma)=
+### Lemma: the MLE is close to the truth
+
 ```{prf:lemma} the MLE is close to the truth
 :label: mle-error
 :nonumber:
@@ -751,8 +836,8 @@ This is negative beyond the distance $2G/\gamma$, which is below 1 once
 $Z + \eta$ is small enough. So the ball's highest point is within that
 distance. As $\ell$ is concave, and strictly so on the ball, it is the only
 peak anywhere. Then $(*)$ bounds the error, and
-[Proposition 3](bound.ipynb) squares it. If instead $Z + \eta > 1/C$, then
-whatever price is charged loses at most $H \le C\,(Z + \eta)^2$.
+[Proposition 3](#claim-proposition-3) squares it. If instead $Z + \eta > 1/C$,
+then whatever price is charged loses at most $H \le C\,(Z + \eta)^2$.
 ```
 :::
 
@@ -772,14 +857,15 @@ smaller $n$, regret is at most $H$, and a larger $C$ covers that.
 ```
 :::
 
-How does ours compare with the paper's?
+### How our statement differs from the paper's
 
-- **Narrower:** it needs curved peaks, Theorem 1's kernel and mirrors,
+- **Ours is narrower.** It needs condition 3, Theorem 1's kernel and mirrors,
   bounded scores, and exactly $K$ components. The paper allows a small
-  remainder, and a $K$ that grows like $\log \tau$, when $\lambda$ tends to
-  0 and our constants grow without limit. **A remainder, a growing $K$ and
-  unbounded scores are open** here.
-- **Wider:** it needs no conditions on slopes, and no gaps between the
+  remainder, and a $K$ that grows like $\log \tau$. Then $\lambda$ tends to 0,
+  and our constants grow without limit. We measure below that one such
+  remainder breaks the bound. **Which remainders are harmless is open** here,
+  and so are unbounded scores.
+- **Ours is wider.** It needs no conditions on slopes, and no gaps between the
   variances. The proof would do with $(\log m)^3$ past rounds, far fewer
   than the design's. And it allows for the two groups, and for keeping the
   lower-priced one, which the paper's analysis sets aside.
@@ -788,15 +874,17 @@ How does ours compare with the paper's?
   appendix that holds its proofs.
 - **The code** adds cells, a bandwidth taken from the bids, a lower limit on
   the density, AIC and the box. The paper's statement has none of these, and
-  nor has our proof. They are for measurement to cover.
+  nor has our proof, so we also measure the code.
 
-## From total error to largest error
+(claim-proposition-4)=
+## Proposition 4: from total error to largest error
 
-The paper takes another route. The known bounds for RDE are on its *total*
-error, $\lVert \hat f - f \rVert_1 = \int |\hat f - f|$, while Proposition 3
-needs its *largest*. In general a narrow spike makes the second large and
-not the first. The paper's Proposition 4 says that RDE's error has no such
-spike: under the conditions of Theorem 2, "with high probability",
+The paper reaches Theorem 2 by another route. The known bounds for RDE are on
+its *total* error, $\lVert \hat f - f \rVert_1 = \int |\hat f - f|$, while
+Proposition 3 needs its *largest*. An error shaped like a narrow spike has a
+small total and a large maximum. The paper's Proposition 4 says that RDE's
+error has no such spike: under the conditions of Theorem 2, "with high
+probability",
 
 $$
 \lVert \hat f - f \rVert_\infty \le C\,\lVert \hat f - f \rVert_1 .
@@ -870,55 +958,99 @@ gives the claim.
 ```
 :::
 
-Besides asking for a regular family, ours is narrower in that it has one
-constant for a probability near 1 only if the family is known. For a learnt
-family, it matters what "high probability" means. For any fixed level, such
-as 99%, some constant will do once $n$ is large.
+For a known family, then, one constant serves with a probability near 1. For a
+learnt family it matters what "high probability" means. At any fixed level,
+such as 99%, some constant serves once $n$ is large.
 
-**Whether one constant does for a probability that tends to 1 is open**, and
-we think that it does not. Mirrors leave each past KDE with a bias in a thin
-layer at either end of the range, and the learnt family inherits it. That is
-a narrow spike of height $w \asymp n^{-1/2}$. It stands out whenever
-$\hat\theta$ is, by luck, very close to $\theta$. We have not proved this
-failure, but [the ledger](claims.ipynb) measures it, with mirrors; another
-correction at the ends may fare better. Our proof of Theorem 2 does not use
-the proposition.
+Does one constant serve for a learnt family, with a probability that tends to
+1? **We have no proof either way, but a rough argument and our measurements
+both say no.** Mirrors leave each past KDE with a bias in a thin layer at
+either end of the range, and the learnt family inherits that bias. Its height
+and its width are both of the order of the bandwidth, $w \asymp n^{-1/2}$, so
+its area is only $w^2 \asymp 1/n$. Take one component, and write
+$Y = \sqrt n\,|\hat\theta - \theta|$. For some constants $a$, $b$, $c$ and
+$d$, the ratio of the two errors is roughly
+
+$$
+\frac{\lVert \hat f - f \rVert_\infty}{\lVert \hat f - f \rVert_1}
+\approx \frac{a\,Y + b}{c\,Y + d/\sqrt n}.
+$$
+
+Any one percentile of this ratio levels off as $n$ grows. But the ratio is
+large whenever $\hat\theta$ is, by luck, very close to $\theta$, and its
+$1 - 1/n$ quantile is of order $\sqrt n$. Figure 4 shows that quantile growing
+(top left). The 90th percentile grows at first (top right), and is then level
+(bottom left). The last panel checks that the total error falls as it should.
+
+This is with mirrors, and another correction at the ends may fare better.
+Theorem 2 is unharmed, since our proof of it does not use the proposition.
 """
 
-# %% tags=["active-ipynb"]
+# %% tags=["active-ipynb", "remove-input"]
 # from mapp.claims import stored
 #
-# findings = [stored()["proposition-4"], stored()["theorem-2"]]
-# for each in findings:
-#     assert each.verdict == "holds with conditions" and each.control_caught
-# stored_run(claims.rows(findings[:1]), "make ledger")
+# ledger, REMAKE = stored(), "make ledger"
+# numbered(4, stored_run(claims.rates(ledger["proposition-4"]), REMAKE))
+
+# %% tags=["active-ipynb", "remove-input"]
+# stored_run(claims.rows([ledger["proposition-4"]]), REMAKE)
 
 # %% [markdown]
 r"""
-## A flat peak inside both assumptions
+## What we measured
 
-Assumption 2 is strict, but it does not make the peaks curved. On $[1, 10]$,
-take the falling density $f_0$ whose logarithm has the slope
+[The ledger](claims.ipynb) runs RDE under the design on `truncexpon`, the one
+market of the paper that meets both assumptions. It compares the slope of
+regret, on logarithmic axes, with the slope of the bound. Figure 5 shows that
+RDE keeps up with the bound there. The lines in red do not: plain KDE, a
+history that stays fixed or comes from another family, and the flat peak of
+the next section.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# numbered(5, stored_run(claims.rates(ledger["theorem-2"]), REMAKE))
+
+# %% tags=["active-ipynb", "remove-input"]
+# stored_run(claims.rows([ledger["theorem-2"]]), REMAKE)
+
+# %% [markdown]
+r"""
+## Three families on which the bound fails
+
+Each of these families on $[1, 10]$ meets both of the paper's assumptions, and
+breaks one condition of a regular family. For each we give a rough argument
+that predicts the slope, and then measure the slope. That is evidence, and not
+a proof.
+
+(flat-family)=
+### A flat peak
+
+Take the falling density $f_0$ whose logarithm has the slope
 
 $$
 \frac1v \left(-2 + a\,\frac{(v - 3)^2}{1 + (v - 3)^2}\right),
 $$
 
-with the constant $a$ chosen to make 3 the best price. There
-$p f_0'(p) = -2 f_0(p)$, which is the coincidence that
-[flattens a peak](bound.ipynb) to order 4. Let each round be $f_0$ itself,
-or $f_0$ times $e^{\pm 0.02 v}$, rescaled to an area of 1. This family has
-one component, a straight line, and it meets both assumptions.
+with $a \approx 1.27$, which makes 3 the best price. Revenue has the second
+derivative $R'' = -f_0\,(2 + v\,(\log f_0)')$, so $R''$ and $R'''$ both vanish
+at 3. The peak is [flat](#flat-peak): a price that is $\delta$ from it loses
+only about $\delta^4$. Let each round be $f_0$ itself, or $f_0$ times
+$e^{\pm 0.02 v}$, rescaled to an area of 1. This family has one component, a
+straight line.
 
-Figure 4 runs our class on it, and on the paper's `truncexpon`, which has
-one straight component too. We widen the box, since the theorem has none.
-RDE sees only the number of bids in each cell, so we draw those numbers, and
-can afford millions of bidders.
+An error of $n^{-1/2}$ in $\theta$ changes the estimated gain from moving the
+price by $\delta$ by about $\delta\,n^{-1/2}$. The price strays until the true
+loss, $\delta^4$, outweighs that. So $\delta \approx n^{-1/6}$, and regret is
+about $n^{-2/3}$, where the theorem promises about $1/n$.
+
+Figure 6 runs our class on this family, and on `truncexpon`. We widen the box,
+since the theorem has none. RDE sees only the number of bids in each cell, so
+we draw those numbers, and can afford millions of bidders.
 """
 
 
 # %% tags=["active-ipynb"]
-# from mapp.evidence.checks.markets import FLAT
+# from mapp.evidence.checks.markets import FLAT, tied_peaks, waves
 #
 #
 # def under_the_design(market, n, rng):
@@ -944,39 +1076,92 @@ can afford millions of bidders.
 #     for market in (mapp.MARKETS["truncexpon"], FLAT)
 # }
 # allowed = np.log(crowds) ** 2 / crowds
+# numbered(6, figures.flat_family(FLAT.draw(rng, 30), crowds, lost, allowed))
+
+# %% tags=["active-ipynb"]
 # curved, flat, bound = (
 #     np.polyfit(np.log(crowds), np.log(y), 1)[0]
 #     for y in (*lost.values(), allowed)
 # )
-# assert curved < bound < flat
-# numbered(4, figures.flat_family(FLAT.draw(rng, 30), crowds, lost, allowed))
+# assert curved < bound < flat, "only the curved peak keeps up with the bound"
 
 # %% [markdown]
 r"""
-On a peak of order 4, an error of $n^{-1/2}$ costs its power $4/3$, which is
-$n^{-2/3}$. Only one round in three is flat, so the measured slope comes to
-$-2/3$ only slowly, but it is already too shallow for the bound. This is a
-measurement and not a proof. It is why the ledger's verdict carries a
-condition. Figure 5 shows the ledger's longer runs, and the controls that it
-rejects.
+Only one round in three is flat, so the measured slope comes to $-2/3$ slowly.
+But it is already too shallow for the bound.
+
+(claim-theorem-2-tie)=
+### Two peaks that tie
+
+Let a round's log-density have the slope
+
+$$
+\theta + \frac1v \left(-b + \cos\frac{2\pi \log(v/1.2)}{\log 2.5}\right),
+$$
+
+with $\theta$ uniform between $-0.01$ and $0.01$. Revenue then has two peaks,
+near 1.4 and 2.7, and both are curved. We choose $b \approx 1.663$ to make
+them equally high at $\theta = 0$. Otherwise their heights differ by an amount
+in proportion to $\theta$.
+
+If $|\theta|$ is about $n^{-1/2}$, the estimate $\hat\theta$ often has the
+wrong sign. The seller then picks the wrong peak, and loses about $n^{-1/2}$.
+That happens in a share of the rounds that is also about $n^{-1/2}$. The share
+is small enough to leave the *mean* regret at $1/n$. But it is far above the
+share $1/n$ that the theorem may ignore, so the theorem's quantile falls no
+faster than $n^{-1/2}$.
+
+No simulation can reach a $1 - 1/n$ quantile when $n$ is in the millions, but
+a lower bound is enough. Take a kind of round whose probability is at least
+$40/n$: here, the rounds with $|\theta| < 1.5/\sqrt n$. One in 40 of them loses
+more than their 97.5th percentile. So that percentile is at most the $1 - 1/n$
+quantile of all rounds. The top row of Figure 7 shows it falling too slowly.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# stored_run(claims.rows(findings[1:]), "make ledger")
+# broken = ledger["theorem-2-tie"], ledger["theorem-2-remainder"]
+# drawing = figures.counterexamples(tied_peaks(0, 0.01), waves(0.03), *broken)
+# numbered(7, stored_run(drawing, REMAKE))
+
+# %% [markdown]
+r"""
+(claim-theorem-2-remainder)=
+### A rare remainder
+
+Now let each round add one small wave to a falling straight line:
+
+$$
+\log f(v) = \theta v \pm \frac{0.03}{J}
+\cos\frac{2\pi J (v - 1)}{9} + \text{a constant},
+$$
+
+with $\theta$ uniform between $-0.4$ and $-0.2$, and $J$ cycles with the
+probability $2^{-J}$. Every round has one curved peak. The first
+$K \approx \log_2 \tau$ components leave out a variance below $1/\tau$, as the
+design asks.
+
+But a new round has a wave that the history never showed with a probability of
+about $1/\tau$. The family cannot fit that wave, whose height is about
+$1/\log \tau$, so the round loses about $1/(\log \tau)^2$, however many bids it
+has. The design allows $\tau$ to be any fixed fraction of $n$. If the fraction
+is small, such rounds are more common than the theorem may ignore. The bottom
+row of Figure 7 takes $\tau = n/2{,}000{,}000$, and the same lower bound. We
+have not tried a history with more rounds than $n$.
+"""
 
 # %% tags=["active-ipynb", "remove-input"]
-# numbered(5, stored_run(claims.rates(findings[1]), "make ledger"))
+# stored_run(claims.rows(broken), REMAKE)
 
 # %% [markdown]
 r"""
 ## Where it stops holding
 
-The faster rate is bought with history. To price 1,000 bidders, the design
-with constants of 1 wants 1,000 past rounds of about 30,000 bids each. With
-a fixed history, or one from another family, regret stops falling. And
+The faster rate needs a great deal of history. To price 1,000 bidders, the
+design with constants of 1 wants 1,000 past rounds of about 30,000 bids each.
+With a fixed history, or one from another family, regret stops falling. And
 Assumption 2, which asks that no density be level anywhere, rules out every
 bell-shaped market, the footfall seller's included.
-[The ledger](claims.ipynb) tries those as well.
+[The ledger](#claim-paper-markets) tries those markets as well.
 
 With few bids, the MLE often ends up against its box, as Figure 3 showed. A
 longer history has more extreme scores, and so a wider box, which is why
@@ -1002,9 +1187,17 @@ authors', and the MAP estimate.
 #     name: weeks.regret(mapp.run_auction(bids, method).posted_price).mean()
 #     for name, method in methods.items()
 # }
-# assert regret["KDE"] > regret["RDE, MLE"] > regret["RDE, MAP"]
-# assert regret["RDE, MLE, box=2"] > regret["RDE, MLE"]
 # table(["method", "mean regret"], regret.items())
+
+# %% tags=["active-ipynb", "hide-cell"]
+# ranked = sorted(regret, key=regret.get)
+# say(
+#     f"From best to worst: {'; '.join(ranked)}. Five bids say little about "
+#     "θ, so the more firmly θ is held near the past scores, the better."
+# )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert ranked[:2] == ["RDE, MAP", "RDE, MLE"], "restraint pays with few bids"
 
 # %% [markdown]
 r"""
@@ -1017,5 +1210,10 @@ r"""
 #     np.count_nonzero(seller.theta(seller.grid.count(b)), axis=1).mean()
 #     for b in (footfall.history(rng, 1000, n) for n in (5, 500))
 # )
-# assert few < many
-# say(f"On average {few:.1f} and {many:.1f}. More bids can pay for more.")
+# say(
+#     f"On average {few:.1f} from 5 bids, and {many:.1f} from 500. With more "
+#     "bids, a real component raises the log-likelihood by more."
+# )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert few < many, "more bids choose more components"

@@ -1,7 +1,6 @@
 """Figures of the chapter on kernel density estimation."""
 
 import numpy as np
-from numpy.random import Generator
 from scipy import stats
 
 from mapp.figures.style import (
@@ -49,17 +48,6 @@ def bumps(bids: Array, width: float = 0.8) -> Captioned:
         "Ten small bell curves that add up to one broad density, and a "
         "smooth revenue curve drawn through a saw-toothed one.",
     )
-
-
-def mirrors(
-    truth: Continuous, rng: Generator, width: float = 0.4
-) -> Captioned:
-    """Draw ``at_the_end`` with the package's own KDE."""
-    from mapp.kde import KDE
-
-    bids = truth.sample(rng, 5000)
-    mirrored = KDE(1, 10, bandwidth=width, cells=256).demand(bids)
-    return at_the_end(truth, bids[0], mirrored, width)
 
 
 def at_the_end(

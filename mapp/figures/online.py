@@ -58,7 +58,8 @@ def worth_of_history(
     return captioned(
         figure,
         f"What a history is worth, with {bidders} bidders a week. Each thin "
-        "line is one simulated seller and the thick one is their mean. "
+        "line is one simulated seller who uses RDE, and the line with dots is "
+        "their mean. The level line is KDE, which uses no history. "
         "Trusting a few weeks is worse than ignoring them, but soon the "
         "history pays.",
         "Regret against the length of the history. RDE's curve starts far "
@@ -113,7 +114,7 @@ def race(regret: Mapping[str, Array]) -> Captioned:
     return captioned(
         figure,
         "Revenue gained over a seller who keeps to KDE, averaged over the "
-        "simulated careers. Algorithm 1 gains nothing while it explores "
+        "simulated runs. Algorithm 1 gains nothing while it explores "
         "(shaded), then gains steadily, and faster if it keeps all the bids. "
         "The seller with no horizon pays at first for trusting so short a "
         "history, and then does about as well.",

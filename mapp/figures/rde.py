@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.patches import Rectangle
 
+from mapp.evidence.checks.findings import Finding
+from mapp.figures.claims import draw
 from mapp.figures.kde import densities
 from mapp.figures.style import (
     BLACK,
@@ -20,7 +22,7 @@ from mapp.figures.style import (
 from mapp.kde import KDE, demand_on
 from mapp.numerics.arrays import Array
 from mapp.numerics.grid import Grid
-from mapp.valuations import Valuations
+from mapp.valuations import Market, Valuations
 
 if TYPE_CHECKING:
     from mapp.rde import RDE
@@ -40,7 +42,7 @@ def past_rounds(history: Array) -> Captioned:
         figure,
         "A KDE of each of thirty simulated weeks. No two are the same, but "
         "they differ in few ways. On the log scale, most of the difference "
-        "is a tilt to the left or to the right.",
+        "is that one end is raised and the other lowered.",
         "Thirty overlapping bell-shaped curves, and thirty arches that are "
         "their logarithms.",
     )
@@ -131,4 +133,31 @@ def flat_family(
         "arbitrary. On truncexpon it falls faster.",
         "Three revenue curves, the middle one level around a price of 3; "
         "and a log-log plot in which one line drifts above a dotted bound.",
+    )
+
+
+def counterexamples(
+    tied: Market, waved: Market, tie: Finding, remainder: Finding
+) -> Captioned:
+    """Draw each of two families beside the ledger's slopes for it."""
+    figure, (peaks, slow, wiggles, slower) = panels(2, 2, height=3.3)
+    rng, prices = np.random.default_rng(0), np.linspace(1, 4, 301)
+    peaks.plot(prices, tied.draw(rng, 8).revenue(prices[None]).T, c=GREY, lw=1)
+    label(peaks, "price", "revenue a buyer", "Two peaks that tie")
+    edges = np.linspace(1, 10, 401)
+    logs = np.log(-np.diff(waved.draw(rng, 8).sold(edges[None]))).T
+    lines = np.vander(edges[1:], 2) @ np.polyfit(edges[1:], logs, 1)
+    wiggles.plot(edges[1:], logs - lines, color=GREY, lw=1)
+    label(wiggles, "value", "log-density less its line", "A rare remainder")
+    for panel, finding in (slow, tie), (slower, remainder):
+        draw(panel, [m for m in finding.measurements if m.curve], BLUE)
+    return captioned(
+        figure,
+        "Left: eight simulated rounds of each family. Right: a lower bound "
+        "on the 1 − 1/n quantile of regret, in red, falls more slowly than "
+        "Theorem 2's bound, whose height is arbitrary. In blue, the same "
+        "measurement keeps up once the tie or the waves are taken away.",
+        "Revenue curves with two peaks of nearly equal height; small waves "
+        "of several lengths; and two log-log plots in which a red line is "
+        "flatter than a dotted bound and a blue line is steeper.",
     )

@@ -58,7 +58,8 @@ CLAIMS = [
         "bound",
         "Regret is of the order of the squared sup-norm error of the density.",
         "Stated: Assumption 1 and an interior best price. Also needed: "
-        "one best price, at which revenue is curved.",
+        "revenue that is curved at its peak, and no second peak that nearly "
+        "ties with it.",
         "holds with conditions",
         proposition_3,
     ),

@@ -93,8 +93,8 @@ CLAIMS = [
         "kde",
         "With probability 1 − 1/n, KDE's regret is at most C n^(−2/3) log n.",
         "Stated: a positive Lipschitz density, and a bandwidth of order "
-        "n^(−1/3), which the default KDE does not have. Also needed: one "
-        "best price, at which revenue is curved.",
+        "n^(−1/3), which the default KDE does not have. Also needed: "
+        "revenue that is curved at its peak.",
         "holds with conditions",
         measure,
         seconds=11,

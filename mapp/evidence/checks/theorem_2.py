@@ -128,10 +128,9 @@ CLAIMS = [
         "rde",
         "With probability 1 − 1/n, RDE's regret is at most C (log n)²/n.",
         "Stated: Assumptions 1 and 2, and a history of τ ∝ n rounds of "
-        "n^(3/2) bids; we take K = ⌈log₄ τ⌉. Also needed: one best price in "
-        "each round, at which revenue is curved and which no other peak "
-        "nearly ties; and no rare shape that the history misses. The "
-        "default RDE is not covered.",
+        "n^(3/2) bids; we take K = ⌈log₄ τ⌉. Also needed: revenue that is "
+        "curved at its peak, no second peak that nearly ties with it, and no "
+        "rare shape that the history misses. The default RDE is not covered.",
         "holds with conditions",
         measure,
         seconds=13,

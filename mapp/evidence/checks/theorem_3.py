@@ -46,7 +46,7 @@ def seller_on(path: Drawn, horizon: float, box: float = 1.0) -> OnlineMAPP:
 
 
 @dataclass(frozen=True)
-class Career:
+class Trajectory:
     """A seller whose rounds of many bids are over, and what they lost."""
 
     horizon: float
@@ -62,8 +62,8 @@ class Career:
         return float(share * self.early.mean() + (1 - share) * late.mean())
 
 
-# Draws a sample of a career's later rounds, and returns their regrets.
-Late = Callable[[Career], Array]
+# Draws a sample of a trajectory's later rounds, and returns their regrets.
+Late = Callable[[Trajectory], Array]
 
 
 def explore(
@@ -73,24 +73,26 @@ def explore(
     bids: float,
     haste: float = 1,
     box: float = 1.0,
-) -> Career:
+) -> Trajectory:
     """Bring a seller many bids in each of the first √T / haste rounds."""
     told = round(horizon / haste**2)
     seller = seller_on(path, told, box)
     early = path.regrets(rng, seller.sell, bids, ceil(sqrt(told)))
-    return Career(horizon, seller, early)
+    return Trajectory(horizon, seller, early)
 
 
 def rate(
     key: str,
     on: str,
     role: Role,
-    careers: list[list[Career]],
+    trajectories: list[list[Trajectory]],
     late: Late,
 ) -> Measurement:
-    """Fit the slope of the careers, a list of replicates for each horizon."""
-    horizons = np.array([each[0].horizon for each in careers])
-    runs = [np.array([[c.average(late(c))] for c in each]) for each in careers]
+    """Fit the slope, given a list of replicates for each horizon."""
+    horizons = np.array([each[0].horizon for each in trajectories])
+    runs = [
+        np.array([[c.average(late(c))] for c in each]) for each in trajectories
+    ]
     slope = Series(horizons, runs, "horizon T").slope(
         key, f"slope in T of average regret, {on}", "average regret"
     )
@@ -104,30 +106,36 @@ def far(rng: Generator, full: bool) -> Iterator[Measurement]:
 
     def started(
         path: Binned, t: float, constant: float = 100, many: int = REPLICATES
-    ) -> list[Career]:
+    ) -> list[Trajectory]:
         bids = online_design(t, constant)[0]
         return [
             explore(rng, path, t, bids, HASTE, WIDE_BOX) for _ in range(many)
         ]
 
     def later(path: Binned, constant: float = 100, power: float = 0) -> Late:
-        def late(career: Career) -> Array:
-            slowed = (career.horizon / horizons[0]) ** -power
-            bids = online_design(career.horizon, constant)[1] * slowed
-            return path.regrets(rng, career.seller.sell, bids, rounds)
+        def late(trajectory: Trajectory) -> Array:
+            slowed = (trajectory.horizon / horizons[0]) ** -power
+            bids = online_design(trajectory.horizon, constant)[1] * slowed
+            return path.regrets(rng, trajectory.seller.sell, bids, rounds)
 
         return late
 
-    def with_kde(career: Career) -> Array:
-        bids = online_design(career.horizon)[1]
+    def with_kde(trajectory: Trajectory) -> Array:
+        bids = online_design(trajectory.horizon)[1]
         return path.regrets(rng, auctions(path.kde()), bids, rounds // 5)
 
-    careers = [started(path, t) for t in horizons]
-    slope = rate("slope", "Algorithm 1", "condition", careers, later(path))
+    trajectories = [started(path, t) for t in horizons]
+    slope = rate(
+        "slope", "Algorithm 1", "condition", trajectories, later(path)
+    )
     yield slope
-    last = np.array([later(path)(career) for career in careers[-1]])
+    last = np.array(
+        [later(path)(trajectory) for trajectory in trajectories[-1]]
+    )
     yield audits.level(last, REGULAR, online_design(horizons[-1])[1])
-    wrong = [len(c.seller.history) != len(c.early) for c in chain(*careers)]
+    wrong = [
+        len(c.seller.history) != len(c.early) for c in chain(*trajectories)
+    ]
     what = "sellers who explored for other than τ rounds"
     yield audits.audit("tau_wrong", what, sum(wrong))
     # It takes more bids for the flat member to outweigh the curved ones.
@@ -138,15 +146,15 @@ def far(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield grid_share(share_lost(rng, path, slope), share_lost(rng, flat, slow))
     on = "later rounds whose bids grow slightly too slowly"
     late = later(path, power=SHORTFALL)
-    yield rate("slow_slope", on, "control", careers, late)
+    yield rate("slow_slope", on, "control", trajectories, late)
     on = "a seller who keeps to KDE"
-    yield rate("kde_slope", on, "control", careers, with_kde)
+    yield rate("kde_slope", on, "control", trajectories, with_kde)
 
 
 def near(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Horizons whose bids can be drawn, with all ⌈√T⌉ rounds explored."""
     horizons, drawn = np.logspace(3, 5, 3), Drawn(REGULAR, 64)
-    careers = [
+    trajectories = [
         [
             explore(rng, drawn, t, online_design(t, 50)[0])
             for _ in range(3 * REPLICATES)
@@ -154,21 +162,21 @@ def near(rng: Generator, full: bool) -> Iterator[Measurement]:
         for t in horizons
     ]
 
-    def late(career: Career) -> Array:
-        bids = online_design(career.horizon, 500)[1]
+    def late(trajectory: Trajectory) -> Array:
+        bids = online_design(trajectory.horizon, 500)[1]
         return drawn.regrets(
-            rng, career.seller.sell, bids, 200 if full else 100
+            rng, trajectory.seller.sell, bids, 200 if full else 100
         )
 
-    def thick(career: Career) -> Array:
-        bids = online_design(career.horizon, 50)[0]
+    def thick(trajectory: Trajectory) -> Array:
+        bids = online_design(trajectory.horizon, 50)[0]
         path = Binned(REGULAR, 64, growth=5).at(bids)
         return path.regrets(rng, auctions(path.kde()), bids, 30)
 
     on = "Algorithm 1, from drawn bids"
-    yield rate("bids_slope", on, "condition", careers, late)
+    yield rate("bids_slope", on, "condition", trajectories, late)
     on = "KDE with exploration's many bids in every round"
-    yield rate("thick_kde_slope", on, "context", careers, thick)
+    yield rate("thick_kde_slope", on, "context", trajectories, thick)
     counted, pairs = Binned(REGULAR, 64), []
     for t in horizons:
         one, other = seller_on(drawn, t), seller_on(counted, t)
@@ -180,7 +188,7 @@ def near(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield audits.paths_agree(pairs)
 
 
-def whole_career(rng: Generator) -> Iterator[Measurement]:
+def every_round(rng: Generator) -> Iterator[Measurement]:
     """Audit every round of a seller with the default settings.
 
     She is handed single rounds and batches, one of which spans round τ.
@@ -223,7 +231,7 @@ def without_a_horizon(rng: Generator) -> Measurement:
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from far(rng, full)
     yield from near(rng, full)
-    yield from whole_career(rng)
+    yield from every_round(rng)
     yield from formulas.rde(rng)  # her learner, by default
     yield without_a_horizon(rng)
 
