@@ -199,17 +199,15 @@ def imagine(
     bayes: Any, history: Sequence[Array], rounds: Indices, rng: Generator
 ) -> Staircases:
     """For each of these past rounds, draw a demand that it may have had."""
-    prior, prices, drawn = bayes.prior, [], []
+    prices, shares = [], []
     for past, times in zip(
         *np.unique(rounds, return_counts=True), strict=True
     ):
-        bids, ladder = bayes.clip(history[past])[None], prior.prices[None]
-        if bayes.worth:
-            bids, ladder = bayes.worth.rescale(bids, prior.prices)
-        chances = prior.update(prior.count(bids))[0].astype(float)
-        drawn += [*rng.choice(len(chances), times, p=chances / chances.sum())]
-        prices += [bayes.clip(ladder[0])] * times
-    return Staircases(np.array(prices), prior.sold[drawn].astype(float))
+        bids = np.tile(bayes.clip(history[past]), (times, 1))
+        drawn = bayes.sample_demand(bids, rng)
+        prices += [*np.broadcast_to(drawn.prices, drawn.sold.shape)]
+        shares += [*drawn.sold]
+    return Staircases(np.array(prices), np.array(shares, dtype=float))
 
 
 # %% [markdown]

@@ -247,11 +247,6 @@ class Rehearsal:
             return float(terms.round_down(price)[0])
 
         history, fold = self.history, np.arange(len(self.history)) % FOLDS
-        if not self.world.worth:
-            price = best(self.world)
-            return price, np.full(len(history), price)
-        # This prior knows no prices. The pooled price may rest on a few dear
-        # datasets, so it is tried only on those that did not set it.
         others = [
             [history[i] for i in np.flatnonzero(fold != left_out)]
             for left_out in range(fold.max() + 1)

@@ -1,0 +1,47 @@
+"""Every warning about a sale's amounts, in the order in which it is given."""
+
+from collections.abc import Sequence
+
+from mapp.reading.table import Round, Table
+from mapp.selling.cautions import bids
+from mapp.selling.pricer import Pricer
+from mapp.selling.sale import Auction
+from mapp.selling.settings import Settings
+
+
+def of_history(
+    history: Table, settings: Settings, market: bool = False
+) -> None:
+    """Warn about bids that are only to be learnt from."""
+    if not market:
+        bids.warn_of_range(history, settings)
+    if (pricer := Pricer(settings)).learns:
+        bids.warn_of_wild_history(history, pricer, market)
+
+
+def before_pricing(
+    table: Table,
+    history: Table | None,
+    lots: Sequence[tuple[Sequence[Round], Pricer]],
+    settings: Settings,
+    market: bool = False,
+) -> None:
+    """Warn about the bids on sale, and about the history if it is used."""
+    bids.warn_of_range(table, settings, market)
+    if history is not None:
+        of_history(history, settings, market)
+        if not market:
+            bids.warn_of_copies(table, history)
+    for rounds, pricer in lots:
+        bids.warn_of_wild_bids(table, rounds, pricer)
+        if pricer.learns:
+            bids.warn_of_distance(table, rounds, pricer.past, pricer.method)
+        bids.warn_of_features(table, rounds, pricer)
+
+
+def after_pricing(
+    auctions: Sequence[Auction], market: bool = False, checking: bool = False
+) -> None:
+    """Warn about prices. While `checking`, no warning may show one."""
+    if not checking:
+        bids.warn_of_gifts(auctions)
