@@ -5,7 +5,8 @@ only_build_toc_files: true
 exclude_patterns: [.venv, ".*_cache", .hypothesis, .github, _build, dist, README.md, mapp, tests, benchmarks]
 
 # With an address here, such as https://github.com/OWNER/mapp, each chapter
-# gets links that launch it on Binder and on Colab.
+# gets links that launch it on Binder and on Colab. Colab opens the branch
+# `colab`, which .github/workflows/book.yml fills with the tutorials.
 repository:
   url: ""
   branch: main
@@ -42,6 +43,9 @@ sphinx:
     html_context: { default_mode: auto }
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
+    # Copy takes what one types: no prompt, no output and no traceback.
+    copybutton_exclude: .gp, .go, .gt, .gr
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: []

@@ -6,7 +6,6 @@ and how long it took, and then whatever the tests would object to.
 
 import argparse
 import ast
-import hashlib
 import json
 import sys
 import time
@@ -103,17 +102,13 @@ class Session:
         self.shown.append(value)
         return value
 
-    def pictures(self):
-        """A digest of the pixels of each figure that has been shown."""
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-        digests = []
-        for value in self.shown:
-            if hasattr(value, "figure"):
-                value.figure.set_dpi(40)
-                pixels, _ = FigureCanvasAgg(value.figure).print_to_buffer()
-                digests.append(hashlib.sha256(pixels).hexdigest())
-        return digests
+def pixels(value):
+    """What a figure looks like, roughly."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    value.figure.set_dpi(40)
+    return FigureCanvasAgg(value.figure).print_to_buffer()[0]
 
 
 def run(cells):
@@ -133,12 +128,67 @@ def shown_functions(cells):
 
 
 def edited(chapter, cells):
-    """The cells, with the one formula spoilt that `tests/edits` names."""
+    """Which cell `tests/edits` names, and its code with one formula spoilt."""
     edit = tomllib.loads((EDITS / f"{chapter}.toml").read_text("utf-8"))
-    (cell,) = (c for c in cells if edit["old"] in c.source)
-    assert not cell.hidden and cell.source.count(edit["old"]) == 1
-    spoilt = Cell(cell.source.replace(edit["old"], edit["new"]), False, [])
-    return [spoilt if each is cell else each for each in cells]
+    (at,) = (n for n, c in enumerate(cells) if edit["old"] in c.source)
+    assert not cells[at].hidden and cells[at].source.count(edit["old"]) == 1
+    return at, cells[at].source.replace(edit["old"], edit["new"])
+
+
+def run_again(session, cells):
+    """Run each cell after every later one, and return the failed checks."""
+    session.failed.clear()
+    for cell in reversed(cells):
+        session.run(cell.source)
+    return list(session.failed)
+
+
+def spoil(session, chapter, cells):
+    """Make the edit in a session that has run, and run the cells below it.
+
+    Stops once a check has failed and a picture has moved. Returns the failed
+    checks, and whether a picture moved.
+    """
+    at, spoilt = edited(chapter, cells)
+    session.failed.clear()
+    session.run(spoilt)
+    moved = False
+    first = session.shown[at + 1 : len(cells)]
+    for cell, before in zip(cells[at + 1 :], first, strict=True):
+        after = session.run(cell.source)
+        if not moved and hasattr(before, "figure"):
+            moved = pixels(after) != pixels(before)
+        if moved and session.failed:
+            break
+    return list(session.failed), moved
+
+
+def bare_assertions(cells):
+    """The demonstrations' checks that would fail without saying why."""
+    return [
+        ast.unparse(node)
+        for cell in cells
+        if "active-ipynb" in cell.tags
+        for node in ast.walk(ast.parse(cell.source))
+        if isinstance(node, ast.Assert) and node.msg is None
+    ]
+
+
+def checked_before_shown(cells):
+    """The cells whose result a failed check would keep from being shown."""
+    early = []
+    for cell in cells:
+        steps = ast.parse(cell.source).body
+        shows = steps and isinstance(steps[-1], ast.Expr)
+        checks = any(
+            isinstance(node, ast.Assert)
+            for step in steps
+            if not isinstance(step, (*FUNCTIONS, ast.ClassDef))
+            for node in ast.walk(step)
+        )
+        if shows and checks:
+            early.append(ast.unparse(steps[-1])[:60])
+    return early
 
 
 def main():
@@ -163,15 +213,14 @@ def main():
     print(f"CPU time: {time.process_time() - begun:.1f} s")
     print("Failed checks:", session.failed)
     print("Never called:", sorted(shown_functions(cells) - session.called))
-    if asked.edit:
-        spoilt = run(edited(asked.chapter, cells))
-        print("Checks that the edit fails:", spoilt.failed)
-        print("It moves a picture:", spoilt.pictures() != session.pictures())
+    print("Checks with no message:", bare_assertions(cells))
+    print("Shown only after a check:", checked_before_shown(cells))
     if asked.again:
-        session.failed.clear()
-        for cell in reversed(cells):
-            session.run(cell.source)
-        print("Failed when run again:", session.failed)
+        print("Failed when run again:", run_again(session, cells))
+    if asked.edit:
+        failed, moved = spoil(session, asked.chapter, cells)
+        print("The first checks that the edit fails:", failed)
+        print("It moves a picture:", moved)
 
 
 if __name__ == "__main__":

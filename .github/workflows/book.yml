@@ -23,6 +23,8 @@ jobs:
         with:
           path: _build/html
 
+  # This fails until Pages is enabled, once, in the repository's settings:
+  # Settings > Pages > Build and deployment > Source: GitHub Actions.
   publish:
     if: github.event_name == 'push'
     needs: test
@@ -37,3 +39,20 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+
+  # Colab opens only notebooks that lie in a repository, and cannot show the
+  # book's own. Each push replaces the branch `colab` with the tutorials.
+  colab:
+    if: github.event_name == 'push'
+    needs: test
+    runs-on: ubuntu-latest
+    concurrency: colab
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: pip install --constraint requirements.txt .
+      - run: python -m tools.colab "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"

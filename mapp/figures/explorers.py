@@ -135,8 +135,9 @@ def lying_explorer(
             table.mark("halo", bid, 2, RED),
             table.mark("dots", bid, 2, RED),
             table.mark("label", bid, 2.5, RED, "you"),
-            gain.mark("dashed", [0, 10], utility[truthful]),
-            gain.mark("label", 10, utility[truthful] + 0.25, text="truthful"),
+            # A band, since the curve of utility would hide a thin line.
+            gain.mark("band", [0, 10], utility[truthful]),
+            gain.mark("label", 10, utility[truthful] + 0.5, text="truthful"),
             gain.mark("line", MONEY, utility, RED),
             gain.mark("halo", bid, utility[step], RED),
             gain.mark("dots", bid, utility[step], RED),
@@ -148,7 +149,9 @@ def lying_explorer(
             Reading("Your utility", f"{utility[step]:.2f}", RED),
         ]
         when = "in the auction" if wins[step] else "later"
-        fate = f"buy {when} at {paid[step]:.2f}" if buys[step] else "get none"
+        fate = (
+            f"buy {when} at {paid[step]:.2f}" if buys[step] else "do not buy"
+        )
         extra = utility[step] - utility[truthful]
         verdict = (
             "You are telling the truth."
@@ -163,9 +166,10 @@ def lying_explorer(
         "lying",
         "Try it: lie, if it pays",
         f"The dataset is worth {value:.2f} to you, and the other nine bid "
-        "their values. Each row is a group, and its bar is its price. Can "
-        "any bid lift your utility above the dashed line? Then try under "
-        "the two broken rules.",
+        "their values. In the first chart each row is a group, and its bar "
+        "is its price. In the second, the grey band is your utility if you "
+        "bid your value. Can any bid lift the red curve above that band? "
+        "Then try under the two broken rules.",
         Control("Rule", list(tried)),
         money_slider("Your bid", value),
         [table, gain],
@@ -240,7 +244,7 @@ def sample_explorer(bayes: Callable[..., Estimator] = Bayes) -> Flipbook:
         message = (
             f"This week's best price is {truth.best_price[week]:.2f}. Any "
             f"method can be lucky once; from {sizes[step]} bids, "
-            f"{LABELS[leader]} loses least over these weeks."
+            f"{LABELS[leader]} has the least mean regret over these weeks."
         )
         return Frame(marks, readings, message)
 
@@ -249,7 +253,7 @@ def sample_explorer(bayes: Callable[..., Estimator] = Bayes) -> Flipbook:
         "Try it: add bids",
         "Each estimator draws a revenue curve from the same simulated "
         "footfall bids, the specks on the axis. A dot marks the curve's "
-        "best price, with no groups and no shading. The broad grey curve is "
+        "best price, with no groups and no markdown. The broad grey curve is "
         f"the truth. RDE and Bayes have also seen {len(history)} earlier "
         "weeks.",
         Control("Week", shown, int(truth.best_price[: len(shown)].argmax())),

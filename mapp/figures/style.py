@@ -8,31 +8,15 @@ from html import escape
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mapp.methods import METHODS
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 ORANGE, SKY, GREEN, BLUE = "#E69F00", "#56B4E9", "#009E73", "#0072B2"
 RED, PINK, GREY, BLACK = "#D55E00", "#CC79A7", "#8C8C8C", "#222222"
-COLOURS = {
-    "truth": BLACK,
-    "floor": BLACK,
-    "ecdf": ORANGE,
-    "kde": SKY,
-    "rde": BLUE,
-    "bayes": GREEN,
-    "pooled": GREY,
-    "myerson": PINK,
-    "myersonnet": RED,
-}
-LABELS = {
-    "truth": "truth",
-    "floor": "the floor",
-    "ecdf": "eCDF",
-    "kde": "KDE",
-    "rde": "RDE",
-    "bayes": "Bayes",
-    "pooled": "pooled",
-    "myerson": "Myerson",
-    "myersonnet": "MyersonNet",
-}
+COLOURS = {"truth": BLACK, "floor": BLACK}
+COLOURS |= {name: method.colour for name, method in METHODS.items()}
+LABELS = {"truth": "truth", "floor": "oracle"}
+LABELS |= {name: method.label for name, method in METHODS.items()}
 
 
 def panels(

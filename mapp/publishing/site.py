@@ -1,22 +1,27 @@
 """A Sphinx extension that lets the site's reader run each chapter.
 
-The site gets the tutorials and a wheel to run them with, and each chapter's
-page gets links to its own notebook.
+The site gets the tutorials and a wheel to run them with, each chapter's page
+gets links to its own notebook, and a page's commands can be copied alone.
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 from urllib.parse import quote
 
 import yaml
 from docutils import nodes
+from pygments.lexer import RegexLexer, bygroups, using
+from pygments.lexers.shell import BashLexer
+from pygments.token import Generic
 
+from mapp.figures.links import ON_SITE
 from mapp.publishing.notebooks import CHAPTERS
 from mapp.publishing.tutorials import tutorial
 
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
 FOLDER = "tutorials"  # beside the folder of pages
+COLAB_BRANCH = "colab"  # where .github/workflows/book.yml puts the tutorials
 WHEEL = f"mapp_pricing-{version('mapp-pricing')}-py3-none-any.whl"
 # Anything else that is folded is a solution, as _config.yml says.
 FOLDED = {
@@ -31,6 +37,23 @@ FOLDED = {
     "hide-output": ("Show more", "Show less"),
 }
 PAGES = {f"book/{path}": name for name, path in CHAPTERS.items()}
+
+
+class SessionLexer(RegexLexer):
+    """Commands follow "$ ", and all else is output, which Copy leaves out.
+
+    Pygments' own lexer takes a printed "$42" or "# of bids" for a command.
+    """
+
+    tokens: ClassVar = {
+        "root": [
+            (
+                r"(\$ )((?:.*\\\n)*.*\n)",
+                bygroups(Generic.Prompt, using(BashLexer)),
+            ),
+            (r".*\n", Generic.Output),
+        ]
+    }
 
 
 def repository(root: Path) -> tuple[str, str]:
@@ -54,7 +77,7 @@ def launchers(chapter: str, url: str, branch: str) -> dict[str, str]:
     if github:  # Colab opens no other host's notebooks.
         links["Colab"] = (
             f"https://colab.research.google.com/github/{github[1]}/blob/"
-            f"{quote(branch)}/book/{chapter}.ipynb"
+            f"{COLAB_BRANCH}/{chapter}.ipynb"
         )
     return links
 
@@ -83,12 +106,11 @@ def add_bar(app: "Sphinx", doctree: Any, docname: str) -> None:
 
 
 def fill_in(app: "Sphinx", docname: str, source: list[str]) -> None:
-    """Name this release's wheel, and the repository if there is one."""
+    """Name this release's wheel, and the launchers if there are any."""
     if docname == "book/run":
-        url, branch = repository(Path(app.srcdir))
+        url, _ = repository(Path(app.srcdir))
         text = source[0].replace("WHEEL", WHEEL)
         before, _, online = text.partition("<!-- with a repository -->")
-        online = online.replace("ADDRESS", f"{url}@{branch}")
         source[0] = before + online * bool(url)
 
 
@@ -115,6 +137,9 @@ def add_downloads(app: "Sphinx", error: Exception | None) -> None:
 
 
 def setup(app: "Sphinx") -> dict[str, bool]:
+    os.environ[ON_SITE] = "1"  # The chapters' kernels inherit it.
+    app.setup_extension("mapp.publishing.search")
+    app.add_lexer("console", SessionLexer)
     app.connect("source-read", fill_in)
     app.connect("source-read", name_folds)
     app.connect("doctree-resolved", add_bar)

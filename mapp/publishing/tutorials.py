@@ -2,11 +2,14 @@
 
 import os
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from mapp.evidence.studies.stored import book_file
+from mapp.figures.links import flat_links
 from mapp.publishing.notebooks import CHAPTERS, as_text, notebook
+from mapp.validation.errors import InputError
 
 _HIDDEN = {"hide-cell", "hide-input", "remove-input"}
 _DIRECTIVE = re.compile(
@@ -17,12 +20,10 @@ _DIRECTIVE = re.compile(
 )
 _ROLE = re.compile(r"\{(?P<name>[\w:-]+)\}`(?P<text>[^`]+)`")
 _TARGET = re.compile(r"^\([\w:-]+\)=\n", re.MULTILINE)
-_CHAPTER_LINK = re.compile(r"(?<=\]\()[\w./]+/(?=\w+\.ipynb)")
-# The folder holds chapters only, so links to the manual would lead nowhere.
-_MANUAL_LINK = re.compile(
-    rf"\[([^\]]+)\]\((?![a-z]+://|(?:{'|'.join(CHAPTERS)})\.ipynb)"
-    r"[\w/.-]+\.(?:md|ipynb|html)(#[^)]*)?\)"
-)
+# JupyterLab takes out formulas before it reads Markdown, so one that spans
+# lines would keep the marks of a quotation. The HTML element needs none.
+_QUOTATION = "<blockquote>\n\n{}\n\n</blockquote>\n"
+_QUOTED = re.compile(r"(?m)^>.*(?:\n>.*)*")
 
 
 @cache
@@ -58,31 +59,46 @@ def _directive(match: re.Match[str]) -> str:
     if name == "math":
         return f"$$\n{body}\n$$"
     if name == "dropdown":
-        return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
+        return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>\n"
     if name != "admonition":
         title = name.capitalize() + (f" ({title})" if title else "")
     if name == "proof":
         return f"*{title}.* {body}"
-    return re.sub(r"(?m)^", "> ", f"**{title}**\n\n{body}")
+    return _QUOTATION.format(f"**{title}**\n\n{body}")
 
 
-def plain_markdown(myst: str) -> str:
-    """Rewrite the book's directives, roles and links as ordinary Markdown."""
+def _quotation(match: re.Match[str]) -> str:
+    return _QUOTATION.format(re.sub(r"(?m)^> ?", "", match[0]))
+
+
+def plain_markdown(myst: str, here: str = "") -> str:
+    """Rewrite the book's directives, roles and links as ordinary Markdown.
+
+    ``here`` is the file of the notebook that the text is in.
+    """
     text = _DIRECTIVE.sub(_directive, _TARGET.sub("", myst))
-    text = _CHAPTER_LINK.sub("", text)  # The tutorials share one folder.
-    return _MANUAL_LINK.sub(r"\1", _ROLE.sub(_role, text))
+    text = _QUOTED.sub(_quotation, _ROLE.sub(_role, text))
+    return flat_links(text, here)
 
 
-def tutorial(chapter: str) -> str:
-    """The text of a chapter's notebook, with its solutions folded."""
+def tutorial(chapter: str, install: str = "") -> str:
+    """The text of a chapter's notebook, with its solutions folded.
+
+    Given ``install``, an address for pip, it begins by installing mapp.
+    """
+    from nbformat.v4 import new_code_cell
+
     made = notebook(chapter)
     for cell in made.cells:
         tags = cell.metadata.get("tags", [])
         cell.metadata = {"tags": tags} if tags else {}
         if cell.cell_type == "markdown":
-            cell.source = plain_markdown(cell.source)
+            cell.source = plain_markdown(cell.source, f"{chapter}.ipynb")
         elif _HIDDEN.intersection(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
+    if install:
+        command = f"%pip install --quiet {install}"
+        made.cells.insert(0, new_code_cell(command, id="install"))
     return as_text(made)
 
 
@@ -92,21 +108,29 @@ def write_whole(path: Path, text: bytes) -> None:
     try:
         draft.write_bytes(text)
         draft.replace(path)
-    except OSError as error:
-        raise OSError(f"{path} was not written: {error.strerror}") from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # Do not hide why the write failed.
+            draft.unlink()
 
 
-def write_tutorials(folder: Path) -> dict[Path, bool]:
+def write_tutorials(folder: Path, install: str = "") -> dict[Path, bool]:
     """Write every chapter that `folder` lacks, and overwrite nothing.
 
     Returns each notebook's path, in reading order, and whether the file now
     holds this release's chapter (and not something of the user's).
+    ``install`` is as for `tutorial`.
     """
-    texts = {folder / f"{c}.ipynb": tutorial(c).encode() for c in CHAPTERS}
-    folder.mkdir(parents=True, exist_ok=True)
-    for path, text in texts.items():
-        if not path.exists():
-            write_whole(path, text)
+    texts = {
+        folder / f"{c}.ipynb": tutorial(c, install).encode() for c in CHAPTERS
+    }
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, text in texts.items():
+            if not path.exists():
+                write_whole(path, text)
+    except OSError as error:
+        raise InputError(
+            f"The notebooks cannot be written in {folder}: {error.strerror}. "
+            "Name another folder."
+        ) from error
     return {path: path.read_bytes() == text for path, text in texts.items()}

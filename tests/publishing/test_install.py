@@ -10,6 +10,7 @@ import sys
 import venv
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from mapp.publishing.notebooks import CHAPTERS
@@ -29,6 +30,7 @@ class Environment:
 
     def run(self, program, *arguments, status=0):
         ours = {"MAPP_DATA", "PYTHONPATH", "VIRTUAL_ENV"}
+        ours.add("PYTHONDONTWRITEBYTECODE")  # or each run compiles SciPy
         variables = {k: v for k, v in os.environ.items() if k not in ours}
         variables["PATH"] = f"{self.bin}{os.pathsep}{variables['PATH']}"
         done = subprocess.run(
@@ -89,9 +91,17 @@ def test_from_a_wheel_and_from_a_git_url(tmp_path):
     assert "ipykernel" not in environment.run("pip", "list")
 
     # A kernel, and something that drives it, stand for the reader's Jupyter.
-    environment.install("nbval", "pytest-xdist")
-    nbval = "--nbval-lax --nbval-current-env -n 2 --dist loadfile chapters"
-    assert " passed" in environment.run("pytest", *nbval.split())
+    # One kernel serves all the chapters, and forgets each one's names.
+    environment.install("nbval")
+    book = nbformat.v4.new_notebook()
+    for chapter in CHAPTERS:
+        path = environment.work / "chapters" / f"{chapter}.ipynb"
+        cells = nbformat.read(path, as_version=4).cells
+        code = [cell.source for cell in cells if cell.cell_type == "code"]
+        book.cells += map(nbformat.v4.new_code_cell, [*code, "%reset -f"])
+    nbformat.write(book, environment.work / "book.ipynb")
+    nbval = "--nbval-lax", "--nbval-current-env", "book.ipynb"
+    assert f" {len(book.cells)} passed" in environment.run("pytest", *nbval)
 
     afresh = "--force-reinstall", "--no-deps"
     environment.install(*afresh, f"git+{ROOT.as_uri()}")

@@ -3,7 +3,6 @@
 import ast
 import json
 import re
-from pathlib import Path
 
 import pytest
 
@@ -49,8 +48,6 @@ def check_figures(text, shown):
     for number, figure in enumerate(figures, 1):
         assert figure.caption.startswith(f"Figure {number}. ") and figure.alt
         assert re.search(rf"Figures?\s+(\d+(,| and| to)\s+)*{number}\b", prose)
-    for target in re.findall(r"\]\(([\w/.-]+\.[a-z]+)", prose + repr(shown)):
-        assert Path(target).stem in CHAPTERS, "a dead link"
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
@@ -66,13 +63,17 @@ def test_chapter_is_live(chapter):
     idle = shown - session.called
     assert shown and len(idle) <= 0.1 * len(shown), f"never called: {idle}"
 
-    spoilt = live.run(live.edited(chapter, cells))
-    assert spoilt.failed, "a wrong formula passes the chapter's checks"
-    assert spoilt.pictures() != session.pictures(), "and moves no picture"
+    assert live.run_again(session, cells) == []
+    failed, moved = live.spoil(session, chapter, cells)
+    assert failed, "a wrong formula passes the chapter's checks"
+    assert moved, "a wrong formula moves no picture"
 
-    for cell in reversed(cells):  # each after every later one
-        session.run(cell.source)
-    assert session.failed == []
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_check_follows_its_result_and_says_what_was_claimed(chapter):
+    cells = live.code_cells(tutorial(chapter))
+    assert live.bare_assertions(cells) == []
+    assert live.checked_before_shown(cells) == []
 
 
 def test_the_instruments_notice_a_dead_chapter():
@@ -86,6 +87,26 @@ def test_the_instruments_notice_a_dead_chapter():
     assert live.shown_functions(cells) - session.called == {"shown"}
     assert session.failed == ["called() == 1"]
     assert list(unlabelled(cells, session.shown)) == ["rows[0]"]
+    assert live.bare_assertions(cells) == ["assert called() == 1"]
+    cells[1].source += "\nrows"
+    assert live.checked_before_shown(cells) == ["rows"]
+
+
+@pytest.mark.parametrize(("new", "noticed"), [("3", True), ("1 + 1", False)])
+def test_the_instruments_tell_an_edit_from_none(
+    new, noticed, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(live, "EDITS", tmp_path)
+    (tmp_path / "toy.toml").write_text(f"old = '2'\nnew = '{new}'")
+    sources = [
+        "from mapp.figures.style import captioned, panels\nheight = 2",
+        "figure, (axes,) = panels()\naxes.plot([0, 1, height])\n"
+        "captioned(figure, '', '')",
+        "assert height < 3",
+    ]
+    cells = [live.Cell(text, False, []) for text in sources]
+    failed, moved = live.spoil(live.run(cells), "toy", cells)
+    assert bool(failed) == moved == noticed
 
 
 def test_a_notebooks_own_classes_work_in_every_tool_and_in_workers():

@@ -1,5 +1,7 @@
 """The book's notebooks, and the ones that `mapp tutorials` writes."""
 
+import errno
+import os
 import re
 import resource
 import signal
@@ -16,6 +18,7 @@ from mapp.cli import app
 from mapp.publishing import site
 from mapp.publishing.notebooks import CHAPTERS, PACKAGE, notebook
 from mapp.publishing.tutorials import plain_markdown, tutorial
+from tools import colab
 
 ROOT = Path(__file__).parents[2]
 
@@ -41,7 +44,7 @@ def test_every_chapter_and_page_is_in_the_contents():
     assert set(CHAPTERS) == {
         module.stem
         for module in PACKAGE.rglob("*.py")
-        if "# %% [markdown]" in module.read_text(encoding="utf-8")
+        if module.read_text(encoding="utf-8").startswith("# %% [markdown]")
     }
 
 
@@ -59,12 +62,19 @@ def test_every_chapter_and_page_is_in_the_contents():
         (r"$\frac{a}{b}$ and `code`", r"$\frac{a}{b}$ and `code`"),
         (
             "```{prf:theorem} KDE\n:nonumber:\nIt holds.\n```",
-            "> **Theorem (KDE)**\n> \n> It holds.",
+            "<blockquote>\n\n**Theorem (KDE)**\n\nIt holds.\n\n"
+            "</blockquote>\n",
+        ),
+        ("> $$\n> x\n> $$", "<blockquote>\n\n$$\nx\n$$\n\n</blockquote>\n"),
+        ("[a](../bayes/default.ipynb)", "[a](default.ipynb)"),
+        (
+            "[a](https://a.org/b.html) $[0](1)$",
+            "[a](https://a.org/b.html) $[0](1)$",
         ),
         (
             ":::{dropdown} Why\n```{prf:proof}\nSo.\n```\n:::\nNext.",
             "<details><summary>Why</summary>\n\n*Proof.* So.\n\n</details>"
-            "\nNext.",
+            "\n\nNext.",
         ),
     ],
 )
@@ -78,7 +88,7 @@ def test_tutorial_keeps_the_code_and_drops_the_myst(chapter):
     nbformat.validate(made)
     for ours, books in zip(cells(made), cells(notebook(chapter)), strict=True):
         if ours[0] == "markdown":
-            assert not re.search(r":::|```\{|\{[\w:]+\}`", ours[1])
+            assert not re.search(r"(?m):::|```\{|\{[\w:]+\}`|^>|\)=$", ours[1])
         else:
             assert ours == books
 
@@ -114,8 +124,43 @@ def test_a_write_that_fails_leaves_no_notebook(tmp_path):
 
     command = [sys.executable, "-B", "-m", "mapp", "tutorials", tmp_path]
     done = subprocess.run(command, preexec_fn=small_disk, capture_output=True)
-    assert done.returncode == 2 and b"was not written" in done.stderr
+    assert done.returncode == 2 and b"File too large" in done.stderr
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("code", [errno.EROFS, errno.EACCES])
+@pytest.mark.parametrize("name", ["", "new"])
+def test_a_read_only_folder_is_named(code, name, tmp_path, monkeypatch):
+    def refuse(path, *_, **__):
+        raise OSError(code, os.strerror(code), str(path))
+
+    # The tests may run as root, whom no permission stops.
+    with monkeypatch.context() as patch:
+        for method in "write_bytes", "unlink", *["mkdir"] * bool(name):
+            patch.setattr(Path, method, refuse)
+        result = CliRunner().invoke(app, ["tutorials", str(tmp_path / name)])
+    assert result.exit_code == 2
+    assert " ".join(result.stderr.split()).endswith(
+        f"cannot be written in {tmp_path / name}: {os.strerror(code)}. "
+        "Name another folder."
+    )
+
+
+def test_colab_gets_tutorials_that_install_their_own_commit(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    colab.git("init", "--quiet", "--bare", "origin")
+    colab.git("clone", "--quiet", "origin", "clone")
+    monkeypatch.chdir("clone")
+    colab.git("commit", "--quiet", "--allow-empty", "-m", "Begin")
+    colab.publish("https://example.org/mapp")
+    shown = colab.git("show", f"origin/{site.COLAB_BRANCH}:kde.ipynb")
+    install, *rest = nbformat.reads(shown, as_version=4).cells
+    commit = colab.git("rev-parse", "HEAD")
+    assert install.source.endswith(f" git+https://example.org/mapp@{commit}")
+    assert rest == nbformat.reads(tutorial("kde"), as_version=4).cells
+    assert colab.git("status", "--porcelain") == ""
 
 
 def test_launch_links_appear_only_with_a_repository(tmp_path):
@@ -130,7 +175,7 @@ def test_launch_links_appear_only_with_a_repository(tmp_path):
     assert links == [
         "https://mybinder.org/v2/gh/owner/mapp/a%2Fb"
         "?urlpath=lab/tree/tutorials/kde.ipynb",
-        "https://colab.research.google.com/github/owner/mapp/blob/a/b/book/"
+        "https://colab.research.google.com/github/owner/mapp/blob/colab/"
         "kde.ipynb",
     ]
     assert list(site.launchers("kde", "https://example.org/a", "b")) == [
