@@ -517,18 +517,22 @@ $C$ covers that.
 
 ### How our statement differs from the paper's
 
-The rate and its logarithm are the paper's. Our statement is narrower in
-four ways.
+The rate and its logarithm are the paper's. Our statement is narrower in four
+ways.
 
-- The paper does not ask for a curved peak. On a flat one the rate is not
-  met, as we measure below.
-- It does not ask that the kernel be Lipschitz, and lets its tails fall like
-  $\exp(-|u|^\rho)$ for any $\rho > 0$. Both of our kernels meet condition
-  3, and **other kernels are open** here: we have not proved that case.
-- It writes $w = O(n^{-1/3})$, which we read as the exact order. **A smaller
-  bandwidth is open** too. The density's error is then larger, so this proof
-  fails, although the price may still be good.
-- It allows any standard correction at the ends, and we take mirrors.
+- The paper does not ask for condition 2. At a flat peak the rate is not met,
+  as we measure below, and nor is it where [two peaks nearly
+  tie](#tied-peaks).
+- The paper does not ask that the kernel be Lipschitz, and lets its tails fall
+  like $\exp(-|u|^\rho)$ for any $\rho > 0$. Both of our kernels meet condition
+  3.
+- The paper writes $w = O(n^{-1/3})$, which allows a smaller bandwidth. The
+  density's error is then larger, so this proof fails.
+- The paper allows any standard correction at the ends, and we take mirrors.
+
+The second and third restrictions belong only to this proof. [A later
+chapter](#kde-at-any-confidence) removes both, and lowers the power of the
+logarithm to $2/3$.
 
 Our statement is wider in two ways. The density need not be positive. And the
 bound is for the price that MAPP posts from two groups, where the paper's

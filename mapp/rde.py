@@ -1019,8 +1019,10 @@ r"""
 
 Each of these families on $[1, 10]$ meets both of the paper's assumptions, and
 breaks one condition of a regular family. For each we give a rough argument
-that predicts the slope, and then measure the slope. That is evidence, and not
-a proof.
+that predicts the slope, and then measure the slope. A later chapter proves
+that no method meets the bound [at a flat peak](#claim-flat-and-tied) or [at a
+tie](#tied-peaks). For the rare remainder we have only the argument and the
+measurement.
 
 (flat-family)=
 ### A flat peak

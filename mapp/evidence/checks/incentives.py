@@ -4,6 +4,7 @@ These claims are exact, so their rule is too: no gain at all, beyond
 rounding, in any profile tried.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -12,14 +13,13 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
-from mapp.bayes.default import Bayes, Snapped
-from mapp.bayes.no_history import Piled
 from mapp.evidence.checks.audits import audit
 from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
 from mapp.evidence.checks.findings import Claim, Measurement
+from mapp.extensions.returning import Snapped
 from mapp.kde import KDE
-from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, Pooled, run_auction
-from mapp.myerson import EmpiricalMyerson
+from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, run_auction
+from mapp.methods import METHODS
 from mapp.numerics.arrays import Array
 from mapp.rde import RDE
 from mapp.valuations import MARKETS
@@ -71,22 +71,18 @@ def own_prices(bids: Array) -> Outcome:
 
 @cache
 def mechanisms() -> dict[str, Rule]:
-    """Return MAPP with each estimator of the package."""
+    """Return MAPP with each named method, and with some other settings."""
     rng = np.random.default_rng(0)
     history = FOOTFALL.history(rng, 60, 60)
     uneven = history * rng.lognormal(0, 2, (60, 1))
     estimators = {
-        "Bayes": Bayes(1, 10).fit(history),
-        "Bayes on datasets of any worth": Bayes().fit(uneven),
-        "eCDF": ECDF(),
-        "KDE": KDE(1, 10),
+        method.label: method.make(1, 10).fit(history)
+        for method in METHODS.values()
+    } | {
+        "Bayes on datasets of any scale": METHODS["bayes"].make().fit(uneven),
         "KDE with no range": KDE(),
-        "KDE that keeps piles": Piled(),
         "KDE snapped to a lattice": Snapped(KDE(1, 10)),
-        "pooled": Pooled().fit(history),
-        "RDE": RDE(1, 10).fit(history),
         "RDE by MAP with no range": RDE(estimate="map").fit(history),
-        "empirical Myerson": EmpiricalMyerson(1, 10),
     }
     return {
         name: partial(run_auction, estimator=estimator)
@@ -154,7 +150,7 @@ def report(
     """Report what ``find`` finds, for each rule and for each control."""
     for name, rule in (rules | broken).items():
         yield Measurement.exact(
-            name.lower().replace(" ", "_"),
+            re.sub(r"\W+", "_", name.lower()),
             f"{what}, {name}",
             find(rule),
             at_most=limit,
