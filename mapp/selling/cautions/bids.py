@@ -1,24 +1,19 @@
-"""Warnings about bids that look odd. None of them changes a price."""
+"""Warnings about bids that do not suit the seller's terms or history."""
 
 import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mapp.bayes.scale import wild_bids, wild_in_history
-from mapp.numerics.arrays import Array
-from mapp.numerics.grid import positive_quantile
 from mapp.reading.table import Round, Table, normalise
-from mapp.selling.groups import batches
-from mapp.selling.money import about, count
+from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
-from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError, InputWarning
 
 MANY = 0.1  # of the bids: so many beyond one end put the range in doubt
-NAMED = 5  # wild bids that a warning names; it counts the rest
-RECENT = 3  # of a market's rounds, whose wild bids are still pointed out
+NAMED = 5  # cases that a warning names; it counts the rest
+RECENT = 3  # of a market's rounds, whose oddities are still pointed out
 
 
 def warn(message: str) -> None:
@@ -85,147 +80,33 @@ def warn_of_range(
     warn(message)
 
 
-def warn_of_wild_bids(
-    table: Table, rounds: Sequence[Round], pricer: Pricer
+def warn_of_terms(
+    table: Table, settings: Settings, together: bool = False
 ) -> None:
-    """Name the bids on sale that look like slips of a finger."""
-    found: list[tuple[Round, int]] = []
-    for batch in batches(rounds):
-        bids = np.array([sold.bids for sold in batch])
-        wild = np.argwhere(wild_bids(bids, pricer.history)).tolist()
-        found += [(batch[i], bidder) for i, bidder in wild]
-    effect = weight(pricer)
-    if len({id(sold) for sold, _ in found}) < len(found):
-        effect = (
-            "Among several on one dataset, such a bid may set other people's "
-            "prices unless --high bounds them"
-        )
-    if found:
-        warn(
-            f"{name_wild(table, found)} {effect}, and it buys at its "
-            "real amount. If it is a slip, correct it."
-        )
+    """Say if the cost or the tick is above every bid on some dataset.
 
-
-def warn_of_wild_history(history: Table, pricer: Pricer, market: bool) -> None:
-    """Name the past bids that look like slips.
-
-    A market's rounds cannot be edited, so only its latest are pointed out.
+    With `together`, the table is a history, and its bids count as one lot.
     """
-    masks = wild_in_history([sold.bids for sold in history.rounds])
-    marked = list(zip(history.rounds, masks, strict=True))
-    found = [
-        (sold, int(bidder))
-        for sold, wild in (marked[-RECENT:] if market else marked)
-        for bidder in wild.nonzero()[0]
-    ]
-    if found:
-        remedy = "correct the history"
-        if market:
-            remedy = "`mapp market void` withdraws its round"
-        warn(
-            f"{name_wild(history, found)} {weight(pricer)}. If it is a slip, "
-            f"{remedy}."
-        )
-
-
-def name_wild(table: Table, found: list[tuple[Round, int]]) -> str:
-    """Say where the first few wild bids are, and count the rest."""
-
-    def row(bid: tuple[Round, int]) -> int:
-        return bid[0].rows[bid[1]] if len(bid[0].rows) else 0
-
-    (sold, bidder), *rest = sorted(found, key=row)
-    others = [
-        (f"row {row((r, i))}" if len(r.rows) else repr(r.dataset))
-        + f" ({r.bids[i]:.15g})"
-        for r, i in rest[: NAMED - 1]
-    ]
-    if len(found) > NAMED:
-        others.append(f"{len(found) - NAMED:,} more")
-    return (
-        f"{place(table, sold, bidder)}: the bid {sold.bids[bidder]:.15g} by "
-        f"{sold.bidders[bidder]!r} is far above the others on "
-        f"{sold.dataset!r}"
-        + (f"; see also {', '.join(others)}." if others else ".")
-    )
-
-
-def weight(pricer: Pricer) -> str:
-    """Say what the method makes of a wild bid."""
-    if pricer.settings.method in ("auto", "bayes", "bayes-vague"):
-        return "Such a bid counts for less in setting prices"
-    return (
-        f"Unlike auto, the method {pricer.method} may let such a bid set "
-        "other people's prices"
-    )
-
-
-def middles(
-    rounds: Iterable[Round],
-) -> tuple[list[Round], Array, Array, Array]:
-    """Return the rounds with bids above 0, and three facts about those bids.
-
-    They are their number, and the median and the quartiles' distance on the
-    log scale.
-    """
-    kept, facts = [], [np.empty((4, 0))]
-    for batch in batches(rounds):
-        ranked = np.sort([sold.bids for sold in batch])
-        some = np.flatnonzero(ranked[:, -1])
-        kept += [batch[i] for i in some]
-        ranked = ranked[some]
-        levels = [positive_quantile(ranked, q) for q in (0.5, 0.25, 0.75)]
-        sizes = np.count_nonzero(ranked, axis=1)
-        facts.append(np.vstack([sizes, np.log(np.hstack(levels)).T]))
-    sizes, median, lower, upper = np.hstack(facts)
-    return kept, sizes, median, upper - lower
-
-
-def warn_of_distance(
-    table: Table, rounds: Sequence[Round], past: Sequence[Round], method: str
-) -> None:
-    """Say if a round's bids are of another size than every past round's.
-
-    Its median must be well beyond all of theirs, and by more than chance and
-    their own differences in worth would explain. Few past rounds say little
-    of those differences, so the margin is then wider.
-    """
-    past, past_sizes, usual, spreads = middles(past)
-    if not past:
+    if not table.rounds or not (settings.cost or settings.tick):
         return
-    rounds, sizes, medians, _ = middles(rounds)
-    # The median of n normal bids has the variance 0.86 IQR² / n.
-    noise = 0.86 * np.average(spreads, weights=past_sizes - 0.99) ** 2
-    between = usual.var(ddof=len(past) > 1) - np.mean(noise / past_sizes)
-    chance = np.sqrt(max(between, 0) + noise / sizes)
-    far = abs(medians - usual.mean()) > (3.5 + 10 / len(past)) * chance
-    beyond = np.maximum(medians - usual.max(), usual.min() - medians)
-    far &= beyond > np.log(2 if len(past) > 2 else 3)
-    # Against the past bids themselves: where datasets are much alike, one
-    # whose typical bid nobody ever made is far. One or two bids may be any
-    # odd buyer's, so they need that too.
-    every = np.concatenate([sold.bids for sold in past])
-    least, most = np.quantile(np.log(every[every > 0]), [0.005, 0.995])
-    unseen = np.maximum(medians - most, least - medians)
-    alike = len(past) > 1 and between < noise / 2
-    far |= alike & (unseen > np.log(1.5)) & (beyond > np.log(2))
-    far &= (sizes > 2) | (unseen > np.log(3))
-    if not far.any():
-        return
-    first = int(far.argmax())
-    sold, side = rounds[first], medians[first] > usual.mean()
-    advice = "the method auto can then set the history aside"
-    if method == "bayes":
-        advice = "it takes several bids to outweigh the history"
-    warn(
-        f"{table.source}: the bids on {sold.dataset!r}"
-        f"{and_more(int(far.sum()), 'dataset')} lie far from the history: "
-        f"typically {about(np.exp(medians[first]))}, well "
-        f"{'above' if side else 'below'} its "
-        f"{about(np.exp(np.median(usual)))}. Check that both are in the same "
-        f"unit. If the dataset is really unlike the earlier ones, {advice}."
-    )
+    tops = np.array([sold.bids.max() for sold in table.rounds])
+    terms = [
+        ("cost", settings.cost, "no price is below the cost"),
+        ("tick", settings.tick, "prices are multiples of the tick"),
+    ]
+    for name, amount, rule in terms:
+        above = tops < (amount or 0)
+        if not (above.all() if together else above.any()):
+            continue
+        first = int(np.argmax(np.where(above, tops, -1)))
+        where = f"on {table.rounds[first].dataset!r}"
+        where += and_more(int(above.sum()), "dataset")
+        warn(
+            f"{table.source}: --{name} {amount:.15g} is above every bid "
+            f"{'in the history' if together else where} (the highest is "
+            f"{tops[first]:.15g}), and {rule}, so none of these bidders can "
+            f"buy. Check that the {name} is in the same unit as the bids."
+        )
 
 
 def warn_of_features(
@@ -274,14 +155,15 @@ def warn_of_copies(table: Table, history: Table) -> None:
             return
 
 
-def warn_of_gifts(auctions: Sequence[Auction]) -> None:
-    """Say if a dataset is about to be given away."""
-    if not auctions or np.concatenate([a.prices for a in auctions]).all():
-        return
-    free = [auction for auction in auctions if not auction.prices.all()]
-    more = f" and {len(free) - 1:,} more" * (len(free) > 1)
-    warn(
-        f"some bidders on {free[0].dataset!r}{more} pay 0, because the "
-        "bids that set their price are 0. The low end of the range "
-        "(--low) sets a least price."
-    )
+def __getattr__(name: str):  # type: ignore[no-untyped-def]
+    """Temporary: call `cautions.review`."""
+    if not name.startswith("warn_of"):
+        raise AttributeError(name)
+    from mapp.selling.cautions import outliers, prices, units
+
+    return {
+        "warn_of_wild_bids": outliers.warn_of_outliers,
+        "warn_of_wild_history": outliers.warn_of_past_outliers,
+        "warn_of_distance": units.warn_of_distance,
+        "warn_of_gifts": prices.warn_of_gifts,
+    }[name]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mapp.reading.table import Round, Table
-from mapp.selling.cautions import bids
+from mapp.selling.cautions import bids, outliers, prices, units
 from mapp.selling.pricer import Pricer
 from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
@@ -16,7 +16,8 @@ def of_history(
     if not market:
         bids.warn_of_range(history, settings)
     if (pricer := Pricer(settings)).learns:
-        bids.warn_of_wild_history(history, pricer, market)
+        outliers.warn_of_past_outliers(history, pricer, market)
+        units.warn_of_past_units(history, market)
 
 
 def before_pricing(
@@ -28,14 +29,15 @@ def before_pricing(
 ) -> None:
     """Warn about the bids on sale, and about the history if it is used."""
     bids.warn_of_range(table, settings, market)
+    bids.warn_of_terms(table, settings)
     if history is not None:
         of_history(history, settings, market)
         if not market:
             bids.warn_of_copies(table, history)
     for rounds, pricer in lots:
-        bids.warn_of_wild_bids(table, rounds, pricer)
+        outliers.warn_of_outliers(table, rounds, pricer)
         if pricer.learns:
-            bids.warn_of_distance(table, rounds, pricer.past, pricer.method)
+            units.warn_of_distance(table, rounds, pricer.past, pricer.method)
         bids.warn_of_features(table, rounds, pricer)
 
 
@@ -44,4 +46,5 @@ def after_pricing(
 ) -> None:
     """Warn about prices. While `checking`, no warning may show one."""
     if not checking:
-        bids.warn_of_gifts(auctions)
+        prices.warn_of_gifts(auctions)
+    prices.warn_of_thin_support(auctions, market, checking)
