@@ -32,6 +32,7 @@ sphinx:
       - mapp.publishing.site
       - myst_nb
       - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
       - sphinx-mathjax-offline
       - sphinx_book_theme
       - sphinx_comments  # unused, but Jupyter Book always configures it

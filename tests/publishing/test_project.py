@@ -25,8 +25,18 @@ FOR_USERS = [
     for text in PROJECT["dependencies"] + EXTRAS["book"] + EXTRAS["dask"]
 ]
 LINES = (ROOT / "requirements.txt").read_text().splitlines()
-PAIRS = [line.split("==") for line in LINES if not line.startswith("#")]
-PINS = {canonicalize_name(name): version for name, version in PAIRS}
+PINNED = [Requirement(line) for line in LINES if not line.startswith("#")]
+
+
+def pins(**where):
+    """Each package's version here, or where the markers have those values."""
+    apply = [p for p in PINNED if not p.marker or p.marker.evaluate(where)]
+    found = {canonicalize_name(p.name): str(p.specifier)[2:] for p in apply}
+    assert len(found) == len(apply), "a package is pinned twice"
+    return found
+
+
+PINS = pins()
 
 
 def fits_schema(path, schema):
@@ -56,9 +66,11 @@ def test_dependency_has_a_lower_bound_and_a_pin_within_it(wanted):
     assert PINS[canonicalize_name(wanted.name)] in wanted.specifier
 
 
-@pytest.mark.parametrize("python", ["oldest", "3.12.0", "3.13.0", "3.14.0"])
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14", "3.15"])
 def test_every_pin_installs_on_each_python_that_we_name(python):
-    python = PROJECT["requires-python"][2:] if python == "oldest" else python
+    assert f"{python}.0" in SpecifierSet(PROJECT["requires-python"])
+    there = pins(python_version=python)
+    assert there.keys() == PINS.keys()
     pinned = [
         each
         for each in distributions()
@@ -69,7 +81,9 @@ def test_every_pin_installs_on_each_python_that_we_name(python):
     assert not {
         each.name
         for each in pinned
-        if python not in SpecifierSet(each.metadata.get("Requires-Python", ""))
+        if there[canonicalize_name(each.name)] == each.version
+        and f"{python}.0"
+        not in SpecifierSet(each.metadata.get("Requires-Python", ""))
     }
 
 

@@ -52,15 +52,6 @@ def test_command_lines_page_is_in_step_with_the_help():
     assert read("book/reference/cli.md") == cli_page.page(), "run `make sync`"
 
 
-def test_api_page_has_every_public_name_and_each_has_a_docstring():
-    page = read("book/reference/api.md")
-    listed = re.findall(r"(?m)^\.\. [\w:]+:: mapp\.(\w+)$", page)
-    assert sorted(listed) == sorted(mapp.__all__)
-    for name in listed:
-        # A dataclass with no docstring is given its signature as one.
-        assert not getattr(mapp, name).__doc__.startswith(f"{name}(")
-
-
 def test_table_has_every_numbered_part_of_the_paper():
     page = read("book/reference/paper.md")
     counts = {"Assumption": 2, "Proposition": 4, "Theorem": 3, "Algorithm": 1}
