@@ -5,6 +5,7 @@ import pkgutil
 import re
 from dataclasses import is_dataclass
 from pathlib import Path
+from typing import Protocol
 
 import pytest
 from sphinx.pycode import ModuleAnalyzer
@@ -61,18 +62,17 @@ def undocumented(thing):
 
 def faults(name):
     thing, options = pkgutil.resolve_name(name), ENTRIES[name]
-    # The signature of a class that users never construct is hidden by "()".
-    shown = {} if options.startswith("()") else {name: thing}
+    # Users construct neither a protocol nor a class that is listed with "()".
+    made = Protocol not in getattr(thing, "__bases__", ())
+    shown = {name: thing} if made and not options.startswith("()") else {}
     if inspect.isclass(thing) and ":no-members:" not in options:
         for member in vars(thing):
             method = getattr(thing, member)
-            # The page omits a method with no docstring, such as an override.
-            own = name.count(".") == 1 and not any(
-                hasattr(base, member) for base in thing.__bases__
-            )
-            if inspect.isroutine(method) and not member.startswith("_"):
-                if method.__doc__ or own:
-                    shown[f"{name}.{member}"] = method
+            public = inspect.isroutine(method) and not member.startswith("_")
+            # An override with no docstring is described by its base class.
+            new = not any(hasattr(base, member) for base in thing.__bases__)
+            if public and callable(method) and (new or method.__doc__):
+                shown[f"{name}.{member}"] = method
     found = {each: undocumented(what) for each, what in shown.items()}
     return {each: missing for each, missing in found.items() if missing}
 
