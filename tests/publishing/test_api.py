@@ -69,8 +69,11 @@ def faults(name):
         for member in vars(thing):
             method = getattr(thing, member)
             public = inspect.isroutine(method) and not member.startswith("_")
-            # An override with no docstring is described by its base class.
-            new = not any(hasattr(base, member) for base in thing.__bases__)
+            # With no docstring, an override is described by its base class,
+            # and a result's method is off the page and not public.
+            new = not options.startswith("()") and not any(
+                hasattr(base, member) for base in thing.__bases__
+            )
             if public and callable(method) and (new or method.__doc__):
                 shown[f"{name}.{member}"] = method
     found = {each: undocumented(what) for each, what in shown.items()}
