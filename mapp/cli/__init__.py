@@ -1,6 +1,7 @@
 """The `mapp` command. Its modules parse arguments and print, and no more."""
 
 import gc
+import logging
 import sys
 import warnings
 from functools import partial
@@ -19,7 +20,7 @@ from mapp.cli import (
     tutorials,
     verify,
 )
-from mapp.cli.terminal import discard, mend_streams, tell
+from mapp.cli.terminal import Notes, discard, mend_streams, tell
 from mapp.validation.errors import InputError, InputWarning
 from mapp.validation.paths import expanded
 
@@ -48,6 +49,7 @@ class _Commands(TyperGroup):
         _expand_paths(self)
 
     def invoke(self, ctx: Any) -> Any:
+        logging.getLogger("mapp").handlers = [Notes()]
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda text, *_, **__: tell("warning", text)
@@ -57,8 +59,13 @@ class _Commands(TyperGroup):
             except BrokenPipeError:
                 raise  # `mapp ... | head`, which Typer ends quietly.
             except (InputError, OSError) as error:
-                tell("error", error)
+                notes = getattr(error, "__notes__", ())
+                tell("error", "\n".join([str(error), *notes]))
                 raise typer.Exit(2) from None
+            except KeyboardInterrupt as error:
+                for note in getattr(error, "__notes__", ()):
+                    tell("interrupted", note)
+                raise
             return result
 
 

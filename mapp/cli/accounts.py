@@ -4,7 +4,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mapp.cli.printing import ROWS, as_typed, print_table, say
+from mapp.cli.printing import (
+    ROWS,
+    YES,
+    all_posted,
+    as_typed,
+    print_bidders,
+    print_posted,
+    print_table,
+    say,
+)
 from mapp.online import exploration_rounds
 from mapp.selling.cautions.market import typed
 from mapp.selling.money import between, count, money
@@ -30,6 +39,8 @@ def rules(market: Shown) -> str:
         learning = f"for returning buyers, in {market['groups']} groups"
     elif market["returning"]:
         learning = "for returning buyers, each priced alone"
+    if market["learn_from_sales"]:
+        learning += ", and learning from later buyers' answers"
     return f"{span}, {learning}."
 
 
@@ -50,7 +61,7 @@ def print_market(path: Path, market: Shown) -> None:
         if not sold["imported"] and not sold["voided"]:
             outcome = [sold["method"], sold["buyers"]]
             outcome += [amount(sold.get(s, sold["revenue"])) for s in sums]
-            outcome.append(amount(sold["posted_price"]))
+            outcome.append(posted_cell(sold, amount))
         rows.append(
             (sold["round"], sold["dataset"], sold["bidders"], *outcome)
         )
@@ -59,7 +70,7 @@ def print_market(path: Path, market: Shown) -> None:
     voided = [sold for sold in rounds if sold["voided"]]
     for sold in voided[-ROWS:]:
         say(f"Round {sold['round']} is void: {sold['void_reason']}")
-    later = [r for r in rounds if r["later_offers"] and not r["voided"]]
+    later = [r for r in rounds if r["later_offers"]]
     if later:
         say()
         print_later(later[-ROWS:], market["currency"])
@@ -68,12 +79,22 @@ def print_market(path: Path, market: Shown) -> None:
     say(f"{counted}. The auctions have earned {earned(market, '', amount)}.")
     if later:
         say(f"Later buyers have paid {earned(market, 'later_', amount)}.")
+    if market["voided_revenue"]:
+        say(
+            f"Voided auctions had charged {amount(market['voided_revenue'])}, "
+            "which is not counted above."
+        )
+
+
+def posted_cell(posting: Shown, amount: "partial[str]") -> str:
+    prices = posting["posted_price"], posting["posted_prices"]
+    return all_posted(*prices, amount)
 
 
 def earned(shown: Shown, when: str, amount: "partial[str]") -> str:
     """Revenue, with the profit beside it if there is a cost."""
     revenue = amount(shown[f"{when}revenue"])
-    if "profit" not in shown:
+    if f"{when}profit" not in shown:
         return revenue
     return f"{revenue}, of which {amount(shown[f'{when}profit'])} is profit"
 
@@ -87,7 +108,7 @@ def print_later(rounds: list[Shown], currency: str | None) -> None:
                 *(sold["round"], sold["dataset"]),
                 *(sold["later_offers"], sold["later_buyers"]),
                 money(sold["later_revenue"], currency),
-                between(forecast, currency) if forecast else "none made",
+                between(forecast, currency) if forecast else "none",
             )
             for sold in rounds
             for forecast in [sold["later_forecast"]]
@@ -116,35 +137,94 @@ def print_round(sold: Shown) -> None:
     for name, value in sold["features"].items():
         say(f"{name}: {as_typed(value)}")
     say()
+    bids = sold["bids"]
+    segments = [bid["segment"] for bid in bids if "segment" in bid]
     if sold["imported"]:
-        rows = [(bid["bidder"], amount(bid["bid"])) for bid in sold["bids"]]
-        return print_some(("bidder", "bid"), rows)
-    print_some(
-        ("bidder", "bid", "group", "price", "buys"),
-        [
-            (name, amount(bid), group, amount(price), "yes" if buys else "no")
-            for name, bid, group, price, buys in map(dict.values, sold["bids"])
-        ],
-    )
-    say()
-    say(
-        f"Sold in the auction: {sold['buyers']:,} of {sold['bidders']:,}, "
-        f"for {earned(sold, '', amount)}."
-    )
-    say(f"Posted price for later buyers: {amount(sold['posted_price'])}")
-    if sales := sold["sales"]:
+        header = "bidder", *["segment"] * bool(segments), "bid"
+        rows = [
+            [*(bid[name] for name in header[:-1]), amount(bid["bid"])]
+            for bid in bids
+        ]
+        print_some(header, rows)
+    else:
+        keys = "bidder", "bid", "group", "price", "buys"
+        rows = [[bid[key] for key in keys] for bid in bids[:ROWS]]
+        print_bidders(rows, segments, sold["currency"])
+        print_rest(len(bids))
         say()
-        answers = [(s["buyer"], "yes" if s["bought"] else "no") for s in sales]
-        print_some(("later buyer", "bought"), answers)
+        say(
+            f"Sold in the auction: {sold['buyers']:,} of {sold['bidders']:,}, "
+            f"for {earned(sold, '', amount)}."
+        )
+        print_postings(sold, amount)
+    if sold["sales"] or sold["replaced"]:
         say()
-        say(f"Later buyers have paid {earned(sold, 'later_', amount)}.")
+        print_answers(sold, amount)
     if forecast := sold["later_forecast"]:
         say(
             f"The forecast for so many: {between(forecast, sold['currency'])}."
         )
 
 
+def print_postings(sold: Shown, amount: "partial[str]") -> None:
+    print_posted(sold["posted_price"], sold["posted_prices"], sold["currency"])
+    if len(sold["postings"]) > 1:
+        say()
+        rows = [(p["since"], posted_cell(p, amount)) for p in sold["postings"]]
+        print_some(("since", "posted price"), rows)
+
+
+def print_answers(sold: Shown, amount: "partial[str]") -> None:
+    sales = sold["sales"]
+    known = [key for key in ("segment", "date") if any(s[key] for s in sales)]
+    rows = [
+        (
+            *(sale["buyer"], *(sale[key] or "" for key in known)),
+            *(amount(sale["price"]), YES[sale["bought"]]),
+        )
+        for sale in sales
+    ]
+    print_some(("later buyer", *known, "price", "bought"), rows)
+    say()
+    if replaced := len(sold["replaced"]):
+        say(
+            f"Not counted: {count(replaced, 'answer')} that a change of mind "
+            "or a correction replaced. --json lists them."
+        )
+    if sold["later_offers"]:
+        say(f"Later buyers have paid {earned(sold, 'later_', amount)}.")
+
+
+def print_repricing(moved: Shown) -> None:
+    amount = partial(money, currency=moved["currency"])
+    say(f"{moved['dataset']}: {count(moved['answers'], 'answer')}", "bold")
+    say()
+    keys = "least_price", "previous_price", "posted_price"
+    header = ["least price", "posted before", "posted now"]
+    rows = [[amount(moved[key]) for key in keys]]
+    if segments := list(filter(None, moved["posted_prices"])):
+        header.insert(0, "segment")
+        rows = [
+            *(
+                [s, *(amount(moved[f"{k}s"][s]) for k in keys)]
+                for s in segments
+            ),
+            ["unknown", *rows[0]],
+        ]
+    print_table(header, rows, names=0 if segments else -1)
+    if any(row[-1] == row[-3] for row in rows):
+        say()
+        say(
+            "The least price is the most that a bidder could have been asked. "
+            "No price is ever posted below it."
+        )
+
+
 def print_some(header: tuple[str, ...], rows: list[Any]) -> None:
     print_table(header, rows[:ROWS])
-    if len(rows) > ROWS:
-        say(f"... and {len(rows) - ROWS:,} more, whom --json lists.")
+    print_rest(len(rows))
+
+
+def print_rest(rows: int) -> None:
+    if rows > ROWS:
+        say(f"... and {rows - ROWS:,} more, which --json lists.")

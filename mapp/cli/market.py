@@ -2,9 +2,9 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, Context, Option, Typer
 
 from mapp.cli import options
 from mapp.validation.errors import InputError
@@ -20,6 +20,23 @@ app = Typer(
 File = Annotated[
     Path, Argument(metavar="FILE", help="The market file.", show_default=False)
 ]
+Dataset = Annotated[
+    str,
+    Argument(
+        metavar="DATASET", help="The dataset's name.", show_default=False
+    ),
+]
+LEARNING = (
+    "Let the answers that `mapp market record` stores inform later datasets' "
+    "prices. Record every no as well as every yes."
+)
+
+
+def changing(context: Context, file: Path) -> None:
+    """Have a command that fails say whether it had stored its change."""
+    from mapp.store.database import telling_outcome
+
+    context.with_resource(telling_outcome(file))
 
 
 def _market(file: Path) -> "MarketFile":
@@ -57,6 +74,9 @@ def init(
             "the market learns from every round, as the method auto does.",
         ),
     ] = None,
+    learn_from_sales: Annotated[
+        bool, Option("--learn-from-sales", help=LEARNING)
+    ] = False,
 ) -> None:
     """Start a market."""
     from mapp.cli.accounts import rules
@@ -70,12 +90,14 @@ def init(
         horizon=horizon,
         returning=returning,
         groups=groups,
+        learn_from_sales=learn_from_sales,
     )
     say(f"Started {file}: {rules(market.show())}")
 
 
 @app.command("set")
 def set_(
+    context: Context,
     file: File,
     low: Annotated[
         str | None,
@@ -89,12 +111,24 @@ def set_(
         str | None,
         Option(metavar="T", help="Round prices down to this, or none."),
     ] = None,
+    learn_from_sales: Annotated[
+        bool | None,
+        Option(
+            "--learn-from-sales/--no-learn-from-sales",
+            help=LEARNING,
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
-    """Change the range or the tick, for later rounds."""
+    """Change the range, the tick or what is learnt from, for later rounds."""
+    changing(context, file)
     from mapp.cli.accounts import rules
     from mapp.cli.printing import say
 
-    market, changes = _market(file), {}
+    market = _market(file)
+    changes: dict[str, Any] = {}
+    if learn_from_sales is not None:
+        changes["learn_from_sales"] = learn_from_sales
     for name, typed in ("low", low), ("high", high), ("tick", tick):
         if typed is not None:
             changes[name] = _amount(name, typed)
@@ -139,15 +173,9 @@ def show(
 
 @app.command()
 def void(
+    context: Context,
     file: File,
-    dataset: Annotated[
-        str,
-        Argument(
-            metavar="DATASET",
-            help="The dataset whose round is withdrawn.",
-            show_default=False,
-        ),
-    ],
+    dataset: Dataset,
     why: Annotated[
         str,
         Option(
@@ -158,43 +186,96 @@ def void(
     ],
 ) -> None:
     """Withdraw a round, so that its dataset can be sold again."""
+    changing(context, file)
     from mapp.cli.printing import say
 
     _market(file).void(dataset, why)
     say(
-        f"Voided {dataset!r} in {file}. It is no longer learnt from or "
-        "counted, and can be sold again."
+        f"Voided {dataset!r} in {file}. Its bids are no longer learnt from, "
+        "and it can be sold again. What later buyers paid still counts."
     )
 
 
 @app.command()
 def record(
+    context: Context,
     file: File,
     sales: Annotated[
         Path,
         Argument(
             metavar="SALES",
-            help="A table with the columns dataset, buyer and bought.",
+            help="A table with the columns dataset, buyer and bought, and "
+            "perhaps price, date and the column of segments.",
             show_default=False,
         ),
     ],
     sheet: options.Sheet = None,
+    decimal: options.DecimalMark = None,
     encoding: options.Encoding = None,
+    separator: options.Separator = None,
+    header_row: options.HeaderRow = None,
     skip_unreadable: options.SkipUnreadable = False,
 ) -> None:
-    """Store what later buyers did at the posted price."""
+    """Store what later buyers answered, and what they paid."""
+    changing(context, file)
     from mapp.cli.printing import say
     from mapp.selling.money import count, money
 
     market = _market(file)
     added = market.record(
-        sales, sheet=sheet, encoding=encoding, skip_unreadable=skip_unreadable
+        sales,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        separator=separator,
+        header_row=header_row,
+        skip_unreadable=skip_unreadable,
     )
     shown = market.show()
     say(
         f"Recorded {count(added, 'new answer')} in {file}. Later buyers have "
         f"paid {money(shown['later_revenue'], shown['currency'])} in all."
     )
+
+
+@app.command()
+def reprice(
+    context: Context,
+    file: File,
+    dataset: Dataset,
+    as_json: options.Json = False,
+) -> None:
+    """Move a dataset's posted prices on its later buyers' answers.
+
+    No price falls below what a bidder could have been asked in the auction.
+    """
+    changing(context, file)
+    from mapp.cli.accounts import print_repricing
+
+    moved = _market(file).reprice(dataset).to_dict()
+    if as_json:
+        print(json.dumps(moved))
+    else:
+        print_repricing(moved)
+
+
+@app.command()
+def backup(
+    file: File,
+    copy: Annotated[
+        Path,
+        Argument(
+            metavar="COPY",
+            help="The name of the copy. No file is ever replaced.",
+            show_default=False,
+        ),
+    ],
+) -> None:
+    """Copy a market safely, even while other programs are using it."""
+    from mapp.cli.printing import say
+
+    _market(file).backup(copy)
+    say(f"Copied {file} to {copy}")
 
 
 @app.command()
@@ -218,6 +299,7 @@ def export(
 
 @app.command("import")
 def import_(
+    context: Context,
     file: File,
     history: Annotated[
         Path,
@@ -228,16 +310,20 @@ def import_(
         ),
     ],
     feature: options.Feature = None,
+    segment: options.Segment = None,
     bid_column: options.BidColumn = None,
     bidder_column: options.BidderColumn = None,
     dataset_column: options.DatasetColumn = None,
     sheet: options.Sheet = None,
     decimal: options.DecimalMark = None,
     encoding: options.Encoding = None,
+    separator: options.Separator = None,
+    header_row: options.HeaderRow = None,
     repeats: options.Repeats = "refuse",
     skip_unreadable: options.SkipUnreadable = False,
 ) -> None:
     """Add the bids on earlier datasets, for the market to learn from."""
+    changing(context, file)
     from mapp.cli.printing import say
     from mapp.reading.sources import read_table
     from mapp.reading.table import Layout
@@ -249,9 +335,12 @@ def import_(
         repeats=repeats,
         skip_unreadable=skip_unreadable,
         features=feature or (),
+        segment=segment,
+        separator=separator,
+        header_row=header_row,
     )
     table = read_table(history, history=True, layout=layout)
-    added = market.import_history(table)
+    added = market.import_history(table, segment=segment)
     held = len(table.rounds) - added
     already = f", which already held the other {held:,}" if held else ""
     say(f"Imported {count(added, 'round')} into {file}{already}.")

@@ -66,11 +66,11 @@ BidColumn = Annotated[
 ]
 BidderColumn = Annotated[
     str | None,
-    Option(metavar="NAME", help="The column of bidders."),
+    Option(metavar="NAME", help="The column of bidders, or none."),
 ]
 DatasetColumn = Annotated[
     str | None,
-    Option(metavar="NAME", help="The column of datasets."),
+    Option(metavar="NAME", help="The column of datasets, or none."),
 ]
 Sheet = Annotated[
     str | None,
@@ -86,6 +86,23 @@ DecimalMark = Annotated[
 Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="A text file's encoding, such as cp1251."),
+]
+Separator = Annotated[
+    str | None,
+    Option(
+        metavar="TEXT",
+        help="The character between a text file's cells, or tab, if it was "
+        "misjudged.",
+    ),
+]
+HeaderRow = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        min=0,
+        help="The row of the headings, or 0 if there is none. It also chooses "
+        "among tables that are stacked in one sheet.",
+    ),
 ]
 HistorySheet = Annotated[
     str | None,

@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from mapp.cli import options
-from mapp.cli.terminal import tell
+from mapp.cli.market import changing
+from mapp.cli.terminal import remembering, tell
+from mapp.methods import LEARNERS, METHODS, automatic
 from mapp.validation.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ SIMULATED = "This example is simulated: no real buyer made these bids."
 
 
 def price(
+    context: Context,
     bids: Annotated[
         Path | None,
         Argument(
@@ -63,8 +66,8 @@ def price(
         str | None,
         Option(
             metavar="NAME",
-            help="auto, ecdf, kde, rde, bayes or pooled. The default is auto: "
-            "bayes with a history and kde without.",
+            help=f"One of auto, {', '.join(METHODS)}. The default is auto: "
+            f"{automatic(True)} with a history, {automatic(False)} without.",
         ),
     ] = None,
     groups: Annotated[
@@ -86,6 +89,7 @@ def price(
     later: options.Later = None,
     cost: options.Cost = None,
     feature: options.Feature = None,
+    segment: options.Segment = None,
     dataset: Annotated[
         str | None,
         Option(
@@ -108,7 +112,8 @@ def price(
         Path | None,
         Option(
             metavar="FOLDER",
-            help="Write a private message for each bidder into a folder.",
+            help="Write a private message for each bidder into a folder: a "
+            "text file, and an email too if her address is known.",
         ),
     ] = None,
     as_json: options.Json = False,
@@ -119,43 +124,46 @@ def price(
     history_sheet: options.HistorySheet = None,
     decimal: options.DecimalMark = None,
     encoding: options.Encoding = None,
+    separator: options.Separator = None,
+    header_row: options.HeaderRow = None,
     repeats: options.Repeats = "refuse",
     skip_unreadable: options.SkipUnreadable = False,
 ) -> None:
     """Price each dataset in BIDS: who buys, and the price to post."""
+    if market and not check:
+        changing(context, market)
+
     from mapp.cli import printing
     from mapp.reading.sources import read_table
     from mapp.selling import checking
-    from mapp.selling.market import trading
-    from mapp.selling.methods import Settings
-    from mapp.selling.outputs.sheets import SUFFIXES
-    from mapp.selling.pricing import sell
-    from mapp.store.rounds import opened
-    from mapp.store.staging import (
-        check_is_folder,
-        check_output,
-        staged,
-    )
+    from mapp.selling.outputs.paths import PRICES, REPORT, check_outputs
+    from mapp.selling.pricing import price_table
+    from mapp.selling.settings import Settings
+    from mapp.store.staging import staged
 
     bids, history = _sources(bids, example, history, market, method)
+    if history_sheet is not None and (example or not history):
+        raise InputError(
+            "--history-sheet names a sheet of --history, which was not given. "
+            "If the history is in the same workbook, give that as --history."
+        )
     given, layout = checking.sort_options(
         dict(low=low, high=high, method=method, groups=groups, seed=seed)
         | dict(tick=tick, later=later, cost=cost, features=feature)
         | dict(bid_column=bid_column, bidder_column=bidder_column)
         | dict(dataset_column=dataset_column, sheet=sheet, decimal=decimal)
         | dict(encoding=encoding, repeats=repeats)
-        | dict(skip_unreadable=skip_unreadable)
+        | dict(separator=separator, header_row=header_row)
+        | dict(skip_unreadable=skip_unreadable, segment=segment)
     )
     settings = Settings(**given)
-    for path, suffixes in (out, SUFFIXES), (report, (".html", ".htm")):
-        if path:
-            check_output(path, suffixes, [bids, history, market])
-    if notices:
-        check_is_folder(notices)
+    kinds = (out, PRICES), (report, REPORT)
+    files = [(path, kind) for path, kind in kinds if path]
+    check_outputs(files, notices, [bids, history], market)
 
     # The outputs are drafted, then the round is stored, then they appear.
     with staged() as stage, ExitStack() as held:
-        noted = held.enter_context(checking.noting()) if check else []
+        noted = held.enter_context(remembering())
         held.callback(gc.enable)
         gc.disable()  # Searching a million names for cycles is slow.
         table = checking.named(read_table(bids, layout=layout), dataset)
@@ -167,19 +175,26 @@ def price(
         gc.enable()
         held.callback(gc.unfreeze)
         if market:
+            from mapp.selling.market import trading
+            from mapp.store.rounds import opened
+
             store = held.enter_context(
-                opened(market, write=not check, rehearse=check)
+                opened(market, write=not check, dry_run=check)
             )
+        if check and notices:
+            from mapp.selling.outputs.notices import check_notices
+
+            check_notices(table, notices)
         if check and store:
-            trading.rehearse(store, table, given, example)
+            trading.dry_run(store, table, given, example)
         elif check:
             checking.look_over(table, past, settings)
         else:
             if store:
                 sale = trading.trade(store, table, given, example)
             else:
-                sale = sell(table, past, settings)
-            _draft(stage, sale, store, example, out, report, notices)
+                sale = price_table(table, past, settings)
+            _draft(stage, sale, store, example, noted, out, report, notices)
 
     if example and as_json:
         tell("note", SIMULATED)
@@ -209,7 +224,6 @@ def _sources(
 ) -> tuple[Path, Path | None]:
     """Return the files of bids and of the history, if they can go together."""
     from mapp.selling import example as simulated
-    from mapp.selling.methods import LEARNERS
     from mapp.store.staging import is_database
 
     if example == (bids is not None):
@@ -238,6 +252,7 @@ def _draft(
     sale: "Sale",
     store: "Store | None",
     example: bool,
+    warnings: list[str],
     out: Path | None,
     report: Path | None,
     notices: Path | None,
@@ -255,4 +270,4 @@ def _draft(
         from mapp.selling.outputs.report import write_report
 
         market = market_to_dict(store) if store else None
-        stage(report, partial(write_report, sale, market, example))
+        stage(report, partial(write_report, sale, market, example, warnings))

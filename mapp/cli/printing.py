@@ -2,8 +2,11 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from rich import box
@@ -13,11 +16,12 @@ from rich.text import Text
 
 from mapp.cli.terminal import plain
 from mapp.selling.checking import Check
-from mapp.selling.market.statements import profit_interval
 from mapp.selling.money import between, count, money
+from mapp.selling.outputs.forecasts import profit_interval
 from mapp.selling.sale import Auction, Sale
 
 ROWS = 100  # More than this are of no use on a screen.
+YES = "no", "yes"
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -58,6 +62,8 @@ def print_sale(sale: Sale, listed: bool) -> None:
     `listed` says that the bidders have been written to a file.
     """
     bids = sum(len(auction.bids) for auction in sale)
+    if not sale:
+        say("No dataset was sold.")
     if len(sale) == 1 or (len(sale) <= 10 and bids <= ROWS):
         for i, auction in enumerate(sale):
             if i:
@@ -85,19 +91,8 @@ def print_auction(auction: Auction, currency: str | None) -> None:
         "bold",
     )
     say()
-    print_table(
-        ("bidder", "bid", "group", "price", "buys"),
-        (
-            (
-                name,
-                money(bid, currency),
-                group,
-                money(price, currency),
-                "yes" if buys else "no",
-            )
-            for name, bid, group, price, buys in islice(auction.rows(), shown)
-        ),
-    )
+    rows = [list(row) for row in islice(auction.rows(), shown)]
+    print_bidders(rows, auction.segments, currency)
     if size > shown:
         say(f"... and {size - shown:,} more, whom --out lists.")
     say()
@@ -106,8 +101,7 @@ def print_auction(auction: Auction, currency: str | None) -> None:
         f"for {money(auction.revenue, currency)} in all."
     )
     print_profit(auction, currency)
-    posted = money(auction.posted_price, currency)
-    say(f"Posted price for later buyers: {posted}", "bold")
+    print_posted(auction.posted_price, auction.posted_prices, currency)
     if auction.revenue_interval:
         say(
             f"Expect {between(auction.revenue_interval, currency)} for each "
@@ -115,6 +109,39 @@ def print_auction(auction: Auction, currency: str | None) -> None:
         )
     if profit := profit_interval(auction):
         say(f"Of that, {between(profit, currency)} is profit.")
+
+
+def print_bidders(
+    rows: Sequence[Sequence[Any]],
+    segments: Sequence[str],
+    currency: str | None,
+) -> None:
+    """Print each bidder's name, bid, group, price and whether she buys."""
+    header = ["bidder", "bid", "group", "price", "buys"]
+    cells = [
+        [n, money(bid, currency), group, money(price, currency), YES[buys]]
+        for n, bid, group, price, buys in rows
+    ]
+    if segments:
+        header.insert(1, "segment")
+        for row, segment in zip(cells, segments, strict=False):
+            row.insert(1, segment or "unknown")
+    print_table(header, cells)
+
+
+def print_posted(
+    largest: float, by_segment: Mapping[str, float], currency: str | None
+) -> None:
+    if not by_segment:
+        say(
+            f"Posted price for later buyers: {money(largest, currency)}",
+            "bold",
+        )
+        return
+    say("Posted prices for later buyers:", "bold")
+    for segment in list(filter(None, by_segment))[:ROWS]:
+        say(f"  {segment}: {money(by_segment[segment], currency)}", "bold")
+    say(f"  a buyer of unknown segment: {money(largest, currency)}")
 
 
 def print_profit(sold: Auction | Sale, currency: str | None) -> None:
@@ -128,6 +155,7 @@ def print_profit(sold: Auction | Sale, currency: str | None) -> None:
 def print_datasets(sale: Sale) -> None:
     shown = sale.auctions if len(sale) <= ROWS else sale.auctions[:20]
     sums = ("revenue",) if sale.cost is None else ("revenue", "profit")
+    amount = partial(money, currency=sale.currency)
     print_table(
         ("dataset", "method", "bidders", "buyers", *sums, "posted price"),
         (
@@ -136,8 +164,10 @@ def print_datasets(sale: Sale) -> None:
                 auction.method,
                 f"{len(auction.bids):,}",
                 f"{auction.buys.sum():,}",
-                *(money(getattr(auction, s), sale.currency) for s in sums),
-                money(auction.posted_price, sale.currency),
+                *(amount(getattr(auction, name)) for name in sums),
+                all_posted(
+                    auction.posted_price, auction.posted_prices, amount
+                ),
             )
             for auction in shown
         ),
@@ -146,29 +176,35 @@ def print_datasets(sale: Sale) -> None:
         say(f"... and {len(sale) - len(shown):,} more.")
 
 
+def all_posted(
+    largest: float,
+    by_segment: Mapping[str, float],
+    amount: Callable[[float], str],
+) -> str:
+    """A dataset's posted prices, for one cell of a table."""
+    each = [f"{name} {amount(p)}" for name, p in by_segment.items() if name]
+    return ", ".join(each) or amount(largest)
+
+
 def print_check(check: Check, as_json: bool) -> None:
     """Print what was read, and how many warnings there were."""
-    read = check.to_dict()
+    layout = check.table.understood
+    read = layout.to_dict() | check.to_dict()
     if as_json:
         print(json.dumps(read))
         return
     datasets, currency = read["datasets"], read["currency"]
     bids = count(sum(each["bidders"] for each in datasets), "bid")
-    sheet = f", sheet {read['sheet']!r}" if read["sheet"] else ""
-    on = count(len(datasets), "dataset")
-    say(f"{read['source']}{sheet}: {bids} on {on}", "bold")
-    wide = "one for each column of bids" * (len(read["bid_columns"]) > 1)
-    for what, headings, otherwise in (
-        ("Bids", read["bid_columns"], "the only column"),
-        (
-            "Bidders",
-            [read["bidder_column"]],
-            "numbered by row",
-        ),
-        ("Datasets", [read["dataset_column"]], wide or "no column"),
-    ):
-        found = ", ".join(repr(name) for name in headings if name)
-        say(f"{what}: {f'column {found}' if found else otherwise}")
+    say(
+        f"{read['source']}: {bids} on {count(len(datasets), 'dataset')}",
+        "bold",
+    )
+    for label, text in layout.describe():
+        say(f"{label}: {text}")
+    rounds = check.table.rounds
+    if sizes := Counter(name for sold in rounds for name in sold.segments):
+        each = (f"{n or 'blank'} {k:,}" for n, k in sizes.most_common(20))
+        say(f"Bids by segment: {', '.join(each)}{', ...' * (len(sizes) > 20)}")
     for row in read["left_out"][:20]:
         say(f"Row {row['row']} is left out: {row['why']}")
     if len(read["left_out"]) > 20:

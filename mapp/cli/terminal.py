@@ -1,11 +1,15 @@
 """Standard output and standard error, whatever state they are in."""
 
 import io
+import logging
 import os
 import sys
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
-from mapp.store.staging import plain as plain
+from mapp.validation.text import plain as plain
 
 
 def tell(kind: str, message: object) -> None:
@@ -17,6 +21,30 @@ def tell(kind: str, message: object) -> None:
         print(f"{kind}: {separator.join(lines)}", file=sys.stderr, flush=True)
     except OSError:  # Nobody is listening, which must not stop a sale.
         discard(2)
+
+
+class Notes(logging.Handler):
+    """Prints what the package logs, such as that it is waiting for a file."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("note", record.getMessage())
+
+
+@contextmanager
+def remembering() -> Iterator[list[str]]:
+    """List the warnings as they are shown."""
+    shown: list[str] = []
+    show = warnings.showwarning
+
+    def remember(message: Any, *rest: Any, **more: Any) -> None:
+        shown.append(str(message))
+        show(message, *rest, **more)
+
+    warnings.showwarning = remember
+    try:
+        yield shown
+    finally:
+        warnings.showwarning = show
 
 
 def discard(descriptor: int) -> None:

@@ -1,12 +1,10 @@
-"""The rounds of a market file, read and written inside one transaction."""
+"""A market file's records, read and written inside one transaction."""
 
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import cached_property
 from itertools import groupby, repeat
 from operator import itemgetter
@@ -15,76 +13,36 @@ from typing import Any
 
 import numpy as np
 
-from mapp.numerics.arrays import Array, Indices
-from mapp.reading.table import Round, Table, normalise
-from mapp.selling.methods import Pricer, Settings
-from mapp.selling.sale import Auction
+from mapp.reading.table import Round, Table, Tally, normalise
 from mapp.store.database import damaged, transaction
-from mapp.store.schema import FORMAT, insertion, migrate
-from mapp.validation.arguments import as_amounts, check_count
+from mapp.store.migration import migrate
+from mapp.store.records import (
+    Posting,
+    Prices,
+    StoredAnswer,
+    StoredAuction,
+    StoredRound,
+    Void,
+    now,
+    version,
+)
+from mapp.store.schema import FORMAT, insertion
+from mapp.validation.arguments import as_amounts, check_count, check_range
 
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """How a round was sold, when `known` rounds had been stored."""
-
-    known: int
-    settings: Settings
-    method: str
-    groups: Indices
-    prices: Array
-    posted: float
-    interval: tuple[float, float] | None
-
-
-@dataclass(frozen=True)
-class Void:
-    """When and why a round was withdrawn, `after` so many had been stored."""
-
-    when: str
-    after: int
-    why: str
-
-
-@dataclass(frozen=True, eq=False)
-class Entry:
-    """A stored round. An imported one has no `terms`.
-
-    `later` says, of each buyer who met the posted price, whether she bought.
-    """
-
-    number: int
-    stored: str
-    version: str
-    round: Round
-    terms: Terms | None
-    simulated: bool
-    void: Void | None
-    later: Mapping[str, bool]
-
-    def auction(
-        self, sent: Round | None = None, pricer: Pricer | None = None
-    ) -> Auction:
-        """The stored outcome, with the names and the order of `sent`."""
-        assert self.terms, "an imported round has no outcome"
-        terms, sold = self.terms, sent or self.round
-        order: Any = slice(None)
-        if sent:
-            index = {normalise(n): i for i, n in enumerate(self.round.bidders)}
-            order = [index[normalise(name)] for name in sent.bidders]
-        return Auction(
-            sold.dataset,
-            terms.method,
-            sold.bidders,
-            sold.bids,
-            terms.groups[order],
-            terms.prices[order],
-            terms.interval,
-            pricer or Pricer(terms.settings),
-            posted=terms.posted,
-            cost=terms.settings.cost,
-            features=self.round.features,
-        )
+# The column of each of the seller's options, and its type. The conversion
+# matters: SQLite would store one of NumPy's numbers as its bytes.
+OPTIONS: dict[str, tuple[str, Any]] = {
+    "low": ("low", float),
+    "high": ("high", float),
+    "tick": ("tick", float),
+    "method": ("asked_method", str),
+    "groups": ("group_count", int),
+    "seed": ("seed", int),
+    "later": ("later", int),
+    "cost": ("cost", float),
+    "features": ("used_features", json.dumps),
+    "segment": ("used_segment", str),
+}
 
 
 class Store:
@@ -104,7 +62,7 @@ class Store:
         """`view` is the file, or a copy of it in today's format."""
         self.path, self.format = path, version
         self._file, self._view, self._changed = file, view, False
-        with self._checking():
+        with self.checking():
             (market,) = self._select("* FROM market")
             self.low: float | None = market["low"]
             self.high: float | None = market["high"]
@@ -113,8 +71,11 @@ class Store:
             self.currency: str | None = market["currency"]
             self.secret: bytes | None = market["secret"]
             self.groups: int | None = market["standing_groups"]
+            self.learn_from_sales = bool(market["learn_from_sales"])
             self.advised = market["advised"] is not None
-            Settings(self.low, self.high, tick=self.tick)
+            self.made_by: str = market["version"]
+            check_range(self.low, self.high)
+            as_amounts(self.tick or 0, "the tick")
             for name in "horizon", "standing_groups":
                 if market[name] is not None:
                     check_count(name, market[name], least=1)
@@ -122,7 +83,8 @@ class Store:
                 raise ValueError("its secret has been altered")
 
     @contextmanager
-    def _checking(self) -> Iterator[None]:
+    def checking(self) -> Iterator[None]:
+        """Report a stored value that makes no sense as damage to the file."""
         try:
             yield
         except (TypeError, ValueError, IndexError) as error:
@@ -134,24 +96,24 @@ class Store:
         return cursor.execute(f"SELECT {what}").fetchall()
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[StoredRound]:
         """Every round, voided or not, in the order stored."""
-        later: dict[int, dict[str, bool]] = defaultdict(dict)
-        for sale in self._select("* FROM sales ORDER BY rowid"):
-            later[sale["round"]][sale["buyer"]] = bool(sale["bought"])
+        posted = defaultdict(list)
+        for row in self._select("* FROM posted_prices ORDER BY rowid"):
+            posted[row["round"]].append(row)
         rounds = self._select("* FROM rounds ORDER BY round")
         bids = self._view.execute(
-            "SELECT round, bidder, bid, group_number, price FROM bids "
-            "ORDER BY round, position"
+            "SELECT round, bidder, bid, group_number, price, segment, email "
+            "FROM bids ORDER BY round, position"
         )
         pairs = zip(rounds, groupby(bids, itemgetter(0)), strict=True)
-        with self._checking():
+        with self.checking():
             return [
-                _entry(head, list(rows), later[head["round"]])
+                _round(head, list(rows), posted[head["round"]])
                 for head, (_, rows) in pairs
             ]
 
-    def standing(self, known: int | None = None) -> list[Entry]:
+    def standing(self, known: int | None = None) -> list[StoredRound]:
         """The rounds that count, or that did when `known` were stored."""
         known = len(self.entries) if known is None else known
         return [
@@ -160,7 +122,7 @@ class Store:
             if not entry.void or entry.void.after > known
         ]
 
-    def by_name(self) -> dict[str, Entry]:
+    def by_name(self) -> dict[str, StoredRound]:
         """Each dataset's round. It is void only if all its rounds are."""
         return {normalise(e.round.dataset): e for e in self.entries}
 
@@ -169,14 +131,67 @@ class Store:
         rounds = tuple(entry.round for entry in self.standing())
         return Table(str(self.path), rounds, self.currency)
 
+    def segment_column(self) -> str | None:
+        """The column from which the latest segments were read, if any."""
+        found = self._select(
+            "segment_column FROM rounds WHERE segment_column IS NOT NULL "
+            "ORDER BY round DESC LIMIT 1"
+        )
+        return found[0][0] if found else None
+
+    def last_answer(self) -> int:
+        """The number of the latest answer, or 0."""
+        return self._select("max(answer) FROM sales")[0][0] or 0
+
+    def answers(self, dataset: str) -> list[StoredAnswer]:
+        """Every answer on a dataset, in any of its rounds, oldest first."""
+        rows = self._view.execute(
+            "SELECT answer, round, buyer, bought, price, price_given, date, "
+            "segment, replaced_by FROM sales WHERE round IN "
+            "(SELECT value FROM json_each(?)) ORDER BY answer",
+            [json.dumps(self._numbers[normalise(dataset)])],
+        )
+        with self.checking():
+            return [
+                StoredAnswer(n, at, who, bool(did), +price, bool(given), *rest)
+                for n, at, who, did, price, given, *rest in rows
+            ]
+
+    @cached_property
+    def _numbers(self) -> dict[str, list[int]]:
+        numbers = defaultdict(list)
+        for name, number in self._select("name_key, round FROM rounds"):
+            numbers[name].append(number)
+        return numbers
+
+    def tallies(self, known: int | None = None) -> dict[int, list[Tally]]:
+        """Count each round's answers by segment and price.
+
+        Those count that do now, or that did when `known` were stored.
+        """
+        counted = "replaced_by IS NULL"
+        if known is not None:
+            counted = "answer <= :known AND coalesce(replaced_by > :known, 1)"
+        rows = self._view.execute(
+            "SELECT round, segment, price, sum(bought), count(*) FROM sales "
+            f"WHERE {counted} GROUP BY round, segment, price",
+            {"known": known},
+        )
+        found = defaultdict(list)
+        with self.checking():
+            for number, segment, price, yes, asked in rows:
+                found[number].append(Tally(segment, +price, yes, asked - yes))
+        return dict(found)
+
     def _writer(self) -> sqlite3.Connection:
         """The file, brought to today's format and ready for a change."""
-        vars(self).pop("entries", None)
+        for name in "entries", "_numbers":
+            vars(self).pop(name, None)
         if not self._changed:
             # This puts the header in the journal, for `check_journal`.
             self._file.execute(f"PRAGMA user_version = {FORMAT}")
             if self.format < FORMAT:
-                migrate(self._file)
+                migrate(self._file, self.format)
             self._view, self._changed = self._file, True
         return self._file
 
@@ -198,63 +213,121 @@ class Store:
 
     def add(
         self,
-        rounds: Sequence[tuple[Round | Auction, Settings | None]],
-        currency: str | None,
+        table: Table,
+        auctions: Mapping[str, StoredAuction],
+        segment_column: str | None,
         simulated: bool = False,
     ) -> None:
-        """Append auctions with their settings, or rounds with no prices."""
-        run = self._writer()
-        known, last = self._select("count(*), max(round) FROM rounds")[0]
-        shared = {"stored": now(), "version": version(), "currency": currency}
-        for number, (sold, settings) in enumerate(rounds, (last or 0) + 1):
+        """Append a table's rounds, with the auctions of those that had one.
+
+        They go in the order of their names and not of their rows, for their
+        order decides what Algorithm 1 learns from.
+        """
+        file = self._writer()
+        (last,) = self._select("max(round) FROM rounds")[0]
+        shared = {
+            "stored": now(),
+            "version": version(),
+            "currency": table.currency,
+            "named": not table.anonymous,
+            "simulated": simulated,
+        }
+        ordered = sorted(table.rounds, key=lambda r: normalise(r.dataset))
+        for number, sold in enumerate(ordered, (last or 0) + 1):
             row = shared | {
                 "round": number,
                 "dataset": sold.dataset,
                 "name_key": normalise(sold.dataset),
                 "bidders": len(sold.bids),
                 "features": json.dumps(dict(sold.features)),
-                "simulated": simulated,
+                "segment_column": segment_column if sold.segments else None,
             }
             outcomes: list[Any] = [repeat(None)] * 2
-            if isinstance(sold, Auction) and settings:
-                row |= _how(sold, settings) | {"known_rounds": known}
-                outcomes = [sold.groups.tolist(), sold.prices.tolist()]
-            run.execute(insertion("rounds", list(row)), list(row.values()))
-            run.executemany(
-                "INSERT INTO bids VALUES (?, ?, ?, ?, ?, ?)",
+            if auction := auctions.get(sold.dataset):
+                row |= _auction_columns(auction)
+                outcomes = [auction.groups.tolist(), auction.prices.tolist()]
+                self._post(number, 0, auction.postings[0], auction)
+            file.execute(insertion("rounds", list(row)), list(row.values()))
+            file.executemany(
+                "INSERT INTO bids VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                 zip(
                     repeat(number),
                     range(1, len(sold.bids) + 1),
                     sold.bidders,
                     sold.bids.tolist(),
                     *outcomes,
+                    sold.segments or repeat(None),
+                    sold.emails or repeat(None),
                     strict=False,
                 ),
             )
         self._settle_currency()
 
-    def describe(self, entry: Entry, features: Mapping[str, Any]) -> None:
+    def post(self, entry: StoredRound, prices: Prices) -> None:
+        """Post new prices for a round. The earlier ones stay on record."""
+        assert entry.auction, "only an auction posts prices"
+        revision = len(entry.auction.postings)
+        posting = Posting(now(), prices)
+        self._post(entry.number, revision, posting, entry.auction)
+
+    def _post(
+        self, number: int, revision: int, new: Posting, auction: StoredAuction
+    ) -> None:
+        least = auction.least_prices
+        self._writer().executemany(
+            "INSERT INTO posted_prices VALUES (?, ?, ?, ?, ?, ?)",
+            [
+                (number, revision, s, float(price), float(least[s]), new.when)
+                for s, price in new.prices.items()
+            ],
+        )
+
+    def add_features(
+        self, entry: StoredRound, features: Mapping[str, Any]
+    ) -> None:
         """Add to what is known of a round's dataset."""
         known = json.dumps({**entry.round.features, **features})
         self._update("rounds", entry.number, features=known)
 
-    def void(self, entry: Entry, why: str) -> None:
+    def set_segments(
+        self, entry: StoredRound, column: str | None, segments: Sequence[str]
+    ) -> None:
+        """Give each of a round's bidders a segment, in the order stored."""
+        self._update("rounds", entry.number, segment_column=column)
+        self._writer().executemany(
+            "UPDATE bids SET segment = ? WHERE round = ? AND position = ?",
+            [(name, entry.number, i) for i, name in enumerate(segments, 1)],
+        )
+
+    def void(self, entry: StoredRound, why: str) -> None:
         """Withdraw a round."""
         how = {"voided_after": len(self.entries), "void_reason": why}
         self._update("rounds", entry.number, voided=now(), **how)
         self._settle_currency()
 
-    def record(self, sales: Sequence[tuple[Entry, str, bool]]) -> None:
-        """Store whether each later buyer bought."""
-        stored = now()
-        self._writer().executemany(
-            "INSERT INTO sales VALUES (?, ?, ?, ?, ?)",
-            [(e.number, n, normalise(n), did, stored) for e, n, did in sales],
+    def record(
+        self, new: Iterable[StoredAnswer], replaced: Iterable[StoredAnswer]
+    ) -> None:
+        """Store new answers, and mark the stored ones that they replace."""
+        file, stored = self._writer(), now()
+        file.executemany(
+            "INSERT INTO sales VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                (
+                    *(a.round, a.buyer, normalise(a.buyer), a.bought, stored),
+                    *(a.price, a.given, a.date, a.segment),
+                    *(a.replaced_by, a.number),
+                )
+                for a in new
+            ),
+        )
+        file.executemany(
+            "UPDATE sales SET replaced_by = ? WHERE answer = ?",
+            ((answer.replaced_by, answer.number) for answer in replaced),
         )
 
-    def set(self, settings: Settings) -> None:
-        """Take the range and the tick for later rounds."""
-        chosen = _range_and_tick(settings)
+    def set(self, **chosen: float | bool | None) -> None:
+        """Change the market's own columns, for later rounds."""
         self._update("market", 1, **chosen)
         vars(self).update(chosen)
 
@@ -263,89 +336,96 @@ class Store:
         self._update("market", 1, advised=now())
 
 
-def _range_and_tick(settings: Settings) -> dict[str, Any]:
-    names = "low", "high", "tick"
-    return {name: _as(float, getattr(settings, name)) for name in names}
-
-
-def _as(kind: type, number: Any) -> Any:
-    """SQLite would store one of NumPy's numbers as its bytes."""
-    return None if number is None else kind(number)
-
-
-def _how(sold: Auction, settings: Settings) -> dict[str, Any]:
-    least, most = sold.revenue_interval or (None, None)
-    return _range_and_tick(settings) | {
-        "asked_method": settings.method,
-        "method": sold.method,
-        "group_count": int(settings.groups),
-        "seed": int(settings.seed),
-        "later": _as(int, settings.later),
-        "cost": _as(float, settings.cost),
-        "used_features": json.dumps(settings.features),
-        "posted_price": sold.posted_price,
+def _auction_columns(auction: StoredAuction) -> dict[str, Any]:
+    least, most = auction.interval or (None, None)
+    return {
+        column: None if value is None else kind(value)
+        for name, (column, kind) in OPTIONS.items()
+        for value in [auction.options[name]]
+    } | {
+        "known_rounds": auction.known_rounds,
+        "known_answers": auction.known_answers,
+        "method": auction.method,
+        "posted_price": float(max(auction.postings[0].prices.values())),
         "revenue_low": least,
         "revenue_high": most,
     }
 
 
-def _entry(
-    head: sqlite3.Row, rows: list[Any], later: Mapping[str, bool]
-) -> Entry:
-    numbers, bidders, bids, groups, prices = zip(*rows, strict=True)
-    number, terms, void = head["round"], None, None
-    if (numbers[0], len(rows)) != (number, head["bidders"]):
+def _round(
+    head: sqlite3.Row, bids: list[Any], posted: list[sqlite3.Row]
+) -> StoredRound:
+    numbers, bidders, amounts, groups, prices, segments, emails = zip(
+        *bids, strict=True
+    )
+    number, auction, void = head["round"], None, None
+    if (numbers[0], len(bids)) != (number, head["bidders"]):
         raise ValueError(f"round {number} has lost or gained bids")
     if head["method"] is not None:
-        check_count("known_rounds", head["known_rounds"], least=0)
-        options = "low", "high", "seed", "tick", "later", "cost"
-        settings = Settings(
-            method=head["asked_method"],
-            groups=head["group_count"],
-            features=tuple(json.loads(head["used_features"])),
-            **{name: head[name] for name in options},
-        )
-        least, most = head["revenue_low"], head["revenue_high"]
-        terms = Terms(
-            head["known_rounds"],
-            settings,
-            head["method"],
-            np.array(groups, dtype=np.intp),
-            as_amounts(prices, "prices"),
-            float(head["posted_price"]),
-            None if least is None else (float(least), float(most)),
-        )
+        auction = _auction(head, groups, prices, posted)
     if head["voided"] is not None:
         after = int(head["voided_after"])
         void = Void(head["voided"], after, head["void_reason"])
-    features = dict(json.loads(head["features"]))
-    sold = Round(head["dataset"], bidders, as_amounts(bids), (), features)
-    stamp = head["stored"], head["version"]
-    simulated = bool(head["simulated"])
-    return Entry(number, *stamp, sold, terms, simulated, void, later)
+    sold = Round(
+        head["dataset"],
+        bidders,
+        as_amounts(amounts),
+        features=dict(json.loads(head["features"])),
+        segments=() if None in segments else segments,
+        emails=() if None in emails else emails,
+    )
+    return StoredRound(
+        number,
+        head["stored"],
+        head["version"],
+        sold,
+        head["currency"],
+        bool(head["named"]),
+        head["segment_column"],
+        auction,
+        bool(head["simulated"]),
+        void,
+    )
 
 
-def now() -> str:
-    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-
-
-def version() -> str:
-    from importlib import metadata  # It is slow to load.
-
-    return metadata.version("mapp-pricing")
+def _auction(
+    head: sqlite3.Row, groups: Any, prices: Any, posted: list[sqlite3.Row]
+) -> StoredAuction:
+    check_count("known_rounds", head["known_rounds"], least=0)
+    if not posted:
+        raise ValueError(f"round {head['round']} has lost its posted price")
+    options = {name: head[column] for name, (column, _) in OPTIONS.items()}
+    options["features"] = tuple(json.loads(options["features"]))
+    least, most = head["revenue_low"], head["revenue_high"]
+    return StoredAuction(
+        head["known_rounds"],
+        int(head["known_answers"] or 0),
+        options,
+        head["method"],
+        np.array(groups, dtype=np.intp),
+        as_amounts(prices, "prices"),
+        None if least is None else (float(least), float(most)),
+        [
+            Posting(when, {r["segment"]: float(r["price"]) for r in rows})
+            for (_, when), rows in groupby(
+                posted, itemgetter("revision", "stored")
+            )
+        ],
+        {row["segment"]: float(row["least_price"]) for row in posted},
+    )
 
 
 @contextmanager
 def opened(
-    path: Path, *, write: bool = False, rehearse: bool = False
+    path: Path, *, write: bool = False, dry_run: bool = False
 ) -> Iterator[Store]:
     """Hold one transaction, which is committed if the block succeeds.
 
     A file of an older format is read through a copy in memory, so that only
-    a change migrates it. To `rehearse` is to make the changes in that copy.
+    a change migrates it. A `dry_run` makes its changes in such a copy.
     """
     with transaction(path, write) as (file, found):
-        if found == FORMAT and not rehearse:
+        if found == FORMAT and not dry_run:
             yield Store(path, file, found, file)
             return
         image = bytearray(file.serialize())
@@ -353,7 +433,10 @@ def opened(
         with closing(sqlite3.connect(":memory:")) as copy:
             copy.deserialize(image)
             if found < FORMAT:
-                migrate(copy)
-            if rehearse:
+                try:
+                    migrate(copy, found)
+                except sqlite3.IntegrityError as error:
+                    raise damaged(path, error) from None
+            if dry_run:
                 file, found = copy, FORMAT
             yield Store(path, file, found, copy)

@@ -1,14 +1,10 @@
-"""Write files whole or not at all, and never over an input."""
+"""Write files whole or not at all."""
 
-import csv
-import html
 import os
-import re
 import secrets
 import shutil
 import sys
-import zipfile
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -16,96 +12,6 @@ from pathlib import Path
 from mapp.validation.errors import InputError
 
 SQLITE = b"SQLite format 3\0"
-# Control characters, line separators and the overrides of text direction.
-_CONTROLS = re.compile(
-    "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
-)
-
-
-def plain(text: str) -> str:
-    """Spell out the characters that a terminal would obey and not show."""
-    return _CONTROLS.sub(
-        lambda match: match[0].encode("unicode_escape").decode(), text
-    )
-
-
-def check_output(
-    path: Path,
-    suffixes: Collection[str],
-    inputs: Iterable[Path | None],
-    ours: Collection[str] = (),
-) -> None:
-    """Refuse a path that cannot, or must not, be written.
-
-    An earlier output is replaced, if any further columns in it are `ours`.
-    """
-    for source in inputs:
-        if source is not None and same_file(path, source):
-            raise InputError(
-                f"{path} is an input, and would be overwritten. "
-                "Choose another name for the output."
-            )
-    if path.suffix.lower() not in suffixes:
-        raise InputError(
-            f"{path}: the name must end in {' or '.join(suffixes)}."
-        )
-    check_folder(path)
-    if not path.exists():
-        return
-    if not path.is_file():
-        raise InputError(f"{path} exists and is not a file. Name a file.")
-    if not os.access(path, os.W_OK):
-        raise InputError(f"{path} is read-only. Choose another name.")
-    if is_database(path):
-        raise InputError(
-            f"{path} is a market file or another database, and would be "
-            "overwritten. Choose another name for the output."
-        )
-    if holds_other_data(path, ours):
-        raise InputError(
-            f"{path} may hold bids or other data of yours, and would be "
-            "overwritten. Choose another name for the output, or delete the "
-            "file first."
-        )
-
-
-def holds_other_data(path: Path, ours: Collection[str]) -> bool:
-    """Whether a file is a sheet with figures, and not one as mapp writes it.
-
-    No attempt is made to read bids: a sheet with a fault is still a sheet.
-    """
-    from mapp.selling.outputs.sheets import HEADER, SUFFIXES
-
-    if path.suffix.lower() not in SUFFIXES:
-        return False
-    with path.open("rb") as file:
-        start = file.read(2**16)
-    if start.startswith(b"PK"):
-        headings = workbook_headings(path)
-    else:
-        lines = start.decode(errors="replace").lstrip("\ufeff").splitlines()
-        if len(lines) < 2 or not re.search(r"\d", "".join(lines)):
-            return False
-        headings = next(csv.reader(lines[:1]))
-    first, further = tuple(headings[: len(HEADER)]), headings[len(HEADER) :]
-    return first != HEADER or any(name not in ours for name in further)
-
-
-def workbook_headings(path: Path) -> list[str]:
-    """The first row of a workbook of one sheet, if mapp wrote it."""
-    try:
-        with zipfile.ZipFile(path) as book:
-            parts = book.namelist()
-            (sheet,) = (p for p in parts if re.match(r"xl/works.*xml$", p))
-            starts = {
-                part: book.open(part).read(2**16).decode(errors="replace")
-                for part in {sheet, "xl/sharedStrings.xml"} & set(parts)
-            }
-    except Exception:  # Whatever is wrong with it, it is not ours.
-        return []
-    row = starts.pop(sheet).partition("</row>")[0]
-    texts = re.findall(r"<t\b[^>]*>([^<]*)", row + "".join(starts.values()))
-    return list(map(html.unescape, texts[: row.count("</c>")]))
 
 
 def is_database(path: Path) -> bool:
@@ -120,16 +26,6 @@ def check_folder(path: Path) -> None:
         raise InputError(
             f"{path}: there is no folder {path.parent}. Create it first."
         )
-
-
-def same_file(output: Path, source: Path) -> bool:
-    """Whether two names, through any links, lead to one file."""
-    try:
-        if str(source) == "-":  # as in `mapp price - < bids.csv`
-            return os.path.samestat(output.stat(), os.fstat(0))
-        return output.samefile(source)
-    except OSError:
-        return False
 
 
 def draft_for(path: Path) -> Path:
@@ -185,7 +81,7 @@ class Stage:
         target = Path(os.path.realpath(path))
         draft, replaces = draft_for(target), target.exists()
         self.drafts.append((draft, target, _replace))
-        with _writing(path):
+        with writing(path):
             draft.touch(0o600 if replaces else 0o666, exist_ok=False)
             if replaces and not take_after(target, draft):
                 self.drafts[-1] = draft, target, _refill
@@ -197,24 +93,18 @@ class Stage:
         """Draft a private file that replaces none, and can be made again."""
         draft = draft_for(path)
         self.drafts.append((draft, path, partial(name_anew, sync=False)))
-        with _writing(path):
+        with writing(path):
             path.name.encode(sys.getfilesystemencoding())
             draft.touch(0o600, exist_ok=False)
             draft.write_bytes(content)
 
     def folder(self, path: Path) -> None:
         """Make a folder, which stays only if its files do."""
-        check_is_folder(path)
         for folder in reversed([path, *path.parents]):
             if not folder.exists():
-                with _writing(folder):
+                with writing(folder):
                     folder.mkdir()
                 self.folders.append(folder)
-
-
-def check_is_folder(path: Path) -> None:
-    if os.path.lexists(path) and not path.is_dir():
-        raise InputError(f"{path} exists and is not a folder. Name a folder.")
 
 
 def _replace(draft: Path, target: Path) -> None:
@@ -231,7 +121,7 @@ def _refill(draft: Path, target: Path) -> None:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, UnicodeEncodeError) as error:

@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+from contextlib import closing, contextmanager
 from pathlib import Path, PureWindowsPath
 
 import pytest
@@ -31,9 +32,8 @@ from tests.sellers import (
 )
 
 ROOT = Path(__file__).parents[2]
-FORMAT_1, FORMAT_2 = (
-    ROOT / "tests/store/market-v1.db",
-    ROOT / "tests/store/market-v2.db",
+FORMAT_1, FORMAT_2, FORMAT_3 = (
+    ROOT / f"tests/store/market-v{number}.db" for number in (1, 2, 3)
 )
 SCHEMA = "SELECT name, sql FROM sqlite_master ORDER BY name"
 
@@ -72,7 +72,7 @@ def foreign_database():
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda: sql("PRAGMA user_version = 3"), "upgrade mapp"),
+        (lambda: sql("PRAGMA user_version = 4"), "upgrade mapp"),
         (foreign_database, "not a market"),
         (lambda: MARKET.write_text("bid\n1\n"), "not a market"),
         (lambda: MARKET.write_text(""), "not a market"),
@@ -80,6 +80,7 @@ def foreign_database():
         (lambda: sql("DELETE FROM bids WHERE position = 2"), "damaged"),
         (lambda: sql("UPDATE bids SET bid = 'ten'"), "damaged"),
         (lambda: sql("UPDATE rounds SET known_rounds = NULL"), "damaged"),
+        (lambda: sql("DELETE FROM posted_prices"), "damaged"),
         (lambda: sql("DELETE FROM market"), "damaged"),
         (lambda: sql("DROP TABLE rounds"), "damaged"),
     ],
@@ -122,34 +123,78 @@ def test_reading_a_file_of_format_1_leaves_it_untouched():
     assert MARKET.read_bytes() == FORMAT_1.read_bytes()
 
 
+def readers_of(old):
+    """A query for every column of each table of an old file."""
+    columns = "SELECT group_concat(name) FROM pragma_table_info('{}')"
+    return [
+        f"SELECT {sql(columns.format(table), old)[0][0]} FROM {table}"
+        for table in ("rounds", "bids", "sales")
+        if sql(columns.format(table), old)[0][0]
+    ]
+
+
+@pytest.mark.parametrize("old", [FORMAT_1, FORMAT_2], ids=["1", "2"])
 @pytest.mark.parametrize(
     "write",
     [
         ("price", "5.csv", "--market", MARKET),
         ("market", "import", MARKET, "5.csv"),
-        ("market", "set", MARKET, "--high", 20),
-        ("market", "void", MARKET, "week 3", "--why", "a slip"),
+        ("market", "set", MARKET, "--learn-from-sales"),
         ("market", "record", MARKET, "sales.csv"),
     ],
 )
-def test_the_first_change_migrates_format_1_whole(write):
+def test_the_first_change_migrates_an_old_file_whole(old, write):
     schema = sql(SCHEMA)
-    shutil.copy(FORMAT_1, MARKET)
+    shutil.copy(old, MARKET)
+    shown = rounds()
+    assert MARKET.read_bytes() == old.read_bytes()
     sheet(5)
-    Path("sales.csv").write_text("dataset,buyer,bought\nweek 4,Deli,yes")
-    old = "SELECT group_concat(name) FROM pragma_table_info('rounds')"
-    queries = f"SELECT {sql(old)[0][0]} FROM rounds", "SELECT * FROM bids"
-    before = [sql(query) for query in queries]
-    (ends,) = sql("SELECT low, high FROM market")
+    Path("sales.csv").write_text("dataset,buyer,bought,price\nweek 1,Z,no,4")
     mapp_(*write)
-    for query, rows in zip(queries, before, strict=True):
+    for query in readers_of(old):
+        rows = sql(query, old)
         assert sql(query)[: len(rows)] == rows
-    assert sql("PRAGMA user_version") == [(2,)]
+    assert rounds()[1 : len(shown)] == shown[1:]
+    assert sql("PRAGMA user_version") == [(3,)]
     assert sql(SCHEMA) == schema
     assert sql("PRAGMA integrity_check") == [("ok",)]
     assert sql("PRAGMA foreign_key_check") == []
+
+
+def test_format_1_gave_every_round_the_markets_range():
+    shutil.copy(FORMAT_1, MARKET)
     options = rounds()[3]["options"]
-    assert (options["low"], options["high"]) == ends
+    ends = sql("SELECT low, high FROM market")
+    assert [(options["low"], options["high"])] == ends
+
+
+def test_a_migrated_round_keeps_its_promise_to_the_bidders():
+    shutil.copy(FORMAT_2, MARKET)
+    sql("UPDATE rounds SET posted_price = 11 WHERE round = 3")
+    assert rounds()[2]["least_price"] == 11  # An absent regular's is unknown.
+    sql("UPDATE market SET secret = NULL, standing_groups = NULL")
+    ((dearest,),) = sql("SELECT max(price) FROM bids WHERE round = 3")
+    assert rounds()[2]["least_price"] == dearest < 11
+
+
+def test_an_answer_recorded_again_after_a_void_migrates_as_one():
+    shutil.copy(FORMAT_2, MARKET)
+    before = as_json("market", "show", MARKET)["later_revenue"]
+    answers = sql("SELECT * FROM sales")
+    sql("UPDATE sales SET round = 2")
+    for answer in answers:
+        sql(f"INSERT INTO sales VALUES {answer}")
+    assert as_json("market", "show", MARKET)["later_revenue"] == before > 0
+
+
+def test_row_numbers_migrate_as_no_names_and_a_view_survives():
+    shutil.copy(FORMAT_1, MARKET)
+    sql("UPDATE bids SET bidder = position + (position > 2) WHERE round = 3")
+    sql("CREATE VIEW mine AS SELECT count(*) FROM bids")
+    before = sql("SELECT * FROM mine")
+    mapp_("market", "set", MARKET, "--tick", 1)
+    assert sql("SELECT round FROM rounds WHERE NOT named") == [(3,)]
+    assert sql("SELECT * FROM mine") == before
 
 
 def test_a_command_of_release_1_gives_the_groups_that_it_gave():
@@ -165,10 +210,8 @@ def test_a_command_of_release_1_gives_the_groups_that_it_gave():
         )
 
 
-def test_a_file_of_format_2_opens_whole_and_its_schema_is_ours():
+def test_a_file_of_format_2_opens_whole():
     shutil.copy(FORMAT_2, "kept.db")
-    for query in "PRAGMA user_version", SCHEMA:
-        assert sql(query) == sql(query, "kept.db"), "raise the format"
     shown = as_json("market", "show", "kept.db")
     assert (shown["returning"], shown["groups"]) == (True, 3)
     assert (shown["high"], shown["tick"], shown["currency"]) == (12, 0.05, "$")
@@ -212,6 +255,110 @@ def test_a_seller_who_waits_in_vain_is_told_so(monkeypatch):
         assert "try again" in refusal("price", sheet(1), "--market", MARKET)
 
 
+def test_a_market_and_its_backup_are_for_their_owner_alone():
+    mapp_("market", "backup", MARKET, "copy.db")
+    for path in MARKET, Path("copy.db"):
+        assert path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_backup_has_the_rounds_that_are_only_in_a_write_ahead_log():
+    with closing(sqlite3.connect(MARKET)) as client:
+        client.execute("PRAGMA journal_mode = WAL")
+        client.execute("SELECT * FROM market").fetchall()
+        sell(sheet(1))
+        shutil.copy(MARKET, "careless.db")
+        mapp_("market", "backup", MARKET, "copy.db")
+    assert rounds("careless.db") == []
+    assert rounds("copy.db") == rounds() != []
+    assert sql("PRAGMA journal_mode", "copy.db") == [("delete",)]
+
+
+def test_a_backup_replaces_nothing_and_migrates_nothing():
+    shutil.copy(FORMAT_2, MARKET)
+    Path("empty.db").touch()
+    Path("stale.db-wal").touch()
+    mapp_("market", "backup", MARKET, "empty.db")
+    assert as_json("market", "show", "empty.db") == as_json(
+        "market", "show", MARKET
+    )
+    before = sheet(1).read_bytes(), sorted(os.listdir())
+    for name in MARKET, "empty.db", "1.csv", "market.db-journal", "stale.db":
+        refusal("market", "backup", MARKET, name)
+    assert (Path("1.csv").read_bytes(), sorted(os.listdir())) == before
+    assert MARKET.read_bytes() == FORMAT_2.read_bytes()
+
+
+def test_a_damaged_market_is_not_backed_up():
+    sell(sheet(1))
+    ((page,),) = sql("SELECT rootpage FROM sqlite_master WHERE name = 'bids'")
+    with MARKET.open("rb+") as file:
+        file.seek((page - 1) * sql("PRAGMA page_size")[0][0])
+        file.write(bytes(100))
+    assert "damaged" in refusal("market", "backup", MARKET, "copy.db")
+    assert sorted(os.listdir()) == ["1.csv", "market.db"]
+
+
+@contextmanager
+def reader():
+    """Another program, in the middle of reading the market."""
+    with closing(sqlite3.connect(MARKET)) as client:
+        client.execute("BEGIN")
+        client.execute("SELECT * FROM market").fetchall()
+        yield client
+
+
+def test_a_sale_says_that_it_waits_for_a_reader_and_then_goes_on(monkeypatch):
+    monkeypatch.setattr(database, "QUIET", 0)
+    with reader() as client:
+        monkeypatch.setattr(database.time, "sleep", lambda _: client.commit())
+        said = mapp_("price", sheet(1), "--market", MARKET).stderr
+    assert said.startswith("note: waiting for another program")
+    assert len(rounds()) == 1
+
+
+@pytest.mark.parametrize(
+    ("step", "stored"),
+    [
+        ("mapp.reading.sources.read_table", 0),
+        ("mapp.store.rounds.Store.add", 0),
+        ("mapp.store.staging._replace", 1),
+        ("mapp.cli.printing.print_sale", 1),
+    ],
+)
+def test_an_interrupted_sale_says_whether_it_was_stored(
+    step, stored, monkeypatch
+):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(step, interrupt)
+    command = "price", sheet(1), "--market", MARKET, "--out", "out.csv"
+    (said,) = mapp_(*command, status=130).stderr.splitlines()
+    assert ("Nothing was stored", "The change was stored")[stored] in said
+    assert len(rounds()) == stored
+
+
+def test_an_interrupt_as_the_commit_succeeds_is_told_truly(monkeypatch):
+    def hasty(path, step):
+        if isinstance(result := step(), sqlite3.Cursor):
+            raise KeyboardInterrupt
+        return result
+
+    monkeypatch.setattr(database, "patiently", hasty)
+    said = mapp_("price", sheet(1), "--market", MARKET, status=130).stderr
+    assert "The change was stored" in said
+    assert len(rounds()) == 1
+
+
+def test_an_error_after_the_commit_says_that_it_was_stored(monkeypatch):
+    def fail(*_):
+        raise OSError(13, "Permission denied")
+
+    monkeypatch.setattr("mapp.store.staging._replace", fail)
+    said = refusal("price", sheet(1), "--market", MARKET, "--out", "out.csv")
+    assert "cannot write" in said and "The change was stored" in said
+
+
 # The rest use real processes.
 
 
@@ -249,7 +396,7 @@ sqlite3.connect = watched
     [
         (killed_at("'week 3'"), -signal.SIGKILL),
         (killed_at("COMMIT"), -signal.SIGKILL),
-        (disk_of(60_000, fatal=True), -signal.SIGXFSZ),
+        (disk_of(80_000, fatal=True), -signal.SIGXFSZ),
     ],
     ids=["between two rounds", "before the commit", "inside the commit"],
 )
@@ -267,23 +414,42 @@ def test_a_crash_leaves_no_half_of_a_round(prelude, status):
 
 
 @pytest.mark.parametrize(
-    ("prelude", "status"),
+    ("old", "prelude", "status"),
     [
-        (killed_at("CREATE UNIQUE INDEX"), -signal.SIGKILL),
-        (disk_of(FORMAT_1.stat().st_size, fatal=True), -signal.SIGXFSZ),
+        (FORMAT_1, killed_at("CREATE UNIQUE INDEX"), -signal.SIGKILL),
+        (FORMAT_2, killed_at("DROP TABLE old_sales"), -signal.SIGKILL),
+        (FORMAT_2, disk_of(FORMAT_2.stat().st_size, True), -signal.SIGXFSZ),
     ],
-    ids=["with the tables dropped", "inside the commit"],
+    ids=["before the copy", "with the tables dropped", "inside the commit"],
 )
-def test_a_kill_cannot_tear_a_migration(prelude, status):
-    shutil.copy(FORMAT_1, MARKET)
+def test_a_kill_cannot_tear_a_migration(old, prelude, status):
+    shutil.copy(old, MARKET)
     before = rounds()
-    command = "market", "void", MARKET, "week 4", "--why", "a slip"
+    command = "market", "set", MARKET, "--tick", 1
     assert finish(start(*command, prelude=prelude))[0] == status
     assert Path("market.db-journal").exists()
     assert rounds() == before
-    assert sql("PRAGMA user_version") == [(1,)]
+    assert MARKET.read_bytes() == old.read_bytes()
     mapp_(*command)
-    assert rounds()[:3] == before[:3]
+    assert rounds() == before
+
+
+def test_ctrl_c_cancels_a_sale_that_waits_for_a_reader():
+    before = MARKET.read_bytes()
+    prelude = (
+        "import signal, mapp.store.database as d; d.QUIET = 0\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)"
+    )
+    options = "--market", MARKET, "--out", "out.csv"
+    with reader():
+        seller = start("price", sheet(1), *options, prelude=prelude)
+        assert "waiting" in seller.stderr.readline()
+        seller.send_signal(signal.SIGINT)
+        status, out, errors = finish(seller)
+    assert (status, out) == (130, "")
+    assert errors == "interrupted: Nothing was stored in market.db.\n"
+    assert MARKET.read_bytes() == before
+    assert sorted(os.listdir()) == ["1.csv", "market.db"]
 
 
 def manual(step):
@@ -301,7 +467,7 @@ def test_a_backup_is_restored_after_a_crash_and_behind_a_link():
     real = MARKET.rename("disk/real.db")
     MARKET.symlink_to(real)
     sell(sheet(1))
-    manual("Backing up")
+    mapp_("market", "backup", MARKET, "backup.db")
     backed_up = rounds()
     sell(sheet(2))
     bids = sheet(3, bidders=2000)
@@ -373,7 +539,7 @@ def test_a_crash_after_the_commit_is_mended_by_sending_again():
 
 @pytest.mark.parametrize(
     ("size", "options"),
-    [(0, []), (60_000, []), (60_000, ["--out", "out.xlsx"])],
+    [(0, []), (80_000, []), (80_000, ["--out", "out.xlsx"])],
     ids=["journal", "market", "output"],
 )
 def test_a_full_disk_loses_nothing(size, options):

@@ -1,4 +1,4 @@
-"""Guards against the slips of a seller's week."""
+"""Warnings of the mistakes that a seller can make from week to week."""
 
 import os
 import shlex
@@ -10,19 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from mapp.reading.table import Round, Table, normalise
+from mapp.reading.table import Round, Table, Tally, normalise
 from mapp.selling import example
 from mapp.selling.cautions.bids import place, warn
-from mapp.selling.methods import Settings
 from mapp.selling.money import count
-from mapp.selling.sale import Auction
-from mapp.store.rounds import Entry, Store
+from mapp.selling.settings import Settings
+from mapp.store.records import StoredRound, numbered
+from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
 
 ALIKE = 2 / 3  # of two rounds' bids, if one nearly repeats the other
-CLOSE = 0.8  # difflib's ratio, for a name that may be a slip for another
+CLOSE = 0.8  # difflib's ratio, for a name that may be a typo for another
 NEAR = 0.6  # and for one whose bids agree too
 LATEST = 20  # rounds with the same bid from a bidder that are compared
+# So many sales with hardly a refusal suggest that refusals are not recorded:
+# in a market that has never seen one, and in one that used to see them.
+FIRST_SALES, LATEST_SALES, HARDLY = 5, 20, 0.02
 
 
 def some(rounds: Sequence[Round]) -> str:
@@ -38,12 +41,12 @@ def typed(*words: object) -> str:
     return shlex.join(map(str, words))
 
 
-def void_command(store: Store, entry: Entry) -> str:
+def void_command(store: Store, entry: StoredRound) -> str:
     words = typed(store.path, entry.round.dataset)
     return f"`mapp market void {words} --why REASON`"
 
 
-def how_to_void(store: Store, entry: Entry) -> str:
+def how_to_void(store: Store, entry: StoredRound) -> str:
     return (
         "If the stored round is wrong, withdraw it with "
         f"{void_command(store, entry)}, and send this again."
@@ -83,20 +86,21 @@ def keep_the_example_apart(store: Store, simulated: bool) -> None:
 
 def warn_of_lapsed_options(store: Store, given: Mapping[str, Any]) -> None:
     """Say which of the last sale's options have been left out today."""
-    sold = [e.terms for e in store.entries if e.terms and not e.simulated]
+    real = [entry for entry in store.entries if not entry.simulated]
+    sold = [entry.auction for entry in real if entry.auction]
     if not sold:
         return
-    last, lapsed = sold[-1].settings, []
-    names = ["method", "later", "cost"]
+    last, lapsed = sold[-1].options, []
+    names = ["method", "later", "cost", "segment"]
     names += ["tick"] * (store.tick is None)
     names += ["seed", "groups"] * (store.secret is None)
     for name in names:
-        value = getattr(last, name)
+        value = last[name]
         if name not in given and value != getattr(Settings, name):
             shown = f"{value:.15g}" if isinstance(value, float) else value
-            lapsed.append(f"--{name} {shown}")
+            lapsed.append(f"--{name} {typed(shown)}")
     if "features" not in given:
-        lapsed += [f"--feature {typed(name)}" for name in last.features]
+        lapsed += [f"--feature {typed(name)}" for name in last["features"]]
     if lapsed:
         keep = " `mapp market set --tick` makes a tick last."
         warn(
@@ -104,6 +108,38 @@ def warn_of_lapsed_options(store: Store, given: Mapping[str, Any]) -> None:
             "one has not: an option holds for one sale only."
             + keep
             * any(option.startswith("--tick") for option in lapsed)
+        )
+
+
+def warn_of_another_column(store: Store, column: str | None) -> None:
+    """Say if today's segments may mean something else than the stored ones."""
+    last = column and store.segment_column()
+    if column and last and normalise(last) != normalise(column):
+        warn(
+            f"the segments in {store.path} came from the column {last!r}, and "
+            f"today's come from {column!r}. Segments are matched by their "
+            "names, so check that both columns sort buyers in the same way."
+        )
+
+
+def warn_of_only_sales(
+    store: Store, answers: Mapping[str, Sequence[Tally]]
+) -> None:
+    """Say if the latest datasets' answers are nearly all purchases."""
+    sales, enough = 0, FIRST_SALES
+    for tallies in reversed(list(answers.values())):
+        yes = sum(tally.yes for tally in tallies)
+        if sum(tally.no for tally in tallies) > HARDLY * yes:
+            enough = LATEST_SALES
+            break
+        sales += yes
+    if sales >= enough:
+        warn(
+            f"the latest answers in {store.path} are {count(sales, 'sale')}, "
+            "with few refusals or none. If you record only sales, any price "
+            "looks too low, and prices that are learnt from the answers will "
+            "rise too far. Record everyone who met the price, with a no for "
+            "those who did not buy."
         )
 
 
@@ -127,12 +163,12 @@ def warn_of_strays(
             continue
         lone = [r for r in small if len(r.bids) == 1]
         has = "only one bidder" if size == 1 else f"only {size} bidders"
-        slip = f"a slip for {meant[0]!r}" if meant else "mistyped"
+        typo = f"a typo for {meant[0]!r}" if meant else "mistyped"
         like = f", like {count(len(lone) - 1, 'other')}" * (len(lone) > 1)
         undo = " `mapp market void` withdraws a round stored by mistake."
         warn(
             f"{place(table, sold)}: {sold.dataset!r} has {has}{like}. Is the "
-            f"dataset's name {slip}?{undo * stored}"
+            f"dataset's name {typo}?{undo * stored}"
         )
         return
 
@@ -153,7 +189,7 @@ def warn_of_near_repeats(store: Store, new: Table) -> None:
 
     if not new.rounds:
         return
-    seen: dict[object, deque[Entry]] = defaultdict(
+    seen: dict[object, deque[StoredRound]] = defaultdict(
         lambda: deque(maxlen=LATEST)
     )
     wanted = {mark for sold in new.rounds for mark in marks(sold)}
@@ -161,8 +197,8 @@ def warn_of_near_repeats(store: Store, new: Table) -> None:
         for mark in wanted.intersection(marks(entry.round)):
             seen[mark].append(entry)
     for sold in new.rounds if seen else ():
-        pairs: Counter[Entry] = Counter()
-        amounts: Counter[Entry] = Counter()
+        pairs: Counter[StoredRound] = Counter()
+        amounts: Counter[StoredRound] = Counter()
         for mark in marks(sold):
             tally = pairs if isinstance(mark, tuple) else amounts
             tally.update(seen.get(mark, ()))
@@ -191,16 +227,14 @@ def alike(new: Round, old: Round, pairs: int, amounts: int) -> bool:
     return same or amounts >= max(7, size - 1)
 
 
-def numbered(sold: Round | Auction) -> bool:
-    """Whether the bidders' names are just 1, 2, 3 and so on."""
-    return all(name == str(i) for i, name in enumerate(sold.bidders, 1))
-
-
 def warn_of_row_numbers(store: Store, new: Table) -> None:
     """A form that numbers its answers afresh gives names that only recur."""
-    if not store.secret or any(numbered(e.round) for e in store.standing()):
+    if not store.secret:
         return
-    if rounds := [r for r in new.rounds if len(r.bids) > 2 and numbered(r)]:
+    if any(numbered(entry.round.bidders) for entry in store.standing()):
+        return
+    large = [sold for sold in new.rounds if len(sold.bids) > 2]
+    if rounds := [sold for sold in large if numbered(sold.bidders)]:
         warn(
             f"{place(new, rounds[0])}: the bidders are named 1, 2, 3 and so "
             "on. Unless each buyer keeps her number from round to round, "
@@ -212,7 +246,8 @@ def warn_of_regulars(store: Store, new: Table) -> None:
     """Say, once in a plain market's life, that its buyers return."""
     if store.secret or store.advised or new.anonymous:
         return
-    past = {name for e in store.standing() for name in e.round.bidders}
+    named = [entry.round for entry in store.standing() if entry.named]
+    past = {name for sold in named for name in sold.bidders}
     today = {name for sold in new.rounds for name in sold.bidders}
     today = set(map(normalise, today))
     back = len(today.intersection(map(normalise, past)))

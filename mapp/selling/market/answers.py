@@ -1,83 +1,227 @@
-"""Record what later buyers did at the posted price."""
+"""Record what later buyers answered, and what they paid.
 
-from collections.abc import Sequence
+Every answer is kept, so one that is sent again is known, even if a later one
+has replaced it. That is why sending any file twice changes nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from functools import partial
+from itertools import count as counting
 
 from mapp.reading.table import Answer, normalise
-from mapp.selling.cautions.market import numbered
-from mapp.store.rounds import Entry, Store
+from mapp.selling.cautions.bids import and_more, warn
+from mapp.selling.money import money
+from mapp.store.records import StoredAnswer, StoredRound, price_for
+from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
 
 FAULTS = 10  # that one message lists
-DID = "did not buy", "bought"
+WARNINGS = {
+    "promise": "{buyer!r} paid {price} for {dataset!r}, which is below the "
+    "{other} that a bidder could have been asked. Bidders were promised that "
+    "no later buyer would pay less than their price.",
+    "discount": "{buyer!r} paid {price} for {dataset!r}, which is below any "
+    "price that was posted to her (the least was {other}).",
+    "corrected": "{buyer!r} had already bought {dataset!r}, for {other}. A "
+    "buyer buys once, so this row corrects that sale, to {price}.",
+    "bought": "{buyer!r} says no to {dataset!r}, which she has bought for "
+    "{other}. That sale stays in the account. If you refunded it, record it "
+    "again with a price of 0.",
+    "segment": "{buyer!r} has no price, and no segment that {dataset!r} was "
+    "priced for. She is taken to have met the largest posted price, {price}. "
+    "If she did not, add the segment's column or a price column, and send "
+    "the file again.",
+    "repriced": "{buyer!r} has no price, and {dataset!r} has been repriced. "
+    "She is taken to have met {price}. If she did not, add a price column, "
+    "and send the file again.",
+}
 
 
 def record(store: Store, source: str, answers: Sequence[Answer]) -> int:
     """Store the answers that are new, all or none, and return their number."""
-    rounds, new = store.by_name(), []
-    known: dict[str, dict[str, tuple[bool | None, str]]] = {}
-    faults: list[str] = []
-    for row, dataset, buyer, bought, *_ in answers:
-        name = normalise(dataset)
-        entry = rounds.get(name)
-        if name not in known:
-            known[name] = on_record(store, entry)
-            if fault := unsold(store, dataset, entry):
-                faults.append(f"{source}, row {row}: {fault}")
-        if not entry or not entry.terms or entry.void:
+    rounds, numbers = store.by_name(), counting(store.last_answer() + 1)
+    books: dict[str, Book] = {}
+    # Looking for a near name is slow, so a fault is worded only when shown.
+    faults: dict[object, tuple[int, Callable[[], str]]] = {}
+    found: dict[str, list[tuple[Answer, float, float]]] = defaultdict(list)
+    for answer in answers:
+        name = normalise(answer.dataset)
+        if name not in rounds:
+            words = partial(no_such_round, store, answer.dataset)
+            faults.setdefault(name, (answer.row, words))
             continue
-        if normalise(buyer) not in known[name]:
-            known[name][normalise(buyer)] = bought, f"row {row}"
-            new.append((entry, buyer, bought))
+        if name not in books:
+            books[name] = Book(store, rounds[name], found)
+        if (book := books[name]).holds(answer):
             continue
-        did, where = known[name][normalise(buyer)]
-        if did is None:
-            faults.append(
-                f"{source}, row {row}: {buyer!r} already bought {dataset!r} "
-                "in its auction, and would count twice. Delete the row."
-            )
-        elif did != bought:
-            faults.append(
-                f"{source}, row {row}: {buyer!r} {DID[bought]} {dataset!r}, "
-                f"which contradicts {where}, where she {DID[did]}. A buyer "
-                "has one answer for each dataset: correct or delete the row."
-            )
+        if fault := book.fault(answer):
+            faults.setdefault(fault, (answer.row, fault.__str__))
+        else:
+            book.add(answer, next(numbers))
     if faults:
-        more = len(faults) - FAULTS
-        rest = [f"... and {more:,} more."] * (more > 0)
-        lines = *faults[:FAULTS], *rest, "Nothing was recorded."
-        raise InputError("\n".join(lines))
+        first = list(faults.values())[:FAULTS]
+        lines = [f"{source}, row {row}: {words()}" for row, words in first]
+        if len(faults) > FAULTS:
+            lines.append(f"... and {len(faults) - FAULTS:,} more.")
+        raise InputError("\n".join([*lines, "Nothing was recorded."]))
+    for kind, cases in found.items():
+        (answer, price, other), more = cases[0], and_more(len(cases), "row")
+        text = WARNINGS[kind].format(
+            buyer=answer.buyer,
+            dataset=answer.dataset,
+            price=money(price, store.currency),
+            other=money(other, store.currency),
+        )
+        warn(f"{source}, row {answer.row}{more}: {text}")
+    new = [answer for book in books.values() for answer in book.new]
     if new:
-        store.record(new)
+        store.record(new, (a for b in books.values() for a in b.replaced))
     return len(new)
 
 
-def on_record(
-    store: Store, entry: Entry | None
-) -> dict[str, tuple[bool | None, str]]:
-    """Each buyer's answer, and where it is. None is the auction's sale."""
-    if not entry or not entry.terms:
-        return {}
-    answers: dict[str, bool | None] = {}
-    if not numbered(entry.round):  # Row numbers are nobody's names.
-        rows = entry.auction().rows()
-        answers = {name: None for name, *_, buys in rows if buys}
-    answers |= entry.later
-    return {normalise(n): (did, str(store.path)) for n, did in answers.items()}
+class Book:
+    """One dataset's answers by buyer, to which new ones are being added.
 
+    It notes in `found` each answer that calls for one of `WARNINGS`.
+    """
 
-def unsold(store: Store, dataset: str, entry: Entry | None) -> str | None:
-    """Why a dataset has no posted price, if it has none."""
-    if entry is None:
-        return no_such_round(store, dataset)
-    if entry.void:
-        return f"{dataset!r} was voided. Sell it again, or delete its rows."
-    if not entry.terms:
-        return (
-            f"{dataset!r} was imported, so it has no posted price. Delete "
-            "its rows."
+    def __init__(
+        self,
+        store: Store,
+        entry: StoredRound,
+        found: dict[str, list[tuple[Answer, float, float]]],
+    ) -> None:
+        self.entry, self.found, sold = entry, found, entry.round
+        self.auction = None if entry.void else entry.auction
+        self.new: list[StoredAnswer] = []
+        self.replaced: list[StoredAnswer] = []
+        self.answers: dict[str, list[StoredAnswer]] = defaultdict(list)
+        for answer in store.answers(sold.dataset):
+            self.answers[normalise(answer.buyer)].append(answer)
+        # Row numbers are nobody's names.
+        names = list(map(normalise, sold.bidders)) if entry.named else []
+        self.segments = dict(zip(names, sold.segments, strict=False))
+        priced = self.auction.least_prices if self.auction else ()
+        self.spelling = {normalise(s): s for s in (*sold.segments, *priced)}
+        buys = sold.bids >= self.auction.prices if self.auction else ()
+        self.winners = {n for n, did in zip(names, buys, strict=False) if did}
+
+    def holds(self, row: Answer) -> bool:
+        """Whether all that a row says is on record already."""
+        return any(
+            row.bought == known.bought
+            and row.price in (None, known.price)
+            and row.date in (None, known.date)
+            and normalise(row.segment) in ("", normalise(known.segment))
+            for known in self.answers[normalise(row.buyer)]
         )
-    return None
+
+    def fault(self, row: Answer) -> str | None:
+        """Why a new row cannot be recorded, if it cannot."""
+        dataset = self.entry.round.dataset
+        if normalise(row.buyer) in self.winners:
+            return (
+                f"{row.buyer!r} already bought {dataset!r} in its auction, "
+                "and would count twice. Delete the row."
+            )
+        if self.auction or row.price is not None:
+            return None
+        return (
+            f"{dataset!r} was {'voided' if self.entry.void else 'imported'}, "
+            "so it has no posted price. Give its rows a price, in a price "
+            "column, or delete them."
+        )
+
+    def add(self, row: Answer, number: int) -> None:
+        """Add a new answer, and retire those that it makes obsolete."""
+        known = self.answers[normalise(row.buyer)]
+        standing = [a for a in known if a.replaced_by is None]
+        old = next((a for a in standing if restates(row, a)), None)
+        segment = row.segment or (standing[-1].segment if standing else "")
+        segment = segment or self.segments.get(normalise(row.buyer), "")
+        segment = self.spelling.setdefault(normalise(segment), segment)
+        if row.price is not None:
+            price, given = row.price, True
+        elif old and (old.given or old.segment == segment):
+            price, given = old.price, old.given
+        else:
+            price, given = self.price_met(row, segment), False
+        date = row.date or (old.date if old else None)
+        facts = row.buyer, row.bought, price, given, date, segment
+        new = StoredAnswer(number, self.entry.number, *facts)
+        known.append(new)
+        self.new.append(new)
+        for earlier in standing:
+            if earlier is old or overrides(new, earlier):
+                earlier.replaced_by = number
+                self.replaced.append(earlier)
+            elif overrides(earlier, new):
+                new.replaced_by = earlier.number
+        self.review(row, new, [a for a in standing if a.bought])
+
+    def price_met(self, row: Answer, segment: str) -> float:
+        """The price that was posted on a row's date, or else today's."""
+        assert self.auction, "`fault` has asked for a price"
+        postings = self.auction.postings
+        by_then = [p for p in postings if p.when[:10] <= (row.date or "")]
+        price = price_for((by_then or postings)[-1].prices, segment)
+        prices = postings[-1].prices
+        if len(set(prices.values())) > 1 and segment not in prices:
+            self.found["segment"].append((row, price, price))
+        elif len(postings) > 1 and not by_then:
+            self.found["repriced"].append((row, price, price))
+        return price
+
+    def review(
+        self, row: Answer, new: StoredAnswer, sales: list[StoredAnswer]
+    ) -> None:
+        """Note what is odd in an answer, beside its buyer's earlier sale."""
+
+        def note(kind: str, other: float) -> None:
+            self.found[kind].append((row, new.price, other))
+
+        for sale in sales:
+            if new.bought:
+                if new.price != sale.price or sale.date not in (
+                    None,
+                    new.date,
+                ):
+                    note("corrected", sale.price)
+            elif not (new.date and sale.date and new.date <= sale.date):
+                note("bought", sale.price)
+        refund = sales and not new.price
+        if self.auction and new.bought and new.given and not refund:
+            least = price_for(self.auction.least_prices, new.segment)
+            postings = self.auction.postings
+            posted = min(price_for(p.prices, new.segment) for p in postings)
+            if new.price < least:
+                note("promise", least)
+            elif new.price < posted:
+                note("discount", posted)
+
+
+def restates(row: Answer, known: StoredAnswer) -> bool:
+    """Whether a row tells of a known answer again, with other details.
+
+    A buyer buys once. But she can refuse on several days, or several prices.
+    """
+    if row.bought or known.bought:
+        return row.bought == known.bought
+    same_day = not row.date or known.date in (None, row.date)
+    return same_day and (not known.given or row.price in (None, known.price))
+
+
+def overrides(one: StoredAnswer, other: StoredAnswer) -> bool:
+    """Whether one of a buyer's answers stops a refusal of hers from counting.
+
+    A purchase does so if she paid the price that she refused, or more: she
+    has changed her mind. And two refusals of one price count once.
+    """
+    if other.bought:
+        return False
+    return one.price >= other.price if one.bought else one.price == other.price
 
 
 def no_such_round(store: Store, dataset: str) -> str:

@@ -1,36 +1,54 @@
-"""What a market holds, as a dictionary and as a table."""
+"""A market's account, as `mapp market show --json` prints it."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from mapp.reading.table import normalise
-from mapp.selling.money import margin
-from mapp.selling.outputs import sheets
-from mapp.selling.outputs.sheets import HEADER, write_sheet
-from mapp.selling.sale import Auction, total
-from mapp.store.rounds import Entry, Store
+from mapp.reading.table import Tally
+from mapp.selling.market.conversion import auction_of, by_segment
+from mapp.selling.market.history import is_accounted
+from mapp.selling.sale import total
+from mapp.store.records import Posting, StoredAnswer, StoredRound
+from mapp.store.rounds import Store
 
-LATER = "later_buyer", "later_revenue", "forecast_low", "forecast_high"
-# What only a round that was sold here has.
+# What only a round that had its auction here has. One that is only history
+# can still gain later buyers.
 OUTCOME = (
     *("method", "seed", "options", "auction_prices", "posted_price"),
+    *("posted_prices", "least_price", "least_prices", "postings"),
     *("buyers", "revenue", "revenue_interval", "later_offers"),
     *("later_buyers", "later_revenue", "later_forecast"),
 )
 
 
 def market_to_dict(store: Store) -> dict[str, Any]:
-    """Return the market as `mapp market show --json` prints it."""
-    rounds = [round_to_dict(store, entry) for entry in store.entries]
-    sold = [r for r in rounds if not r["voided"] and not r["imported"]]
-    sums = {k: [r[k] for r in sold] for k in ("revenue", "later_revenue")}
-    if any("profit" in r for r in sold):  # With no cost, revenue is profit.
-        for when in "", "later_":
-            profit, revenue = f"{when}profit", f"{when}revenue"
-            sums[profit] = [r.get(profit, r[revenue]) for r in sold]
+    """Return the market, with every round in brief."""
+    tallies = store.tallies()
+    rounds = [
+        round_to_dict(store, entry, tallies.get(entry.number, ()))
+        for entry in store.entries
+    ]
+    real = [
+        listed
+        for entry, listed in zip(store.entries, rounds, strict=True)
+        if is_accounted(store, entry)
+    ]
+    standing = [listed for listed in real if not listed["voided"]]
+
+    def added(among: list[dict[str, Any]], key: str) -> float:
+        revenue = key.replace("profit", "revenue")  # where there is no cost
+        return total([each.get(key, each[revenue]) or 0.0 for each in among])
+
+    sums = {
+        "revenue": added(standing, "revenue"),
+        "later_revenue": added(real, "later_revenue"),
+        "voided_revenue": added([r for r in real if r["voided"]], "revenue"),
+    }
+    if any("profit" in listed for listed in real):
+        sums["profit"] = added(standing, "profit")
+        sums["later_profit"] = added(real, "later_profit")
     return {
         "format_version": store.format,
         "low": store.low,
@@ -39,128 +57,105 @@ def market_to_dict(store: Store) -> dict[str, Any]:
         "horizon": store.horizon,
         "returning": store.secret is not None,
         "groups": store.groups,
+        "learn_from_sales": store.learn_from_sales,
         "currency": store.currency,
-        **{name: total(amounts) for name, amounts in sums.items()},
+        **sums,
         "rounds": rounds,
     }
 
 
-def round_to_dict(store: Store, entry: Entry) -> dict[str, Any]:
+def round_to_dict(
+    store: Store, entry: StoredRound, answers: Sequence[Tally]
+) -> dict[str, Any]:
     """Return a round as it is listed."""
     listed = {
         "round": entry.number,
         "dataset": entry.round.dataset,
         "stored": entry.stored,
         "version": entry.version,
-        "imported": entry.terms is None,
+        "imported": entry.auction is None,
         "voided": entry.void and entry.void.when,
         "void_reason": entry.void and entry.void.why,
         "bidders": len(entry.round.bids),
         "features": dict(entry.round.features),
+        "segment_column": entry.segment_column,
         **dict.fromkeys(OUTCOME),
     }
-    if (terms := entry.terms) is None:
+    offers = sum(tally.yes + tally.no for tally in answers)
+    if offers or entry.auction:
+        listed["later_offers"] = offers
+        listed["later_buyers"] = sum(tally.yes for tally in answers)
+        listed["later_revenue"] = takings(answers)
+    if (stored := entry.auction) is None:
         return listed
-    auction, settings = entry.auction(), terms.settings
-    names = "low", "high", "tick", "method", "groups", "seed", "later", "cost"
-    options = {name: getattr(settings, name) for name in names}
+    auction, options = auction_of(store, entry), dict(stored.options)
     if store.secret:
         options |= {"groups": store.groups, "seed": None}
-    price_of = dict(np.c_[terms.groups, terms.prices].tolist())
-    paid = np.full(sum(entry.later.values()), terms.posted)
+    # With segments a group has several prices, of which this is the largest.
+    dearest = np.full(stored.groups.max() + 1, -1.0)
+    np.maximum.at(dearest, stored.groups, stored.prices)
     listed |= {
-        "method": terms.method,
+        "method": stored.method,
         "seed": options["seed"],
-        "options": options | {"features": list(settings.features)},
-        "auction_prices": list(
-            map(price_of.get, range(int(max(price_of)) + 1))
-        ),
-        "posted_price": terms.posted,
+        "options": options | {"features": list(options["features"])},
+        "auction_prices": [None if p < 0 else p for p in dearest.tolist()],
+        **posted(stored.postings[-1]),
+        "least_price": max(stored.least_prices.values()),
+        "least_prices": by_segment(stored.least_prices),
+        "postings": [{"since": p.when, **posted(p)} for p in stored.postings],
         "buyers": int(auction.buys.sum()),
         "revenue": auction.revenue,
-        "revenue_interval": terms.interval and list(terms.interval),
-        "later_offers": len(entry.later),
-        "later_buyers": len(paid),
-        "later_revenue": total(paid.tolist()),
+        "revenue_interval": stored.interval and list(stored.interval),
     }
-    if terms.interval and entry.later:
-        listed["later_forecast"] = [
-            len(entry.later) * e for e in terms.interval
-        ]
-    if settings.cost is not None:
+    # The forecast was made for the prices that the auction posted.
+    if stored.interval and offers and len(stored.postings) == 1:
+        listed["later_forecast"] = [offers * end for end in stored.interval]
+    if auction.cost is not None:
         listed["profit"] = auction.profit
-        listed["later_profit"] = margin(paid, settings.cost)
+        listed["later_profit"] = takings(answers, auction.cost)
     return listed
 
 
-def profit_interval(auction: Auction) -> tuple[float, float] | None:
-    """The interval for revenue from a later buyer, less the cost."""
-    if auction.cost is None or not auction.revenue_interval:
-        return None
-    posted, (least, most) = auction.posted_price, auction.revenue_interval
-    share = 1 - auction.cost / posted if posted else 0.0
-    return share * least, share * most
+def posted(posting: Posting) -> dict[str, Any]:
+    return {
+        "posted_price": max(posting.prices.values()),
+        "posted_prices": by_segment(posting.prices),
+    }
 
 
-def round_in_full(store: Store, entry: Entry) -> dict[str, Any]:
+def takings(answers: Sequence[Tally], cost: float = 0.0) -> float:
+    """What later buyers paid, less a cost for each, in decimal sums."""
+    each = Decimal(repr(cost))
+    return float(sum((Decimal(repr(a.price)) - each) * a.yes for a in answers))
+
+
+def round_in_full(store: Store, entry: StoredRound) -> dict[str, Any]:
     """Return a round with its bidders, and with its later buyers."""
-    if entry.terms:
-        bids = entry.auction().to_dict()["bidders"]
+    sold = entry.round
+    if entry.auction:
+        bids = auction_of(store, entry).to_dict()["bidders"]
     else:
         unpriced = dict.fromkeys(("group", "price", "buys"))
-        pairs = zip(
-            entry.round.bidders, entry.round.bids.tolist(), strict=True
-        )
+        pairs = zip(sold.bidders, sold.bids.tolist(), strict=True)
         bids = [{"bidder": n, "bid": bid, **unpriced} for n, bid in pairs]
-    return round_to_dict(store, entry) | {
+    for key, values in ("segment", sold.segments), ("email", sold.emails):
+        for bid, value in zip(bids, values, strict=False):
+            bid[key] = value
+    own = [a for a in store.answers(sold.dataset) if a.round == entry.number]
+    tallies = store.tallies().get(entry.number, ())
+    return round_to_dict(store, entry, tallies) | {
         "currency": store.currency,
         "bids": bids,
-        "sales": [{"buyer": n, "bought": b} for n, b in entry.later.items()],
+        "sales": [answer_to_dict(a) for a in own if not a.replaced_by],
+        "replaced": [answer_to_dict(a) for a in own if a.replaced_by],
     }
 
 
-def feature_heading(name: str) -> str:
-    return f"feature {name}" if normalise(name) in {*HEADER, *LATER} else name
-
-
-def further_headings(store: Store) -> set[str]:
-    """The headings beyond those of `--out` that an export may have had."""
-    names = {name for e in store.entries for name in e.round.features}
-    return {*LATER, *map(feature_heading, names)}
-
-
-def write_export(
-    store: Store, entries: Sequence[Entry], suffix: str, path: Path
-) -> None:
-    """Write a row for each bid, and one for each later buyer."""
-    headings = {  # of the features, by the form in which names are compared
-        normalise(name): feature_heading(name)
-        for entry in reversed(entries)
-        for name in entry.round.features
+def answer_to_dict(answer: StoredAnswer) -> dict[str, Any]:
+    return {
+        "buyer": answer.buyer,
+        "bought": answer.bought,
+        "price": answer.price,
+        "date": answer.date,
+        "segment": answer.segment or None,
     }
-    later = LATER * any(entry.later for entry in entries)
-    if not headings and not later:  # the quick way
-        rounds = [e.auction() if e.terms else e.round for e in entries]
-        return write_sheet(rounds, suffix, path)
-
-    def rows(entry: Entry) -> Iterator[list[Any]]:
-        full = round_in_full(store, entry)
-        shared = {
-            headings[normalise(n)]: v for n, v in full["features"].items()
-        }
-        shared |= {name: full[name] for name in ("dataset", "posted_price")}
-        for bid in full["bids"]:
-            yield list(map((shared | bid).get, header))
-        least, most = full["revenue_interval"] or (None, None)
-        for buyer, bought in entry.later.items():
-            price = full["posted_price"]
-            row = shared | {"price": price, "buys": bought}
-            row.update(
-                zip(LATER, (buyer, price * bought, least, most), strict=True)
-            )
-            yield list(map(row.get, header))
-
-    header = *HEADER, *sorted(headings.values()), *later
-    sheets.write_rows(
-        header, (row for e in entries for row in rows(e)), suffix, path
-    )

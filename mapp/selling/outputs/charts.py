@@ -7,6 +7,7 @@ import numpy as np
 
 from mapp.numerics.arrays import Array
 from mapp.numerics.grid import SKEW
+from mapp.reading.table import normalise
 from mapp.selling.sale import Auction
 
 # The plotting area, in a picture of 360 by 250.
@@ -60,8 +61,8 @@ class Chart:
     log: bool
 
 
-def price_axis(auction: Auction) -> Axis:
-    amounts = np.append(auction.bids, auction.posted_price)
+def price_axis(bids: Array, posted: float) -> Axis:
+    amounts = np.append(bids, posted)
     least, most = float(amounts.min()), float(amounts.max())
     if most < SMALLEST:
         return Axis(0, 1, LEFT, RIGHT)
@@ -73,16 +74,25 @@ def price_axis(auction: Auction) -> Axis:
     return Axis(start, most + margin / 2, LEFT, RIGHT)
 
 
-def draw(auction: Auction) -> tuple[Chart, Chart, float]:
-    """Return the charts of demand and profit, and demand at the price."""
-    x, posted = price_axis(auction), auction.posted_price
-    bids = np.sort(auction.bids)
+def draw(auction: Auction, segment: str = "") -> tuple[Chart, Chart, float]:
+    """Return the charts of demand and profit, and demand at the price.
+
+    With a `segment`, they show its bids, its demand and its posted price.
+    """
+    bids, posted = auction.bids, auction.posted_price
+    if segment:
+        own = [normalise(s) == normalise(segment) for s in auction.segments]
+        bids, posted = bids[own], auction.posted_prices[segment]
+    x, bids = price_axis(bids, posted), np.sort(bids)
     even = (np.geomspace if x.log else np.linspace)(x.low, x.high, POINTS)
     # Demand falls just past a bid, so both sides of each make a sharp step.
-    steps = np.unique(bids[:: math.ceil(len(bids) / POINTS)])
+    steps = np.unique(bids[:: math.ceil(len(bids) / POINTS) or 1])
     prices = np.unique([*even, posted, *steps, *np.nextafter(steps, np.inf)])
-    estimate = auction.demand().at(prices)[0]
-    observed = 1 - np.searchsorted(bids, prices) / len(bids)
+    estimate = (auction.demand(segment) if segment else auction.demand()).at(
+        prices
+    )[0]
+    buyers = len(bids) - np.searchsorted(bids, prices)
+    observed = buyers / max(len(bids), 1)
     place = np.searchsorted(prices, posted)
 
     def chart(weight: Array | float, top: float, percent: bool) -> Chart:
@@ -90,7 +100,7 @@ def draw(auction: Auction) -> tuple[Chart, Chart, float]:
         across, curve = x(prices), y(weight * estimate)
         return Chart(
             points(across, curve),
-            points(across, y(weight * observed)),
+            points(across, y(weight * observed)) if len(bids) else "",
             (round(across[place], 1), round(curve[place], 1)),
             [(short(amount), at) for amount, at in x.ticks()],
             [(f"{a:.0%}" if percent else short(a), at) for a, at in y.ticks()],

@@ -1,39 +1,56 @@
 """A sale as one web page, which needs no network and runs no script."""
 
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from importlib import metadata
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from mapp.selling.market.statements import profit_interval
+from mapp.methods import METHODS
+from mapp.reading.table import normalise
 from mapp.selling.money import about, between, count, money
 from mapp.selling.outputs import charts
-from mapp.selling.sale import Sale
+from mapp.selling.outputs.forecasts import profit_interval
+from mapp.selling.sale import Auction, Sale
+from mapp.store.records import version
+from mapp.validation.text import plain
 
 # Beyond these a browser struggles, and a sheet serves better.
-LISTED, DETAILED, ROWS = 2000, 100, 20_000
+LISTED, DETAILED, ROWS, SEGMENTS = 2000, 100, 20_000, 6
 
-METHODS = {
-    "ecdf": "the price that would have earned most from the other groups' "
-    "bids, taken as they stand",
-    "kde": "the price that earns most on a smoothed picture of the other "
-    "groups' bids",
-    "rde": "the price that earns most on a demand curve of the kind that "
-    "earlier datasets had, fitted to the other groups' bids",
-    "bayes": "the price that is expected to earn most, weighing the other "
-    "groups' bids against what earlier datasets showed",
-    "pooled": "the price that would have earned most from all the bids on "
-    "earlier datasets",
-}
+Market = dict[str, Any] | None  # as `MarketFile.show` gives it
+Amount = Callable[[float], str]
+Rows = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Page:
+    """What the report shows of one dataset."""
+
+    auction: Auction
+    charts: list[tuple[str, float, charts.Chart, charts.Chart]]
+    expected: float | None  # revenue from a later buyer, with one price
+    profit: tuple[float, float] | None
+    reasons: list[str]
+    terms: Rows
+    rows: list[Any]
 
 
 def write_report(
-    sale: Sale, market: dict[str, Any] | None, simulated: bool, path: Path
+    sale: Sale,
+    market: Market,
+    simulated: bool,
+    warnings: Sequence[str],
+    path: Path,
 ) -> None:
-    """Write the page. `market` is the sale's market, as `show` gives it."""
+    """Write the page, with the warnings that the sale gave."""
+    amount = partial(money, currency=sale.currency)
     environment = Environment(
         loader=PackageLoader("mapp.selling.outputs", "."),
         autoescape=True,
@@ -42,29 +59,131 @@ def write_report(
         lstrip_blocks=True,
     )
     environment.filters.update(
-        money=partial(money, currency=sale.currency),
+        money=amount,
         about=partial(about, currency=sale.currency),
         between=partial(between, currency=sale.currency),
         count=count,
         grouped="{:,}".format,
+        unbroken=unbroken,
     )
     detailed = sale.auctions[:DETAILED]
-    each = ROWS // len(detailed)
-    page = environment.get_template("report.html").render(
+    rows = ROWS // max(len(detailed), 1)
+    pages = [page_of(auction, market, amount, rows) for auction in detailed]
+    usual = Counter(page.terms for page in pages).most_common(1)
+    text = environment.get_template("report.html").render(
         sale=sale,
         listed=sale.auctions[:LISTED],
-        details=[
-            (auction, *charts.draw(auction), [*islice(auction.rows(), each)])
-            for auction in detailed
-        ],
+        pages=pages,
+        shared=usual[0][0] if usual else (),
         bids=sum(len(auction.bids) for auction in sale),
         buyers=sum(int(auction.buys.sum()) for auction in sale),
-        methods={auction.method: METHODS[auction.method] for auction in sale},
+        learnt=any(METHODS[auction.method].learns for auction in sale),
+        segmented=any(auction.segments for auction in sale),
         market=market,
         returning=market and market["returning"],
-        profit_interval=profit_interval,
         simulated=simulated,
+        warnings=[plain(" ".join(text.splitlines())) for text in warnings],
         box=charts,
-        version=metadata.version("mapp-pricing"),
+        version=version(),
     )
-    path.write_text(page, encoding="utf-8")
+    path.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def page_of(
+    auction: Auction, market: Market, amount: Amount, rows: int
+) -> Page:
+    segments = list(filter(None, auction.posted_prices))[:SEGMENTS] or [""]
+    drawn, expected = [], None
+    for segment in segments:
+        posted = auction.posted_prices.get(segment, auction.posted_price)
+        demand, revenue, sold = charts.draw(auction, segment)
+        drawn.append((segment, posted, demand, revenue))
+        expected = None if segment else posted * sold
+    return Page(
+        auction,
+        drawn,
+        expected,
+        profit_interval(auction) if auction.cost else None,
+        list(reasons_of(auction, market, amount)),
+        tuple(terms_of(auction, market, amount)),
+        list(islice(auction.rows(), rows)),
+    )
+
+
+def terms_of(
+    auction: Auction, market: Market, amount: Amount
+) -> Iterator[tuple[str, str]]:
+    """A label and a text for each of the terms that a dataset was sold on."""
+    chosen = auction._pricer.settings
+    summary = METHODS[auction.method].summary
+    yield "Method", f"{auction.method}: each group is asked {summary}"
+    if not (market and market["returning"]):
+        yield "Groups", f"{chosen.groups:,}, drawn with the seed {chosen.seed}"
+    elif market["groups"]:
+        yield "Groups", f"{market['groups']:,} standing groups of regulars"
+    else:
+        yield "Groups", "each returning buyer is a group of her own"
+    top = f"to {amount(chosen.high)}" if chosen.high else "up"
+    bounded = chosen.low or chosen.high
+    span = f"from {amount(chosen.low or 0)} {top}" if bounded else "any amount"
+    steps = f", in steps of {amount(chosen.tick)}" if chosen.tick else ""
+    yield "Prices", span + steps
+    if chosen.cost is not None:
+        yield "Cost", f"{amount(chosen.cost)} for each buyer served"
+    if chosen.later is not None:
+        yield "Later buyers", f"{chosen.later:,} expected"
+    if chosen.features:
+        yield "Features", ", ".join(chosen.features)
+    if chosen.segment:
+        yield "Segments", f"from the column {chosen.segment}"
+
+
+def reasons_of(
+    auction: Auction, market: Market, amount: Amount
+) -> Iterator[str]:
+    """Say why each posted price is above its bidders' prices, if it is."""
+    keys = np.array([normalise(segment) for segment in auction.segments])
+    named = {s: price for s, price in auction.posted_prices.items() if s}
+    later = auction._pricer.settings.later
+    for segment, posted in (named or {"": auction.posted_price}).items():
+        own = auction.prices[keys == normalise(segment) if segment else ...]
+        if not own.size:
+            yield (
+                f"Nobody in the segment {segment} bid today, so its posted "
+                "price rests on the history and on the other segments' bids."
+            )
+            continue
+        if posted <= own.max():
+            continue
+        least, causes = auction.least_prices.get(segment, posted), []
+        if least > own.max() and market and market["returning"]:
+            causes.append(
+                "A regular who did not bid today could have been asked up to "
+                f"{amount(least)}, and must gain nothing by staying away."
+            )
+        elif least > own.max():
+            causes.append(
+                f"One group's price for this segment was {amount(least)}, "
+                "though none of the segment's bidders was in that group."
+            )
+        if posted > least and later is not None:
+            causes.append(
+                f"You expect {count(later, 'later buyer')}, and all of "
+                "today's bids together suggest that this price earns most "
+                "from them."
+            )
+        elif posted > least:
+            causes.append(
+                "Later buyers' answers on earlier datasets suggest that this "
+                "price earns more."
+            )
+        whose = f" for the segment {segment}" if segment else ""
+        yield (
+            f"The posted price{whose}, {amount(posted)}, is above every "
+            f"bidder's price{' in it' * bool(segment)}. {' '.join(causes)}"
+        )
+
+
+def unbroken(text: str) -> str:
+    """Keep a currency's code on one line with its amount."""
+    return re.sub(r"(?<!\bto)(?<!\d) (?=\d)", "\xa0", text)

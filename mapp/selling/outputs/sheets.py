@@ -15,11 +15,13 @@ from mapp.reading.cells import Column
 from mapp.reading.spelling import guard, spell
 from mapp.reading.table import Round
 from mapp.selling.sale import Auction
+from mapp.store.records import price_for
 from mapp.validation.errors import InputError
 
 Value: TypeAlias = str | float | bool | None
 SUFFIXES = (".csv", ".xlsx")
 HEADER = ("dataset", "bidder", "bid", "group", "price", "buys", "posted_price")
+OPTIONAL = ("segment", "email")  # which follow, where any is known
 SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # Excel's limits
 BLOCK = 20_000  # rows are put together at a time
 # What XML cannot hold is spelt _x001B_, and so is an _ that would seem to
@@ -28,11 +30,19 @@ _CONTROL = r"\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
 UNWRITABLE = re.compile(rf"[{_CONTROL}]|_(?=x[0-9A-Fa-f]{{4}}[_{_CONTROL}])")
 
 
-def write_sheet(
-    rounds: Iterable[Auction | Round], suffix: str, path: Path
-) -> None:
-    """Write a row for each bid. A round with no prices leaves them empty."""
-    rounds = list(rounds)
+def write_sheet(sale: Iterable[Auction], suffix: str, path: Path) -> None:
+    """Write a row for each bid."""
+    auctions = list(sale)
+    write_columns(columns_of(auctions, auctions), suffix, path)
+
+
+def columns_of(
+    rounds: Sequence[Auction | Round], people: Sequence[Auction | Round]
+) -> dict[str, Column]:
+    """Each bid's outcome, by heading. A round with no auction has none.
+
+    `people` are the same rounds, with all that is known of their bidders.
+    """
     sizes = [len(sold.bids) for sold in rounds]
     each = np.arange(len(rounds)).repeat(sizes)
     priced = np.array([isinstance(r, Auction) for r in rounds], bool)[each]
@@ -49,7 +59,7 @@ def write_sheet(
         codes[where] = places + 1
         return Column([None, *distinct.tolist()], codes)
 
-    columns = [
+    values = (
         Column([sold.dataset for sold in rounds], each),
         Column.joined(sold.bidders for sold in rounds),
         numbers("bids", float, slice(None)),
@@ -57,27 +67,34 @@ def write_sheet(
         numbers("prices", float, priced),
         numbers("buys", bool, priced),
         Column([getattr(sold, "posted_price", None) for sold in rounds], each),
-    ]
-    _write(HEADER, columns, suffix, path)
+    )
+    columns = dict(zip(HEADER, values, strict=True))
+    if any(getattr(sold, "posted_prices", ()) for sold in rounds):
+        columns["posted_price"] = Column.joined(map(posted_to_each, rounds))
+    for heading in OPTIONAL:
+        known = [getattr(sold, f"{heading}s") for sold in people]
+        if any(map(any, known)):
+            pairs = zip(known, sizes, strict=True)
+            found = Column.joined(own or [""] * size for own, size in pairs)
+            cells = [cell or None for cell in found.cells]
+            columns[heading] = Column(cells, found.codes)
+    return columns
 
 
-def write_rows(
-    header: Sequence[str],
-    rows: Iterable[Sequence[Value]],
-    suffix: str,
-    path: Path,
-) -> None:
+def posted_to_each(sold: Auction | Round) -> Sequence[float | None]:
+    """The posted price that each bidder meets: her own segment's."""
+    if not isinstance(sold, Auction):
+        return [None] * len(sold.bids)
+    if not sold.posted_prices or not sold.segments:
+        return [sold.posted_price] * len(sold.bids)
+    prices = {s: price_for(sold.posted_prices, s) for s in set(sold.segments)}
+    return [prices[segment] for segment in sold.segments]
+
+
+def write_columns(columns: dict[str, Column], suffix: str, path: Path) -> None:
     """Write any table. Text stays text, and None is an empty cell."""
-    columns = [list(column) for column in zip(*rows, strict=True)]
-    every = np.arange(len(columns[0]) if columns else 0)
-    _write(header, [Column(cells, every) for cells in columns], suffix, path)
-
-
-def _write(
-    header: Sequence[str], columns: list[Column], suffix: str, path: Path
-) -> None:
     write = write_workbook if suffix.lower() == ".xlsx" else write_csv
-    write(header, columns, path)
+    write(list(columns), list(columns.values()), path)
 
 
 def _blocks(columns: list[Column]) -> Iterator[str]:

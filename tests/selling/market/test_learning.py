@@ -39,7 +39,7 @@ def test_a_market_prices_as_its_exported_history_would():
         mapp_("market", "export", MARKET, "--out", name)
         expected = auctions(sheet(week), "--history", name, *RANGE)
         assert sell(sheet(week)) == expected
-    assert [r["method"] for r in rounds()] == ["kde", *["bayes"] * 3]
+    assert [r["method"] for r in rounds()] == ["bayes-vague", *["bayes"] * 3]
 
 
 def test_a_horizon_runs_algorithm_1():
@@ -85,7 +85,8 @@ def test_the_same_round_again_gets_the_stored_prices():
     (first,) = sell(sheet(3), "--report", "first.html")
     before = MARKET.read_bytes()
     assert sell(sheet(3), "--report", "again.html") == [first]
-    assert Path("again.html").read_bytes() == Path("first.html").read_bytes()
+    pages = [Path(f"{name}.html").read_text() for name in ("first", "again")]
+    assert len({page.partition("<section")[2] for page in pages}) == 1
     assert MARKET.read_bytes() == before
 
     sell(sheet(4))

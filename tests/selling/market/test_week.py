@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import unicodedata
 import warnings
 from pathlib import Path
 
@@ -12,8 +11,7 @@ import pytest
 import mapp
 from mapp.selling.checking import check_bids
 from mapp.selling.market.file import MarketFile
-from mapp.selling.methods import Pricer
-from mapp.selling.outputs import notices
+from mapp.selling.pricer import Pricer
 from tests.sellers import (
     MARKET,
     RANGE,
@@ -56,10 +54,6 @@ def groups(sold):
     return {bidder["bidder"]: bidder["group"] for bidder in sold["bidders"]}
 
 
-def sales(*rows):
-    return write_rows(Path("sales.csv"), rows, ("dataset", "buyer", "bought"))
-
-
 def test_a_check_tells_what_was_read_and_stores_nothing(monkeypatch):
     sell(sheet(1), "--tick", 1)
     rows = [*weeks([2]), ("wek 2", "shop 9", 50)]
@@ -71,13 +65,13 @@ def test_a_check_tells_what_was_read_and_stores_nothing(monkeypatch):
         shown = mapp_("price", BIDS, *options, "--check")
         read = as_json("price", BIDS, *options, "--check")
     assert (MARKET.read_bytes(), sorted(os.listdir())) == before
-    assert "Bidders: column 'Your name'" in shown.stdout
+    assert "Bidders: 'Your name'" in shown.stdout
     assert read["bid_columns"] == ["Your bid"]
     assert [d["bidders"] for d in read["datasets"]] == [8, 1]
     assert [f"warning: {w}" for w in read["warnings"]] == (
         shown.stderr.splitlines()
     )
-    for words in "a slip for 'week 2'", "outside the range", "--tick 1":
+    for words in "a typo for 'week 2'", "outside the range", "--tick 1":
         assert words in shown.stderr
     assert warned(BIDS) == shown.stderr
 
@@ -93,61 +87,6 @@ def test_a_check_refuses_what_a_sale_would():
         assert refusal(*command, "--check").endswith(
             refusal(*command).partition("error")[2]
         )
-
-
-def test_a_notice_holds_its_own_bidders_outcome_and_no_other():
-    sold = auctions(sheet(1, 2), "--notices", "out/notices", "--tick", 0.125)
-    texts = [path.read_text() for path in Path("out/notices").iterdir()]
-    assert len(texts) == 8
-    for text in texts:
-        (name,) = re.findall(r"shop \d", text)
-        for auction, part in zip(sold, text.split("Dataset")[1:], strict=True):
-            (own,) = (b for b in auction["bidders"] if b["bidder"] == name)
-            expected = own["bid"], *[own["price"]] * (1 + own["buys"])
-            amounts = [*map(float, re.findall(r"\d+\.\d+", part))]
-            assert amounts == [*expected, auction["posted_price"]]
-            assert ("do not buy" in part) != own["buys"]
-
-
-@pytest.mark.parametrize("hashes_agree", [False, True])
-def test_any_name_has_a_safe_file_of_its_own(hashes_agree, monkeypatch):
-    names = ["CON", "nul.txt", "COM¹", "../up", "/root", r"a\b", "a/b", "a:b"]
-    names += ["a?b", "A*B", "..", "-rf", "x.", "😀", "😎", "a\x1b[2J\nb"]
-    names += ["𠀀" * 300, "𠀀" * 301, "ı", "i", "é", "e"]
-    if hashes_agree:
-        same = notices.blake2b(digest_size=4)
-        monkeypatch.setattr(notices, "blake2b", lambda *_, **__: same)
-    sale = mapp.price(
-        columns(("d", n, 5 + i / 9) for i, n in enumerate(names))
-    )
-    paths = notices.write_notices(sale, "notices")
-    assert sorted(paths) == sorted(Path("notices").iterdir())
-    folded = {unicodedata.normalize("NFD", p.name).upper() for p in paths}
-    assert len(folded) == len(names)
-    for path in paths:
-        assert re.fullmatch(r"\w[\w-]*-[\da-f-]{8,}\.txt", path.name)
-        assert len(path.name.encode()) < 200
-        assert "\x1b" not in path.read_text(encoding="utf-8")
-        assert path.stat().st_mode & 0o077 == 0
-
-
-def test_bidders_with_no_names_share_no_notice():
-    sale = mapp.price({"a": [1, 2], "b": [3, 4]})
-    assert len(notices.write_notices(sale, "notices")) == 4
-
-
-def test_no_notice_is_overwritten():
-    first = sheet(1)
-    sell(first, "--notices", "n")
-    before = {path: path.read_bytes() for path in Path("n").iterdir()}
-    sell(first, "--notices", "n")
-    command = "price", sheet(2, bidders=12), "--market", MARKET, "--notices"
-    assert "overwritten" in refusal(*command, "n")
-    assert "not a folder" in refusal(*command, first)
-    assert {path: path.read_bytes() for path in Path("n").iterdir()} == before
-    assert len(rounds()) == 1
-    others = write_rows(BIDS, [("d", "Ann", 4), ("d", "Bo", 5)])
-    assert "8 notices of another sale" in warned(others, "--notices", "n")
 
 
 def test_a_voided_round_is_kept_but_neither_learnt_from_nor_counted():
@@ -204,7 +143,7 @@ def test_a_voided_round_frees_the_currency_and_is_not_imported_back():
     void("week 1")
     assert "were voided" in mapp_("market", "import", MARKET, history).stderr
     write_rows(BIDS, [(d, n, f"€{b}") for d, n, b in weeks([1])])
-    assert sell(BIDS)[0]["method"] == "kde"
+    assert sell(BIDS)[0]["method"] == "bayes-vague"
     assert as_json("market", "show", MARKET)["currency"] == "€"
 
 
@@ -232,67 +171,6 @@ def test_a_round_that_nearly_repeats_another_is_noticed(rows, repeats):
     assert "one bidder" in mapp_("market", "import", MARKET, stray).stderr
     bids = write_rows(BIDS, renamed(rows, "week 9"))
     assert ("nearly repeats" in warned(bids, "--check")) == repeats
-
-
-def test_later_sales_count_once_and_teach_nothing():
-    sell(sheet(1))
-    (sold,) = sell(sheet(2))
-    loser = next(b["bidder"] for b in sold["bidders"] if not b["buys"])
-    answers = [("Week 2", "=Deli", "yes"), ("week 2", loser, "no")]
-    answers += [("week 2", "Spa", "yes"), ("week 2", "SPA", "yes")]
-    mapp_("market", "export", MARKET, "--out", "before.csv")
-    mapp_("market", "record", MARKET, sales(*answers))
-    before = MARKET.read_bytes()
-    assert "0 new" in mapp_("market", "record", MARKET, "sales.csv").stdout
-    assert MARKET.read_bytes() == before
-
-    shown, posted = as_json("market", "show", MARKET), sold["posted_price"]
-    assert shown["later_revenue"] == 2 * posted
-    assert shown["revenue"] == pytest.approx(
-        sum(r["revenue"] for r in shown["rounds"])
-    )
-    least, most = sold["revenue_interval"]
-    assert shown["rounds"][1]["later_forecast"] == [3 * least, 3 * most]
-    table = mapp_("market", "show", MARKET).stdout
-    assert re.search(rf"3 +2 +{2 * posted:.2f} +{3 * least:.2f} to", table)
-
-    for name in 2 * ["after.csv", "after.xlsx"]:
-        mapp_("market", "export", MARKET, "--out", name)
-        read = check_bids(name)
-        assert not read.warnings
-        assert [r.bids.tolist() for r in read.table.rounds] == [
-            [bid for *_, bid in weeks([week])] for week in (1, 2)
-        ]
-    expected = auctions(sheet(3), "--history", "before.csv", *RANGE)
-    later = [r for r in read_rows(Path("after.csv")) if r["later_buyer"]]
-    assert [r["later_buyer"] for r in later] == ["'=Deli", loser, "Spa"]
-    assert [float(r["later_revenue"]) for r in later] == [posted, 0, posted]
-    assert {float(r["forecast_high"]) for r in later} == {most}
-    assert sell(sheet(3)) == expected
-    void("week 2")
-    assert as_json("market", "show", MARKET)["later_revenue"] == 0
-
-
-def test_every_faulty_sale_is_named_and_none_is_recorded():
-    mapp_("market", "import", MARKET, sheet(1))
-    sold, _ = sell(sheet(2, 3))
-    void("week 3")
-    winner = next(b["bidder"] for b in sold["bidders"] if b["buys"])
-    mapp_("market", "record", MARKET, sales(("week 2", "Deli", "yes")))
-    before = MARKET.read_bytes()
-    faults = {
-        "contradicts row 2": ("week 2", "spa", "no"),
-        "contradicts market.db": ("week 2", "Deli", "no"),
-        "in its auction": ("week 2", winner, "yes"),
-        "imported": ("week 1", "Deli", "yes"),
-        "voided": ("week 3", "Deli", "yes"),
-        "Did you mean 'week 2'": ("wek 2", "Deli", "yes"),
-    }
-    sent = sales(("week 2", "Spa", "yes"), *faults.values())
-    message = refusal("market", "record", MARKET, sent)
-    for row, words in enumerate(faults, 3):
-        assert re.search(f"row {row}: .*{words}", message)
-    assert MARKET.read_bytes() == before
 
 
 def test_set_changes_later_rounds_and_no_stored_one():
@@ -403,12 +281,45 @@ def test_python_has_a_counterpart_of_each_command():
     sale = market.price([2, 3, 4], dataset="maps", seed=3)
     answer = {"dataset": "maps", "buyer": "Deli", "bought": True}
     assert market.record([answer]) == 1
+    market.backup("copy.db")
+    assert MarketFile("copy.db").show() == market.show()
     market.void("week 1", "a slip")
     assert market.show() == as_json("market", "show", "p.db")
     assert market.show("maps")["later_revenue"] == sale.posted_price
     assert market.export("all.csv") == 2
     with pytest.raises(mapp.InputError, match="by its name"):
         market.price([2, 3], dataset="roads", method=mapp.KDE())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda market, **odd: MarketFile.init("new.db", **odd),
+        lambda market, **odd: market.price([2, 3], **odd),
+        lambda market, **odd: market.check([2, 3], **odd),
+        lambda market, **odd: market.import_history([[2, 3]], **odd),
+        lambda market, **odd: market.set(**odd),
+        lambda market, **odd: market.record("sales.csv", **odd),
+        lambda market, **odd: mapp.write_notices(
+            mapp.price([2, 3]), "n", **odd
+        ),
+    ],
+)
+def test_an_unknown_keyword_is_named(call):
+    with pytest.raises(mapp.InputError, match="tik"):
+        call(MarketFile(MARKET), tik=1)
+    assert os.listdir() == [str(MARKET)]
+
+
+def test_a_market_takes_no_other_history():
+    with pytest.raises(mapp.InputError, match="import_history"):
+        MarketFile(MARKET).price([2, 3], history=[[4, 5]])
+
+
+def test_a_history_sheet_needs_a_history():
+    for source in (), ("--market", MARKET):
+        options = *source, "--history-sheet", "past"
+        assert "--history-sheet" in refusal("price", sheet(1), *options)
 
 
 def test_bids_below_the_range_are_not_forecast_to_buy():
@@ -425,16 +336,3 @@ def test_a_stray_row_that_was_stored_is_named_when_it_is_corrected():
     sell(write_rows(BIDS, [*renamed([first], "wk3"), *rest]))
     void("week 3")
     assert "nearly repeats 'wk3'" in warned(sheet(3))
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ('dataset,buyer,bought\nweek 1,"A,yes\nweek 1,B",no', "stray quot"),
-        ("dataset,buyer,customer,bought\nweek 1,A,B,no", "rename the others"),
-    ],
-)
-def test_sales_that_cannot_be_read_for_sure(text, cause):
-    sell(sheet(1))
-    BIDS.write_text(text)
-    assert cause in refusal("market", "record", MARKET, BIDS)

@@ -213,11 +213,27 @@ def test_an_input_is_never_overwritten():
         (("--report", "report.pdf"), ".html"),
         (("--out", "nowhere/prices.csv"), "no folder"),
         (("--out", "folder.csv"), "not a file"),
+        (("--out", "new.csv", "--report", "twin.html"), "one place"),
+        (("--out", "new.csv", "--notices", "new.csv"), "one place"),
+        (("--out", "new.csv", "--notices", "new.csv/n"), "one place"),
+        (("--out", "journal.csv"), "SQLite needs"),
+        (("--notices", "m.db-journal"), "SQLite needs"),
+        (("--notices", "m.db-wal/n"), "SQLite needs"),
+        (("--notices", "bids.csv/n"), "not a folder"),
     ],
 )
-def test_an_impossible_output_is_refused(options, message):
+def test_an_impossible_output_is_refused_before_anything_is_stored(
+    options, message
+):
     Path("folder.csv").mkdir()
-    assert message in refusal("price", "bids.csv", *options)
+    Path("twin.html").symlink_to("new.csv")
+    Path("journal.csv").symlink_to("m.db-journal")
+    mapp_("market", "init", "m.db")
+    before = Path("m.db").read_bytes(), sorted(os.listdir())
+    command = "price", "bids.csv", "--market", "m.db", *options
+    assert message in refusal(*command)
+    assert message in refusal(*command, "--check")
+    assert (Path("m.db").read_bytes(), sorted(os.listdir())) == before
 
 
 def test_if_one_output_fails_none_changes(monkeypatch):
@@ -226,13 +242,14 @@ def test_if_one_output_fails_none_changes(monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(report, "write_report", fail)
-    Path("out.csv").write_text("last week's")
+    mapp_("price", "--example", "--out", "out.csv")
+    before = Path("out.csv").read_bytes()
     message = refusal(
         "price", "bids.csv", "--out", "out.csv", "--report", "report.html"
     )
     assert "cannot write report.html: No space" in message
     assert sorted(os.listdir()) == ["bids.csv", "out.csv"]
-    assert Path("out.csv").read_text() == "last week's"
+    assert Path("out.csv").read_bytes() == before
 
 
 def test_a_replaced_output_keeps_its_link_and_its_privacy():
@@ -271,13 +288,45 @@ def test_a_sheet_of_other_bids_is_not_replaced():
     book.active["H1"] = "invoiced"
     book.save("notes.xlsx")
     mapp_("market", "init", "m.db")
-    for name in "clean.csv", "faulty.csv", "book.xlsx", "notes.xlsx":
+    Path("sales.csv").write_text("dataset,buyer,bought\nmaps,Deli,yes\n")
+    Path("line.csv").write_text("call the bank")
+    mapp_("price", "bids.csv", "--out", "noted.csv")
+    with Path("noted.csv").open("a") as file:
+        file.write("d,Ann,1,0,1,true,1,paid,by card\n")
+    for name in (
+        *("clean.csv", "faulty.csv", "book.xlsx", "notes.xlsx"),
+        *("sales.csv", "line.csv", "noted.csv"),
+    ):
         before = Path(name).read_bytes()
         for command in ("price", "bids.csv"), ("market", "export", "m.db"):
             assert "overwritten" in refusal(*command, "--out", name)
         assert Path(name).read_bytes() == before
     for name in 2 * ["ours.csv", "ours.xlsx"] + ["resaved.xlsx"]:
         mapp_("price", "bids.csv", "--out", name)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_an_output_replaces_only_its_own_kind(suffix):
+    mapp_("market", "init", "m.db")
+    sale = "price", "bids.csv", "--market", "m.db"
+    commands = {
+        f"prices{suffix}": (*sale, "--out"),
+        f"export{suffix}": ("market", "export", "m.db", "--out"),
+        "report.html": (*sale, "--report"),
+    }
+    for name, command in commands.items():
+        mapp_(*command, name)
+        mapp_(*command, name)
+    write_rows(Path("past.csv"), weeks([1]))
+    Path("home.html").write_text("<!DOCTYPE html><p>Our shop</p>")
+    for name, command in commands.items():
+        link = Path(f"link-{name}")
+        for other in {*commands, "past.csv", "home.html"} - {name}:
+            link.symlink_to(other)
+            before = link.read_bytes()
+            assert "overwritten" in refusal(*command, link)
+            assert link.read_bytes() == before
+            link.unlink()
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root can be other users")

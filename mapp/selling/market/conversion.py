@@ -1,0 +1,83 @@
+"""Turn a market file's plain records into settings and auctions, and back."""
+
+from typing import Any
+
+from mapp.reading.table import Round, normalise
+from mapp.selling.pricer import Pricer
+from mapp.selling.sale import Auction
+from mapp.selling.settings import Settings
+from mapp.store.records import (
+    Posting,
+    Prices,
+    StoredAuction,
+    StoredRound,
+    now,
+)
+from mapp.store.rounds import OPTIONS, Store
+
+
+def settings_of(store: Store, stored: StoredAuction) -> Settings:
+    """The settings that an auction was held under."""
+    with store.checking():
+        return Settings(**stored.options)
+
+
+def auction_of(
+    store: Store,
+    entry: StoredRound,
+    sent: Round | None = None,
+    pricer: Pricer | None = None,
+) -> Auction:
+    """A round's auction as it ended, with the names and order of `sent`."""
+    assert entry.auction, "a round that is only history had no auction"
+    stored, sold = entry.auction, sent or entry.round
+    order: Any = slice(None)
+    segments = entry.round.segments if stored.options["segment"] else ()
+    emails = entry.round.emails
+    if sent:
+        index = {normalise(n): i for i, n in enumerate(entry.round.bidders)}
+        order = [index[normalise(name)] for name in sent.bidders]
+        segments = segments and tuple(segments[i] for i in order)
+        emails = sent.emails or (emails and tuple(emails[i] for i in order))
+    posted = stored.postings[0].prices
+    return Auction(
+        sold.dataset,
+        stored.method,
+        sold.bidders,
+        sold.bids,
+        stored.groups[order],
+        stored.prices[order],
+        stored.interval,
+        pricer or Pricer.of(settings_of(store, stored), ()),
+        posted=max(posted.values()),
+        cost=stored.options["cost"],
+        features=entry.round.features,
+        segments=segments,
+        posted_prices=by_segment(posted),
+        least_prices=stored.least_prices,
+        emails=emails,
+        named=entry.named,
+    )
+
+
+def record_of(
+    auction: Auction, settings: Settings, rounds: int, answers: int
+) -> StoredAuction:
+    """What to store of an auction that knew so many rounds and answers."""
+    posted = dict(auction.posted_prices) or {"": auction.posted_price}
+    return StoredAuction(
+        rounds,
+        answers,
+        {name: getattr(settings, name) for name in OPTIONS},
+        auction.method,
+        auction.groups,
+        auction.prices,
+        auction.revenue_interval,
+        [Posting(now(), posted)],
+        auction.least_prices,
+    )
+
+
+def by_segment(prices: Prices) -> dict[str, float]:
+    """Stored prices as a sale gives them: none, if it had no segments."""
+    return {} if list(prices) == [""] else dict(prices)

@@ -1,0 +1,75 @@
+"""Move a stored dataset's posted prices on its later buyers' answers."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from mapp.selling.cautions import market as cautions
+from mapp.selling.cautions.bids import warn
+from mapp.selling.market.conversion import by_segment, settings_of
+from mapp.selling.market.history import answered, answers_of, history_of
+from mapp.store.records import StoredRound
+from mapp.store.rounds import Store
+from mapp.validation.errors import InputError
+
+
+@dataclass(frozen=True)
+class Repricing:
+    """A dataset's posted prices, after and before `MarketFile.reprice`.
+
+    The mappings have a key for each segment, and are empty if there are none.
+    """
+
+    dataset: str  #: The dataset's name, as it is stored.
+    currency: str | None  #: The market's currency.
+    answers: int  #: How many answers the new prices rest on.
+    posted_price: float  #: The price to post, or the largest of them.
+    posted_prices: dict[str, float]  #: The price to post to each segment.
+    previous_price: float  #: The `posted_price` until now.
+    previous_prices: dict[str, float]  #: The `posted_prices` until now.
+    least_price: float  #: The most that any bidder could have been asked.
+    least_prices: dict[str, float]  #: The same for each segment.
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `mapp market reprice --json` prints."""
+        return asdict(self)
+
+
+def repost(store: Store, entry: StoredRound) -> Repricing:
+    """Post the prices that a round's answers suggest, if they are new."""
+    from mapp.selling.repricing import reprice
+
+    dataset, auction = entry.round.dataset, entry.auction
+    if entry.void or not auction:
+        raise InputError(
+            f"{dataset!r} was {'voided' if entry.void else 'imported'}, so it "
+            "has no posted price to move."
+        )
+    answers = answers_of(store)
+    sold, least = answered(entry.round, answers), auction.least_prices
+    new = old = auction.postings[-1].prices
+    if sold.answers:
+        cautions.warn_of_only_sales(store, answers)
+        others = [e for e in store.standing() if e is not entry]
+        learnt = answers if store.learn_from_sales else {}
+        then = settings_of(store, auction)
+        history, settings = history_of(store, others, then, learnt)
+        best = reprice(sold, history, settings, least)
+        # The promise to the bidders is kept here, whatever the estimate.
+        new = {
+            name: max(best.get(name, old[name]), least[name]) for name in old
+        }
+    else:
+        warn(
+            f"{store.path} holds no answers on {dataset!r}, so its prices "
+            "stay as they are. `mapp market record` stores answers."
+        )
+    if new != old:
+        store.post(entry, new)
+    return Repricing(
+        dataset,
+        store.currency,
+        sum(tally.yes + tally.no for tally in sold.answers),
+        *(max(new.values()), by_segment(new)),
+        *(max(old.values()), by_segment(old)),
+        *(max(least.values()), by_segment(least)),
+    )
