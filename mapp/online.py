@@ -289,6 +289,17 @@ will pay. Figure 2 shows the effect.
 #     "close it, since every round leans the same way. Only more bidders do."
 # )
 
+# %% tags=["active-ipynb", "remove-input"]
+# from mapp.claims import stored
+#
+# cost = stored()["lower-group"]["regret_ratio"]
+# told = say(
+#     "With 20 bidders, training on that group rather than on both multiplies "
+#     f"RDE's regret by {cost.reading}, through the bias and the bids that "
+#     "are thrown away."
+# )
+# stored_run(told, "make ledger")
+
 # %% [markdown]
 r"""
 Truthfulness does not require the choice. A round is over by the time that its
@@ -504,8 +515,6 @@ long that they hardly flatten the bound. Figure 4 shows its lines.
 """
 
 # %% tags=["active-ipynb"]
-# from mapp.claims import stored
-#
 # finding = stored()["theorem-3"]
 # stored_run(claims.rows([finding]), "make ledger")
 

@@ -6,6 +6,7 @@
 import json
 import sys
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +16,16 @@ from typer.testing import CliRunner
 import mapp
 from mapp import claims, limits
 from mapp.cli import app
-from mapp.evidence.checks import CLAIMS, Finding, check, incentives
+from mapp.evidence.checks import CLAIMS, Finding, check, incentives, register
 from mapp.evidence.studies.stored import results_folder
+from mapp.figures.ledger_tables import summary
 from tools import mutants
 
 ROOT = Path(__file__).parent.parent
 THEORY = [f"proposition-{i}" for i in (1, 2, 3, 4)] + [
     f"theorem-{i}" for i in (1, 2, 3)
 ]
+stored_ledger = cache(claims.stored)
 
 
 def verify(*arguments):
@@ -45,16 +48,16 @@ def test_json_follows_the_contract_and_the_seed():
 
 
 def test_a_claim_that_fails_as_recorded_is_no_error():
-    run = verify("collusion", "collusion")
+    run = verify("assumptions", "assumptions")
     assert run.exit_code == 0
     assert run.stdout.count("fails") == 1
 
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_a_changed_verdict_exits_1(monkeypatch, flags):
-    wrong = replace(CLAIMS["collusion"], recorded="holds")
-    monkeypatch.setitem(CLAIMS, "collusion", wrong)
-    run = verify("collusion", *flags)
+    wrong = replace(CLAIMS["assumptions"], recorded="holds")
+    monkeypatch.setitem(CLAIMS, "assumptions", wrong)
+    run = verify("assumptions", *flags)
     assert run.exit_code == 1
     assert "'fails', but 'holds' is recorded" in run.stderr
 
@@ -71,7 +74,7 @@ def test_a_control_that_escapes_exits_1(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["collusion", "theorem-9"], "theorem-9"),
+        (["assumptions", "theorem-9"], "theorem-9"),
         (["--seed", "-1"], "seed"),
         (["--jobs", "0"], "jobs"),
     ],
@@ -83,7 +86,7 @@ def test_bad_input_exits_2_before_any_check(arguments, cause):
 
 
 def test_workers_change_no_number_and_see_the_callers_edits(monkeypatch):
-    chosen = "collusion", "optimal-rates", "log-scale"
+    chosen = "assumptions", "optimal-rates", "returning-buyer"
     serial = mapp.verify(*chosen)
     assert mapp.verify(*chosen, jobs=2) == serial
     if sys.platform == "linux":
@@ -134,16 +137,42 @@ def test_the_stored_ledger_is_a_full_run_of_todays_claims():
     assert ledger.full
     assert ledger.as_recorded
     assert [finding.claim.id for finding in ledger] == list(CLAIMS)
-    assert all(ledger[claim].control_caught for claim in THEORY)
     assert all(set(f.claim.either_way) <= set(f.measured) for f in ledger)
     stored = json.loads((results_folder() / "ledger.json").read_bytes())
     assert "numpy" in stored.pop("versions")
     assert ledger.to_json() == stored
 
 
-def test_every_claim_links_to_a_chapter():
-    for claim in CLAIMS.values():
-        assert (ROOT / "book" / f"{claim.chapter}.ipynb").exists(), claim.id
+HOLDING = [c.id for c in CLAIMS.values() if c.recorded.startswith("holds")]
+
+
+@pytest.mark.parametrize("claim", HOLDING)
+def test_a_claim_that_holds_has_a_control_that_fails(claim):
+    assert stored_ledger()[claim].control_caught is True
+
+
+@pytest.mark.parametrize("claim", CLAIMS.values(), ids=CLAIMS)
+def test_a_row_links_to_a_heading_in_its_chapter(claim):
+    source = (ROOT / "mapp" / f"{claim.chapter}.py").read_text("utf-8")
+    assert f"\n({claim.label})=\n#" in source
+
+
+def test_no_two_claims_share_an_id():
+    parts = "THEORY", "EXPERIMENTS", "CAVEATS", "OURS"
+    assert sum(len(getattr(register, part)) for part in parts) == len(CLAIMS)
+
+
+def test_the_summary_counts_the_verdicts_and_links_every_row():
+    chosen = "proposition-1", "proposition-2", "theorem-1", "assumptions"
+    text = summary(stored_ledger()[claim] for claim in chosen).markdown
+    assert "3 claims that the paper states, 2 hold and 1 holds with" in text
+    assert "of which 2 hold, 1 holds with conditions and 1 fails." in text
+    assert all(f"](#claim-{claim})" in text for claim in chosen)
+
+
+def test_an_unknown_keyword_is_named_before_any_check():
+    with pytest.raises(mapp.InputError, match=r"'ful'.*full, seed, jobs"):
+        mapp.verify(ful=True)
 
 
 @pytest.mark.parametrize("mutant", mutants.MUTANTS, ids=lambda m: m.name)

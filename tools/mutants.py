@@ -10,8 +10,9 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,8 +43,8 @@ MUTANTS = [
     Mutant(
         "price-2-percent-too-high",
         "mechanism",
-        "return vertex(prices, revenue, top)",
-        "return 1.02 * vertex(prices, revenue, top)",
+        "return vertex(prices, gain, top)",
+        "return 1.02 * vertex(prices, gain, top)",
         ALL,
     ),
     Mutant(
@@ -56,32 +57,60 @@ MUTANTS = [
     Mutant(
         "group-sees-its-own-bids",
         "mechanism",
-        "group_of != group",
-        "group_of == group",
+        "today.groups != group",
+        "today.groups == group",
         ("proposition-2", *ALL),
     ),
     Mutant(
         "range-from-all-bids",
         "mechanism",
-        "seen = estimator.clip(bids)",
-        "seen = np.minimum(estimator.clip(bids), 2 * bids.mean(1)[:, None])",
+        "    def price(group: int) -> Array:",
+        "    top = 2 * today.amounts.mean(axis=1, keepdims=True)\n"
+        "    today = replace(today, amounts=np.minimum(today.amounts, top))\n"
+        "    def price(group: int) -> Array:",
         ("proposition-2",),
+    ),
+    Mutant(
+        "posted-from-two-groups",
+        "mechanism",
+        "self.group_prices.max(axis=1)",
+        "self.group_prices[:, :2].max(axis=1)",
+        ("proposition-1", "proposition-2"),
+    ),
+    Mutant(
+        "absent-regulars-left-out",
+        "mechanism",
+        "regulars.absent if regulars else ()",
+        "()",
+        ("returning-market", "sale-truthful"),
+    ),
+    Mutant(
+        "kernel-not-cut-off",
+        "kde",
+        "np.maximum(1 - z * z / 5, 0)",
+        "1 - z * z / 5",
+        ONE,
+    ),
+    Mutant(
+        "density-floor-too-high",
+        "rde",
+        "THINNEST = 1e-3",
+        "THINNEST = 1e-1",
+        TWO,
     ),
     Mutant(
         "equal-bid-does-not-buy",
         "mechanism",
         "self.bids >= self.auction_prices",
         "self.bids > self.auction_prices",
-        ("proposition-1", "proposition-2"),
-        "test_mechanism.py",
+        ("proposition-1",),
     ),
     Mutant(
         "ecdf-leaves-out-the-bid-itself",
         "mechanism",
         "np.arange(bidders, 0, -1) / bidders",
         "np.arange(bidders - 1, -1, -1) / bidders",
-        ("myerson-loses",),
-        "test_mechanism.py",
+        ("proposition-1",),
     ),
     Mutant(
         "parabola-leans-the-wrong-way",
@@ -290,11 +319,16 @@ def patched(mutant: Mutant, source: str) -> str:
 
 
 def run(catcher: str, copy: Path) -> subprocess.CompletedProcess[str]:
-    """Run a test file or a check, on the copy and not the installed code."""
+    """Run a test file, or a row of the ledger."""
     if catcher.endswith(".py"):
-        command = ["pytest", "-xq", "--tb=line", f"tests/{catcher}"]
-    else:
-        command = ["mapp", "verify", catcher]
+        return run_in(copy, "pytest", "-xq", "--tb=line", f"tests/{catcher}")
+    return run_in(copy, "tools.verdict", catcher)
+
+
+def run_in(
+    copy: Path, *command: str, timeout: float = 600
+) -> subprocess.CompletedProcess[str]:
+    """Run a module, on the copy and not the installed code."""
     env = os.environ | {"PYTHONPATH": str(copy)}
     return subprocess.run(
         [sys.executable, "-m", *command],
@@ -302,6 +336,7 @@ def run(catcher: str, copy: Path) -> subprocess.CompletedProcess[str]:
         env=env,
         capture_output=True,
         text=True,
+        timeout=timeout,  # since a bug may loop for ever
     )
 
 
@@ -312,10 +347,9 @@ def objection(done: subprocess.CompletedProcess[str], catcher: str) -> str:
     return next(told, "") if done.returncode == 1 else ""
 
 
-def objections(
-    mutant: Mutant | None, catchers: Iterable[str]
-) -> dict[str, str]:
-    """Plant the bug in a new copy, and return what each catcher said."""
+@contextmanager
+def planted(mutant: Mutant | None) -> Iterator[Path]:
+    """Make a copy of the project, with the bug in it."""
     with tempfile.TemporaryDirectory() as folder:
         copy, skip = Path(folder), shutil.ignore_patterns("__pycache__")
         for part in "mapp", "tests", "tools", "book/results":
@@ -324,6 +358,14 @@ def objections(
         if mutant:
             path = copy / "mapp" / f"{mutant.module}.py"
             path.write_text(patched(mutant, path.read_text("utf-8")), "utf-8")
+        yield copy
+
+
+def objections(
+    mutant: Mutant | None, catchers: Iterable[str]
+) -> dict[str, str]:
+    """Plant the bug in a new copy, and return what each catcher said."""
+    with planted(mutant) as copy:
         runs = {catcher: run(catcher, copy) for catcher in catchers}
     for catcher, done in runs.items():
         if done.returncode and not mutant:

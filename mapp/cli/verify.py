@@ -10,6 +10,7 @@ import typer
 if TYPE_CHECKING:
     from mapp.evidence.checks import Finding
 
+WIDTH = 24  # of the column of ids
 STYLES = {"holds": "green", "holds with conditions": "yellow", "fails": "red"}
 
 
@@ -21,7 +22,7 @@ def _show(finding: "Finding", details: bool) -> None:
 
     console, claim, verdict = Console(), finding.claim, finding.verdict
     control = {True: "control caught", False: "CONTROL MISSED", None: ""}
-    line = Text(f"{claim.id:<21}", style="bold")
+    line = Text(f"{claim.id:<{WIDTH}}", style="bold")
     line.append(f"{verdict:<23}", style=STYLES.get(verdict, "dim"))
     line.append(control[finding.control_caught], style="not bold")
     line.rstrip()
@@ -29,7 +30,7 @@ def _show(finding: "Finding", details: bool) -> None:
     notes = [claim.statement]
     if details or not finding.as_recorded:
         notes.append(f"Conditions. {claim.conditions}")
-        notes += [f"- {ROLES[m.role]}: {m}" for m in finding.measurements]
+        notes += [f"- {ROLES[m.role]}: {m}" for m in finding.by_role]
     elif finding.verdict == "not testable":
         notes.append(claim.conditions)
     else:
@@ -85,7 +86,7 @@ def verify(
         check_choice("claim", name, CLAIMS)
     if only_list:
         rows = [{"id": c, "recorded": CLAIMS[c].recorded} for c in chosen]
-        text = "\n".join("{id:<21}{recorded}".format(**row) for row in rows)
+        text = "\n".join(f"{c:<{WIDTH}}{CLAIMS[c].recorded}" for c in chosen)
         print(json.dumps({"claims": rows}) if as_json else text)
         return
 

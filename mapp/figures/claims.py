@@ -1,4 +1,4 @@
-"""Figures and tables of the ledger's findings."""
+"""Figures of the ledger's findings, and its tables from `ledger_tables`."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -7,18 +7,16 @@ from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from mapp.evidence.checks.findings import Finding, Measurement, raised
-from mapp.figures import Text, table
+from mapp.evidence.checks.findings import Finding, Measurement
+from mapp.figures.ledger_tables import details, rows, seven_results, summary
 from mapp.figures.style import (
     BLACK,
     BLUE,
     COLOURS,
     GREEN,
     GREY,
-    ORANGE,
     RED,
     Captioned,
     captioned,
@@ -27,16 +25,21 @@ from mapp.figures.style import (
 )
 from mapp.numerics.arrays import Array
 
+__all__ = [
+    "details",
+    "draw",
+    "overview",
+    "rates",
+    "rows",
+    "seven_results",
+    "summary",
+    "worked",
+]
+
 METHODS = {"theorem-1": "kde", "proposition-3": "truth"}
 MARKERS = "osD^v<>P"
 # The measurements that earn a panel of their own.
 MAIN = {"slope", "flat_slope", "quantile_slope", "bids_slope", "far_slope"}
-VERDICTS = {
-    "holds": ("o", GREEN),
-    "holds with conditions": ("D", ORANGE),
-    "fails": ("X", RED),
-    "not testable": ("s", GREY),
-}
 
 
 def plain_ticks(axes: Axes) -> None:
@@ -143,31 +146,12 @@ def worked(
     )
 
 
-def draw_verdicts(axes: Axes, findings: list[Finding]) -> None:
-    for place, finding in enumerate(findings):
-        marker, colour = VERDICTS[finding.verdict]
-        column = list(VERDICTS).index(finding.verdict)
-        axes.plot(column, place, marker, color=colour, markersize=6)
-    titles = [fill(finding.claim.title, 40) for finding in findings]
-    axes.set_yticks(range(len(findings)), titles, fontsize=8)
-    for text, finding in zip(axes.get_yticklabels(), findings, strict=True):
-        stated = finding.claim.source == "paper"
-        text.set_fontweight("bold" if stated else "normal")
-    names = [fill(verdict, 10) for verdict in VERDICTS]
-    axes.set_xticks(range(len(names)), names, fontsize=8, rotation=90)
-    axes.set(xlim=(-0.6, 3.6), ylim=(len(findings) - 0.4, -0.6))
-    axes.tick_params(length=0, labeltop=True, labelbottom=False)
-    axes.spines[:].set_visible(False)
-
-
 def lanes(finding: Finding) -> dict[str, Measurement]:
     """Pick a slope that passes, one rejected as stated, and a control."""
     slopes = [m for m in finding.measurements if m.curve]
     kinds = {
         "measured": [m for m in slopes if m.passes],
-        "without the\ncondition": [
-            m for m in slopes if m.role == "stated" and m.rejected
-        ],
+        "flat peak": [m for m in slopes if m.role == "stated" and m.rejected],
         "control": [m for m in slopes if m.role == "control"],
     }
     return {name: found[0] for name, found in kinds.items() if found}
@@ -196,57 +180,18 @@ def draw_lanes(axes: Axes, finding: Finding) -> None:
 
 
 def overview(findings: Iterable[Finding]) -> Captioned:
-    """Draw every verdict, and each rate beside its rule and its control."""
-    every = list(findings)
-    rated = [f for f in every if {"measured", "control"} <= set(lanes(f))]
-    figure = Figure(figsize=(7.4, 8.2), layout="constrained")
-    halves = figure.add_gridspec(1, 2, width_ratios=(1.1, 1))
-    left, right = (figure.add_subfigure(halves[i]) for i in (0, 1))
-    draw_verdicts(left.subplots(), every)
-    left.axes[0].grid(color="#EBEBEB", linewidth=0.6, axis="y")
-    for finding, axes in zip(rated, right.subplots(len(rated)), strict=True):
-        axes.spines[["top", "right"]].set_visible(False)
-        draw_lanes(axes, finding)
-    axes.set_xlabel("slope on logarithmic axes")
+    """Draw each rate beside its rule and its control."""
+    rated = [f for f in findings if {"measured", "control"} <= set(lanes(f))]
+    figure, axes = panels(2, ceil(len(rated) / 2), height=1.7)
+    for finding, panel in zip(rated, axes, strict=False):
+        draw_lanes(panel, finding)
+        panel.set_xlabel("slope on logarithmic axes")
     return captioned(
         figure,
-        "Left: every verdict, with the paper's own claims in bold; the "
-        "rest are what a reader might assume, and our own claims. Right: "
-        "each rate as a slope, with its 99% interval. The rule allows the "
-        "shaded side of the line. The measured slope must lie there, and the "
-        "control, which is built to break the claim, must not.",
-        "A chart of claims against four verdicts, beside small panels in "
-        "which each measured slope lies in a shaded zone and each control "
-        "lies outside it.",
+        "Each rate as a slope, with its 99% interval, on simulated markets. "
+        "The rule allows the shaded side of the line. The measured slope must "
+        "lie there. The control, which is built to break the claim, must "
+        "not, and nor does the slope at a flat peak.",
+        "Small panels in which each measured slope lies in a shaded zone, "
+        "and each control lies outside it.",
     )
-
-
-def details(finding: Finding) -> Text:
-    """Return one claim with every measurement behind it."""
-    return Text(finding._repr_markdown_())
-
-
-def rows(findings: Iterable[Finding]) -> Text:
-    """Return the ledger's table: one row a claim."""
-
-    def measured(found: Measurement) -> str:
-        rule = found.rule.replace(" ", "\N{NO-BREAK SPACE}")
-        judged = f"; rule {rule}, {found.result}" if rule else ""
-        return f"{found.what}: **{found.reading}**{judged}"
-
-    def row(finding: Finding) -> list[str]:
-        claim = finding.claim
-        told = [*map(measured, finding.headlines), finding.rest]
-        source = "" if claim.source == "paper" else f" ({claim.source})"
-        control = "<br>control caught" * bool(finding.control_caught)
-        return [
-            f"**[{claim.title}]({claim.chapter}.ipynb)**{source}. "
-            + raised(f"{claim.statement}<br>*{claim.conditions}*"),
-            "<br>".join(
-                text[0].upper() + text[1:] + "." for text in told if text
-            ),
-            f"**{finding.verdict}**{control}",
-        ]
-
-    header = ["claim, and *conditions*", "measured (99% interval)", "verdict"]
-    return table(header, map(row, findings))

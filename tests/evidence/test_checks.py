@@ -7,7 +7,14 @@ import pytest
 from scipy import integrate, stats
 
 import mapp
-from mapp.evidence.checks import audits, rates, section_five, theorems
+from mapp import kde, rde
+from mapp.evidence.checks import (
+    audits,
+    formulas,
+    rates,
+    section_five,
+    theorems,
+)
 from mapp.evidence.checks.binned import Binned, Drawn, auctions, dealt
 from mapp.evidence.checks.findings import Measurement, judge
 from mapp.evidence.checks.markets import FLAT, KINKED, REGULAR, RIPPLED
@@ -32,6 +39,8 @@ GOOD, UNSURE, BAD = (0.8, 1.0), (0.8, 1.1), (1.1, 1.2)
         ([("stated", BAD), ("condition", GOOD)], "holds with conditions"),
         ([("stated", BAD), ("condition", BAD)], "fails"),
         ([("stated", BAD), ("condition", UNSURE)], "not testable"),
+        ([("stated", BAD), ("baseline", GOOD)], "fails"),
+        ([("stated", BAD), ("baseline", BAD)], "not testable"),
         ([("stated", GOOD), ("grid", BAD)], "not testable"),
         ([("stated", (np.nan, np.nan))], "not testable"),
         ([("stated", GOOD), ("code", UNSURE)], "not testable"),
@@ -197,11 +206,11 @@ def too_dear(sale):
 
 @pytest.mark.parametrize("fault", [smaller_posted, groups_swapped, too_dear])
 def test_the_audit_sees_what_a_slope_cannot(fault):
-    kde = mapp.KDE(1, 10, cells=128)
+    seller = mapp.KDE(1, 10, cells=128)
     bids = REGULAR.history(np.random.default_rng(0), 200, 50)
-    sale = mapp.run_auction(bids, kde)
-    assert not audits.against_the_rules(sale, kde).any()
-    assert audits.against_the_rules(fault(sale), kde).mean() > 0.5
+    sale = mapp.run_auction(bids, seller)
+    assert not audits.against_the_rules(sale, seller).any()
+    assert audits.against_the_rules(fault(sale), seller).mean() > 0.5
 
 
 def test_code_that_refuses_valid_auctions_fails_its_row(monkeypatch):
@@ -209,3 +218,19 @@ def test_code_that_refuses_valid_auctions_fails_its_row(monkeypatch):
     finding = mapp.verify("theorem-2")["theorem-2"]
     assert finding.verdict == "fails"
     assert "needs a history" in finding.headlines[0].what
+
+
+def test_every_kernel_and_bandwidth_rule_has_a_formula_to_meet():
+    assert set(formulas.KERNEL_CDFS) == set(kde.KERNELS)
+    assert set(formulas.WIDTHS) > set(kde.BANDWIDTHS)
+
+
+def test_the_audit_rejects_a_kernel_that_is_not_cut_off(monkeypatch):
+    monkeypatch.setitem(kde.KERNELS, "epanechnikov", lambda z: 1 - z * z / 5)
+    assert not formulas.every_setting(np.random.default_rng(0)).passes
+
+
+@pytest.mark.parametrize("floor", [1e-1, 1e-5])
+def test_the_audit_rejects_another_density_floor(monkeypatch, floor):
+    monkeypatch.setattr(rde, "THINNEST", floor)
+    assert next(formulas.rde(np.random.default_rng(0))).rejected

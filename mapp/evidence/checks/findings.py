@@ -224,6 +224,11 @@ class Finding:
         return {m.key: m.value for m in self.measurements}
 
     @property
+    def by_role(self) -> list[Measurement]:
+        order = list(ROLES)
+        return sorted(self.measurements, key=lambda m: order.index(m.role))
+
+    @property
     def deciding(self) -> list[Measurement]:
         faults = [m for m in self.measurements if m.role == "code" and not m]
         return faults + [
@@ -289,11 +294,11 @@ class Finding:
                     m.rule.replace(" ", "\N{NO-BREAK SPACE}"),
                     m.result,
                 )
-                for m in self.measurements
+                for m in self.by_role
             ]
             lines.append(table(header, rows).markdown)
         return raised("\n\n".join(lines))
 
     def __repr__(self) -> str:
-        lines = (f"  {ROLES[m.role]}: {m}" for m in self.measurements)
+        lines = (f"  {ROLES[m.role]}: {m}" for m in self.by_role)
         return "\n".join([f"{self.claim.title}: {self.verdict}", *lines])

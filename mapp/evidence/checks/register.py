@@ -45,7 +45,7 @@ THEORY = [
         "assumptions",
         "The markets meet the assumptions",
         "implied",
-        "valuations",
+        "claims",
         "The four simulated markets are instances of the theory.",
         "A density above 0 (Assumption 1) with a slope away from 0 "
         "(Assumption 2), over the whole range.",

@@ -86,7 +86,7 @@ CLAIMS = [
         "staying-away",
         "Staying away never pays",
         "implied",
-        "mechanism",
+        "claims",
         "A buyer cannot expect to pay less by not bidding at all, and buying "
         "at the posted price.",
         "Two equal groups, which are dealt again in her absence; she knows "

@@ -45,11 +45,12 @@ def from_bids(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield audits.rules_kept(
         *(audits.against_the_rules(sale, drawn.kde()) for sale, _ in pairs)
     )
-    yield from formulas.kde(rng)
 
 
 @audits.refusals_fail
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+    yield from formulas.kde(rng)
+    yield from from_bids(rng, full)
     # Below a thousand bidders the logarithm flattens the bound so much that
     # a wrong rate would pass.
     far, rounds = np.logspace(3, 6, 4), 2400 if full else 800
@@ -81,7 +82,6 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     series = run_kde(rng, SMOOTH, few, enough(few, 2), 2.0)
     on = "a fixed bandwidth"
     yield from both_rates("fixed_", on, series, kde_bound, "control")
-    yield from from_bids(rng, full)
     yield grid_share(*shares)
 
 

@@ -111,13 +111,13 @@ def near(rng: Generator, full: bool) -> Iterator[Measurement]:
 
 @audits.refusals_fail
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+    yield from formulas.rde(rng)
+    yield from both_paths(rng, DRAWN_SIZES, components=3)
     yield from far(rng, full)
     yield from near(rng, full)
     drawn, on = Drawn(REGULAR, 128), "truncexpon, from drawn bids"
     series = run_rde(rng, drawn, DRAWN_SIZES, 3200, rde_design(drawn))
     yield mean_rate("bids_slope", on, series, rde_bound, "condition")
-    yield from both_paths(rng, DRAWN_SIZES, components=3)
-    yield from formulas.rde(rng)
 
 
 CLAIMS = [

@@ -229,11 +229,11 @@ def without_a_horizon(rng: Generator) -> Measurement:
 
 @audits.refusals_fail
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
-    yield from far(rng, full)
-    yield from near(rng, full)
     yield from every_round(rng)
     yield from formulas.rde(rng)  # her learner, by default
     yield without_a_horizon(rng)
+    yield from far(rng, full)
+    yield from near(rng, full)
 
 
 CLAIMS = [
