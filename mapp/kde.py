@@ -339,7 +339,7 @@ by bump.
 #     return (edges[1:] + edges[:-1]) / 2, -np.diff(sold) / np.diff(edges)
 #
 #
-# two = density(KDE(bandwidth=1.0, cells=512), [4.0, 6.0])
+# two = density(KDE(bandwidth=1.0, cells=1024), [4.0, 6.0])
 # checks = [
 #     ("density at 5, from the bids 4 and 6", np.interp(5, *two), 0.242),
 #     ("density at 4, from the same bids", np.interp(4, *two), 0.226),
@@ -428,8 +428,8 @@ only on $H$, $L$, $M$, $c$, $A$ and the bandwidth's constants.
 ```
 
 The theorem is not about the default `KDE()`, whose bandwidth, Scott's, is of
-order $n^{-1/5}$. We use that default because it does as well or better in
-auctions of ordinary size, as the table above shows. The setting nearest to
+order $n^{-1/5}$. We use that default because on a smooth density it does about
+as well or better, as the table above shows. The setting nearest to
 the theorem is `KDE(1, H, bandwidth="theorem")`, with a number of `cells` that
 grows like $n^{1/3}$.
 

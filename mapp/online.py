@@ -578,8 +578,8 @@ horizon be before that is the footfall seller's ten?
 # asked = np.sqrt(horizons) / np.log(horizons) ** 2
 # ten = horizons[np.argmax(asked >= 10)]
 # say(
-#     f"About {ten:,} rounds. At any horizon that a seller will meet, the "
-#     "constants decide everything."
+#     f"About {ten / 1e6:.0f} million rounds. At any horizon that a seller "
+#     "will meet, the constants decide everything."
 # )
 
 # %% [markdown]

@@ -214,7 +214,10 @@ def test_the_audit_sees_what_a_slope_cannot(fault):
 
 
 def test_code_that_refuses_valid_auctions_fails_its_row(monkeypatch):
-    monkeypatch.setattr(mapp.RDE, "fit_counts", lambda self, *_: self)
+    def refuse(*_):
+        raise mapp.InputError("RDE needs a history")
+
+    monkeypatch.setattr(mapp.RDE, "demand", refuse)
     finding = mapp.verify("theorem-2")["theorem-2"]
     assert finding.verdict == "fails"
     assert "needs a history" in finding.headlines[0].what
@@ -227,7 +230,8 @@ def test_every_kernel_and_bandwidth_rule_has_a_formula_to_meet():
 
 def test_the_audit_rejects_a_kernel_that_is_not_cut_off(monkeypatch):
     monkeypatch.setitem(kde.KERNELS, "epanechnikov", lambda z: 1 - z * z / 5)
-    assert not formulas.every_setting(np.random.default_rng(0)).passes
+    with np.errstate(invalid="ignore"):
+        assert formulas.every_setting(np.random.default_rng(0)).rejected
 
 
 @pytest.mark.parametrize("floor", [1e-1, 1e-5])

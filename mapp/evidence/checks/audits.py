@@ -31,6 +31,8 @@ Check = Callable[[Generator, bool], Iterable[Measurement]]
 
 
 def audit(key: str, what: str, value: float, limit: float = 0) -> Measurement:
+    """Hold the code to a limit below 1, which a NaN counts as."""
+    value = float(np.nan_to_num(value, nan=1, posinf=1))
     return Measurement.exact(key, what, value, at_most=limit, role="code")
 
 

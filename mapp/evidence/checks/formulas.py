@@ -182,7 +182,7 @@ def rde(rng: Generator) -> Iterator[Measurement]:
     sizes = np.geomspace(30, 400, 60).astype(int)
     past = [market.history(rng, 1, size)[0] for size in sizes]
     other = RDE(1, 10, kernel="epanechnikov", bandwidth="theorem", cells=256)
-    gap = max(family_gap(each, past) for each in (RDE(1, 10), other))
+    gap = np.max([family_gap(each, past) for each in (RDE(1, 10), other)])
     what = "typical gap between RDE's family and the past rounds' log KDEs"
     yield audit("family_gap", what, gap, 0.1)
 
@@ -197,4 +197,4 @@ def rde(rng: Generator) -> Iterator[Measurement]:
         ]
     ]
     what = "gap between RDE's demand and SciPy's fit, any way of fitting"
-    yield audit("fit_gap", what, max(gaps), 1e-3)
+    yield audit("fit_gap", what, np.max(gaps), 1e-3)
