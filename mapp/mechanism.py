@@ -318,6 +318,9 @@ class Pooled(Estimator):
         check_fitted(self, "curve")
         return self.curve
 
+    def markdown(self, bids: Array, groups: int) -> float:
+        return 0.0  # Every group gets the same price, so none is too high.
+
 
 # %% [markdown]
 r"""
@@ -556,7 +559,7 @@ class Seller:
     terms: Terms = field(default_factory=Terms)
     groups: int | None = 2  #: None means a group for each bidder.
 
-    def markdown(self, estimator: Estimator, bids: Array) -> float | Array:
+    def markdown(self, estimator: Estimator, bids: Array, demand: Demand) -> float | Array:
         groups = self.groups or max(bids.shape[1] + 1, 2)
         tuned = estimator.markdown(bids, groups)
         return 0.0 if tuned is None else tuned
@@ -565,8 +568,9 @@ class Seller:
         """Return an auction price, or else a price of ``least`` or more."""
         estimator = as_estimator(self.estimator).with_labels(seen.labels)
         bids = estimator.clip(seen.amounts)
-        markdown = self.markdown(estimator, bids) if least is None else 0.0
-        best = decide(estimator.demand(bids), self.terms, markdown, least)
+        demand = estimator.demand(bids)
+        s = self.markdown(estimator, bids, demand) if least is None else 0.0
+        best = decide(demand, self.terms, s, least)
         best = estimator.snap(np.broadcast_to(best, len(bids)), bids.shape[1])
         return self.terms.charge(best, seen.amounts)
 
@@ -751,18 +755,24 @@ first.
 ```
 :::
 
+(claim-staying-away)=
+### Staying away is another matter
+
 The proposition compares two prices of *one* auction, in which she takes part.
 It does not cover a buyer who stays away altogether. Without her the groups are
 dealt again, so the posted price comes from a different auction, and can be
-lower than what she would have paid. [The ledger](claims.ipynb) measures that
-gain, and [a market for returning buyers](extensions/returning.ipynb) removes
-it, by keeping each buyer's group fixed.
+lower than what she would have paid. [The ledger](claims.ipynb) finds such cases
+with three bidders. They are rare, and a buyer who always stays away loses on
+average, but the promise does not cover them. [A market for returning buyers](extensions/returning.ipynb) removes
+them, by keeping each buyer's group fixed.
+
+### Try it yourself
 
 One example is not a test, so the end of this chapter searches many auctions
 for a profitable lie or wait. The ledger does the same with
 the book's other estimators.
 
-Now try it yourself, with MAPP and with each of the broken rules.
+Choose a bid below, under MAPP and under each of the broken rules.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -855,6 +865,7 @@ By losing on purpose she lowers the second-highest bid, and so the posted
 price. [The how-to](own-estimator.md) mends this mechanism, and sets it and a
 policy beside MAPP.
 
+(what-truthfulness-leaves-out)=
 ## What truthfulness costs, and what it leaves out
 
 Each price sees only half the bids, and the larger of two noisy prices tends

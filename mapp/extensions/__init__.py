@@ -5,5 +5,7 @@ CHAPTERS = (
     "terms",
     "invitations",
     "features",
+    "segments",
+    "answers",
     "signalling",
 )

@@ -44,7 +44,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mapp.bayes.default import VagueBayes
-from mapp.mechanism import Bids, Estimator, Outcome, Seller, Terms, deal, sell
+from mapp.mechanism import Bids, Demand, Estimator, Outcome, Seller, Terms, deal, sell
 from mapp.numerics.arrays import Array
 
 # %% [markdown]
@@ -127,7 +127,7 @@ the bidders. Figure 2 shows that no one markdown suits both kinds of buyer.
 #
 # def marked_down_by(s):
 #     class Fixed(Seller):
-#         def markdown(self, estimator, bids):
+#         def markdown(self, *_):
 #             return s
 #
 #     return regrets(sell(deal(bids, 2), Fixed(bayes)))
@@ -309,11 +309,11 @@ class LaterSeller(Seller):
     #: bidders in their cost or their values.
     poster: Seller | None = None
 
-    def markdown(self, estimator: Estimator, bids: Array) -> float | Array:
+    def markdown(self, estimator: Estimator, bids: Array, demand: Demand) -> float | Array:
         if self.later is None:
-            return super().markdown(estimator, bids)
-        seen, curve = bids.shape[1], estimator.demand(bids[:1])
-        if not seen or np.ndim(curve.prices * curve.sold) == 1:
+            return super().markdown(estimator, bids, demand)
+        seen = bids.shape[1]
+        if not seen or np.ndim(demand.prices) == np.ndim(demand.sold) == 1:
             return 0.0  # All the groups share one curve.
         groups = self.groups or seen + 1
         bidders = seen * groups / (groups - 1)
@@ -541,7 +541,7 @@ can gain?
 # lying = bids[[week]].copy()
 # lying[0, bidder] = uncut.auction_prices[week, bidder] - 0.01
 # say(
-#     f"A bidder in the dearer group. Bidder {bidder} of week {week} would pay "
+#     f"One in the dearer group. Bidder {bidder} of week {week} would pay "
 #     f"{uncut.auction_prices[week, bidder]:.2f} in the auction. She bids "
 #     "just under that, loses, and buys later for "
 #     f"{bayes.demand(lying).best_price()[0]:.2f}."

@@ -22,7 +22,7 @@ def tug(tried: Array, regrets: Array) -> Captioned:
     figure, (axes,) = panels(height=2.9)
     axes.plot(tried, regrets[:, 0], "o-", color=RED, label="a bidder")
     axes.plot(
-        markdowns, regrets[:, 1], "s--", color=BLACK, label="a later buyer"
+        tried, regrets[:, 1], "s--", color=BLACK, label="a later buyer"
     )
     axes.set_ylim(0)
     label(axes, "markdown", "mean regret from one buyer")

@@ -1,0 +1,120 @@
+"""A simulated data vendor's market, and a season of selling in it."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtr
+
+from mapp.numerics.arrays import Array
+from mapp.reading.table import Round, Table, Tally
+from mapp.selling.pricing import MarketRules, price_table
+from mapp.selling.sale import Auction
+from mapp.selling.settings import Settings
+from mapp.validation.errors import InputWarning
+
+KINDS = "fund", "company", "academic"
+BUYER, DATASET = 0.5, 0.4  # the standard deviations of their log effects
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    """Some rounds of bids, and each one's dataset's true log effect."""
+
+    rounds: list[Round]
+    effects: Array
+
+
+@dataclass(frozen=True)
+class Vendor:
+    """Kinds of buyer with lognormal values. Each tuple has one for a kind."""
+
+    shares: tuple[float, ...] = 0.15, 0.35, 0.5
+    medians: tuple[float, ...] = 3000, 900, 300
+    chance: tuple[float, ...] = 0.6, 0.6, 0.6  # a log value's own deviation
+    regulars: int = 60
+    bidders: int = 15
+    visitors: float = 1.0  # a visitor's value over a bidder's
+    meaningless: bool = False  # whether the labels are dealt at random
+
+    def season(self, rng: Generator, weeks: int) -> Season:
+        """Draw the regulars, and their bids to two significant digits."""
+        kinds = rng.choice(len(self.shares), self.regulars, p=self.shares)
+        own = np.log(self.medians)[kinds] + rng.normal(0, BUYER, len(kinds))
+        shuffled = rng.permutation(kinds)
+        labels = np.array(KINDS)[shuffled if self.meaningless else kinds]
+        effects, rounds = rng.normal(0, DATASET, weeks), []
+        for week, effect in enumerate(effects):
+            who = rng.choice(self.regulars, self.bidders, replace=False)
+            logs = rng.normal(own[who] + effect, np.take(self.chance, kinds[who]))
+            bids = np.array([float(f"{v:.2g}") for v in np.exp(logs)])
+            names = tuple(f"buyer {i}" for i in who)
+            segments = tuple(labels[who].tolist())
+            rounds.append(Round(f"week {week}", names, bids, segments=segments))
+        return Season(rounds, effects)
+
+    def sold(self, prices: Array, effect: float = 0.0) -> Array:
+        """Return the visitors' demand under each label, ``(kinds, prices)``."""
+        centres = np.log(self.medians) + effect + np.log(self.visitors)
+        spreads = np.hypot(BUYER, self.chance)[:, None]
+        each: Array = ndtr((centres[:, None] - np.log(prices)) / spreads)
+        return 0 * each + self.shares @ each if self.meaningless else each
+
+    def best_revenue(self, effect: float = 0.0) -> float:
+        """Return what the best single price earns from a visitor."""
+        prices = np.geomspace(10, 1e6, 2000)
+        return float(np.max(prices * (self.shares @ self.sold(prices, effect))))
+
+    def met(self, auction: Auction, effect: float) -> tuple[Array, Array]:
+        """Return the price that each label meets, and its chance of a yes."""
+        kinds, posted = KINDS[: len(self.shares)], auction.posted_price
+        prices = np.array([auction.posted_prices.get(k, posted) for k in kinds])
+        return prices, np.diag(self.sold(prices, effect))
+
+    def earnings(
+        self,
+        rng: Generator,
+        weeks: int = 30,
+        learn: bool = False,
+        rules: MarketRules | None = None,
+        **terms: Any,
+    ) -> Array:
+        """Return each week's revenue from visitors, over the best price's."""
+        season, settings = self.season(rng, weeks), Settings(**terms)
+        earned = np.empty(weeks)
+
+        def visit(week: int, auction: Auction) -> tuple[Tally, ...]:
+            effect = season.effects[week]
+            prices, chances = self.met(auction, effect)
+            revenue = np.dot(self.shares, prices * chances)
+            earned[week] = revenue / self.best_revenue(effect)
+            came = rng.multinomial(100, self.shares)
+            yes = rng.binomial(came, chances)
+            labels = KINDS if settings.segment else [""] * len(KINDS)
+            return tuple(map(Tally, labels, prices, yes, came - yes)) * learn
+
+        run_season(season.rounds, settings, visit, rules)
+        return earned
+
+
+def run_season(
+    rounds: list[Round],
+    settings: Settings,
+    visit: Callable[[int, Auction], tuple[Tally, ...]],
+    rules: MarketRules | None = None,
+) -> None:
+    """Sell each round from those before it, and from their visitors' answers."""
+    past: list[Round] = []
+    for week, sold in enumerate(rounds):
+        if not settings.segment:
+            sold = replace(sold, segments=())
+        history = Table("market", tuple(past)) if past else None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            (auction,) = price_table(
+                Table("bids", (sold,)), history, settings, rules or MarketRules()
+            )
+        past.append(replace(sold, answers=visit(week, auction)))
