@@ -7,13 +7,14 @@ SOURCES := _config.yml _toc.yml $(shell find book mapp -type f ! -name '*.pyc')
 # The matrices are small, so threads only get in each other's way.
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# Or each of the tests' many processes compiles the package again.
+unexport PYTHONDONTWRITEBYTECODE
 # A notebook's kernel is the first `python` on the path.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Real bids are optional: see book/reference/data.md.
 export MAPP_DATA ?= $(abspath $(wildcard ../shared/data))
 
-.PHONY: book test test-install test-oldest lint sync bench mutants ledger
-.PHONY: results results-bayes results-sale results-returning
+.PHONY: book test test-install test-oldest lint sync bench mutants results
 
 # --all, because an incremental build misses changes to imported modules.
 book $(SITE): $(READY) $(SOURCES)
@@ -45,29 +46,13 @@ sync: $(READY)
 mutants: $(READY)
 	$(BIN)/python -m tools.mutants
 
-# Remakes book/results/study; PARTS names some parts of it.
+# Remakes the stored runs in book/results: all, or those that PARTS names.
+# `make results PARTS=--list` lists them.
 results: $(READY)
-	$(BIN)/python -m mapp.evidence.studies.section_five $(PARTS)
-
-# Remakes book/results/bayes.json.
-results-bayes: $(READY)
-	$(BIN)/python -m mapp.evidence.studies.bayes
-
-# Remakes book/results/returning.json, from the real bids.
-results-returning: $(READY)
-	$(BIN)/python -m mapp.evidence.studies.returning_cost
-
-# Remakes book/results/sale.json; its part on features needs the real bids.
-results-sale: $(READY)
-	$(BIN)/python -m mapp.evidence.studies.extensions $(PARTS)
-
-# Remakes book/results/ledger.json, unless a verdict has changed.
-ledger: $(READY)
-	$(BIN)/mapp verify --full --json > .venv/ledger.json
-	mv .venv/ledger.json book/results/ledger.json
+	$(BIN)/python -m mapp.evidence.studies $(PARTS)
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(PARTS)
 
 $(READY): requirements.txt pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

@@ -38,7 +38,7 @@ that their bids suggest. The visitors' best price moves sixfold.
 """
 
 # %% tags=["hide-input"]
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -53,14 +53,14 @@ r"""
 
 An **answer** is a later buyer's yes or no to a posted price $p$. A yes says
 that her value is at least $p$, and a no that it is less. Suppose that the bids
-say that half of all buyers would pay 100, and a fifth would pay 200. The seller
-posts 200, and half of her visitors buy. So the visitors act at 200 as bidders
-would at 100: their values seem to be twice the bidders'.
+say that half of all buyers would pay 100, and a fifth would pay 200. The
+seller posts 200, and half of her visitors buy. So the visitors act at 200 as
+bidders would at 100: their values seem to be twice the bidders'.
 
-In general, let a visitor's value be $e^\delta$ times a bidder's, for an unknown
-**shift** $\delta$. If $\hat D$ is the demand estimated from the bids, then a
-visitor says yes with the probability $\hat D(p\,e^{-\delta})$. With $y$ yeses
-and $m$ noes at the price $p$, the log-likelihood of the shift is
+In general, let a visitor's value be $e^\delta$ times a bidder's, for an
+unknown **shift** $\delta$. If $\hat D$ is the demand estimated from the bids,
+then a visitor says yes with the probability $\hat D(p\,e^{-\delta})$. With $y$
+yeses and $m$ noes at the price $p$, the log-likelihood of the shift is
 
 $$
 \ell(\delta) = y \log \hat D(p\,e^{-\delta})
@@ -135,6 +135,24 @@ $$
 
 
 # %%
+def mixture(parts: Sequence[Demand], weights: Sequence[float]) -> Demand:
+    """Return a weighted mean of batches of curves, at all of their prices."""
+    if len(parts) == 1:
+        return parts[0]
+    tables = [
+        np.broadcast_arrays(p.prices, np.atleast_2d(p.sold)) for p in parts
+    ]
+    prices = np.sort(np.hstack([own for own, _ in tables]))
+    sold = np.zeros(prices.shape)
+    for (own, shares), part, weight in zip(
+        tables, parts, weights, strict=True
+    ):
+        for row, asked in enumerate(prices):
+            curve = Demand(own[row], shares[row], part.smooth)
+            sold[row] += weight / sum(weights) * curve.at(asked)[0]
+    return Demand(prices, sold)
+
+
 class Visitors(Delegating):
     """The demand of later buyers, whose log values are shifted."""
 
@@ -149,20 +167,19 @@ class Visitors(Delegating):
         return bids  # which are the bidders' own
 
     def outward(self, curves: Demand) -> Demand:
-        prices, sold = [], []
-        for row in zip(*np.broadcast_arrays(np.atleast_2d(curves.prices), curves.sold), strict=True):
-            asked = np.sort(np.outer(np.unique(self.factors), row[0]), None)
-            each = (Demand(f * row[0], row[1], curves.smooth) for f in self.factors)
-            prices.append(asked)
-            sold.append(np.mean([curve.at(asked)[0] for curve in each], 0))
-        return Demand(np.array(prices), np.array(sold))
+        factors, times = np.unique(self.factors, return_counts=True)
+        each = [
+            Demand(f * curves.prices, curves.sold, curves.smooth)
+            for f in factors
+        ]
+        return mixture(each, times.tolist())
 
 
 # %% [markdown]
 r"""
-Figure 2 checks the three pieces on lognormal values, whose best price is known.
-The bidders' curve is exact, the visitors' values are 2.5 times as large, and
-the seller posts the price that would be best for the bidders.
+Figure 2 checks the three pieces on lognormal values, whose best price is
+known. The bidders' curve is exact, the visitors' values are 2.5 times as
+large, and the seller posts the price that would be best for the bidders.
 """
 
 
@@ -176,7 +193,9 @@ the seller posts the price that would be best for the bidders.
 # no_bids = np.empty((1, 0))
 # curve = Exact().demand(no_bids)
 # posted = curve.best_price()
-# bought = 2.5 * np.random.default_rng(0).lognormal(np.log(100), 1, 3000) >= posted
+# bought = (
+#     2.5 * np.random.default_rng(0).lognormal(np.log(100), 1, 3000) >= posted
+# )
 #
 #
 # def shifts_after(count):
@@ -191,7 +210,9 @@ the seller posts the price that would be best for the bidders.
 
 # %% tags=["active-ipynb"]
 # learnt = Visitors(Exact(), shifts_after(3000)).demand(no_bids).best_price()
-# assert abs(learnt / posted / 2.5 - 1) < 0.1, "the price rises about 2.5 times"
+# assert abs(learnt / posted / 2.5 - 1) < 0.1, (
+#     "the price rises about 2.5 times"
+# )
 
 # %% [markdown]
 r"""
@@ -220,10 +241,10 @@ no bidder gains by lying, or by waiting for any later price.
 
 :::{dropdown} Proof
 ```{prf:proof}
-Fix the other bids, and so $p_i$. Bidder $i$ may buy in the auction at $p_i$, or
-at some later time at a posted price. Her bid and her own answers may move the
-posted prices, but each of them is at least $p_i$. So nothing gives her more
-than $\max(v_i - p_i, 0)$, and bidding her value $v_i$ attains that.
+Fix the other bids, and so $p_i$. Bidder $i$ may buy in the auction at $p_i$,
+or at some later time at a posted price. Her bid and her own answers may move
+the posted prices, but each of them is at least $p_i$. So nothing gives her
+more than $\max(v_i - p_i, 0)$, and bidding her value $v_i$ attains that.
 ```
 :::
 
@@ -234,7 +255,8 @@ If visitors turn out to be poor, the remedy comes with the next dataset.
 ## What the answers earn
 
 The table runs a market through simulated seasons of 30 weeks, with 15 bidders
-and 100 visitors a week. An entry is the expected revenue from visitors in weeks
+and 100 visitors a week. An entry is the expected revenue from visitors in
+weeks
 11 to 30, as a multiple of what each dataset's true best single price earns. It
 gives the mean over seasons, and the worst season in brackets.
 """
@@ -246,7 +268,8 @@ gives the mean over seasons, and the worst season in brackets.
 r"""
 The next table uses [real bids](../reference/data.md). For each item, 15 people
 bid. The other people's bids, times a factor, become answers to the posted
-price. An entry is the share of the best revenue in hindsight from those people.
+price. An entry is the share of the best revenue in hindsight from those
+people.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -260,9 +283,9 @@ r"""
 A bid reveals a whole value, and an answer only one bit. But an auction of $n$
 bidders is held once. Its posted price keeps an error of the order $1/\sqrt n$,
 so each of $N$ later buyers adds the same regret, and the total grows like
-$N/n$. A seller who holds no auction, and keeps moving her price on the answers,
-starts badly but goes on learning. So she must overtake at some $N$, if her
-model of demand is right.
+$N/n$. A seller who holds no auction, and keeps moving her price on the
+answers, starts badly but goes on learning. So she must overtake at some $N$,
+if her model of demand is right.
 
 Figure 3 measures where, for one dataset with lognormal values and an unknown
 level. Both sellers know the shape. The first estimates the level from $n$ bids
@@ -304,10 +327,14 @@ reprices whenever her answers have grown by half.
 # numbered(3, figures.overtaking(moving, fixed))
 
 # %% tags=["active-ipynb", "remove-input"]
-# passed = {n: np.flatnonzero(moving >= total)[-1] + 2 for n, total in fixed.items()}
+# passed = {
+#     n: np.flatnonzero(moving >= total)[-1] + 2 for n, total in fixed.items()
+# }
 # say(
 #     "The adaptive seller has lost less in all from about "
-#     + ", ".join(f"{N:,} buyers on against {n} bids" for n, N in passed.items())
+#     + ", ".join(
+#         f"{N:,} buyers on against {n} bids" for n, N in passed.items()
+#     )
 #     + ". An auction is the better start, and answers are the better finish. A "
 #     "market that reprices has both."
 # )
@@ -319,7 +346,8 @@ reprices whenever her answers have grown by half.
 r"""
 ## Where it stops holding
 
-- **Every no must be recorded.** A seller who records only her sales teaches the
+- **Every no must be recorded.** A seller who records only her sales teaches
+  the
   market that any price sells. That is why learning is off by default.
 - **Visitors who wait.** The proposition protects the auction. It promises
   nothing about visitors. One who expects a price to fall may refuse it and come
@@ -334,7 +362,8 @@ r"""
 
 ## Exercises
 
-**1.** In the example of Figure 2, the seller records only the yeses of her first
+**1.** In the example of Figure 2, the seller records only the yeses of her
+first
 100 visitors. What does she conclude?
 """
 
@@ -353,7 +382,9 @@ r"""
 
 # %% tags=["active-ipynb", "hide-cell"]
 # ell = log_likelihood(curve, posted, np.zeros(1), np.ones(1))
-# after = Visitors(Exact(), posterior({"": ell}, "")).demand(no_bids).best_price()
+# after = (
+#     Visitors(Exact(), posterior({"": ell}, "")).demand(no_bids).best_price()
+# )
 # say(
 #     f"Little: from {posted[0]:.0f} to {after[0]:.0f}. Most buyers refuse the "
 #     "best price, so one refusal is hardly news."

@@ -14,10 +14,11 @@ You will learn
 - why lying still does not pay, and what the seller must be able to verify.
 
 This is `mapp price --segment COLUMN`. The vendor's market is simulated. Funds,
-companies and academics make up 15%, 35% and 50% of its buyers, and their median
-values are 3,000, 900 and 300. Each log value adds three normal effects: the
-buyer's (standard deviation 0.5), the dataset's (0.4), and chance (0.6). Each
-week's 15 bidders come from 60 regulars, and bid to two significant digits.
+companies and academics make up 15%, 35% and 50% of its buyers, and their
+median values are 3,000, 900 and 300. Each log value adds three normal effects:
+the buyer's (standard deviation 0.5), the dataset's (0.4), and chance (0.6).
+Each week's 15 bidders come from 60 regulars, and bid to two significant
+digits.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -217,7 +218,7 @@ class Scale:
 
 @np.errstate(over="ignore")
 def times(amounts: Array, log_factor: Array) -> Array:
-    return np.minimum(amounts * np.exp(log_factor), LARGEST_AMOUNT)
+    return np.asarray(amounts * np.exp(log_factor)).clip(0, LARGEST_AMOUNT)
 
 
 class Segments:
@@ -229,7 +230,10 @@ class Segments:
         used = (bids > 0) & (segments != UNKNOWN)  # 0 has no logarithm
         self.bids, self.segments = bids[used], segments[used]
         self.names, codes = np.unique(self.segments, return_inverse=True)
-        logs, shape = np.log(self.bids), (rounds.max(initial=0) + 1, len(self.names))
+        logs, shape = (
+            np.log(self.bids),
+            (rounds.max(initial=0) + 1, len(self.names)),
+        )
         tally = tallied(logs, rounds[used], codes, shape)
         self.past, self.counts = Contrasts.of(*tally[:, None]), tally[0].sum(0)
         self.spreads, self.usual = np.ones(len(self.names)), 0.0
@@ -243,7 +247,9 @@ class Segments:
             self.usual = logs.mean()
         self.differ = bool(self.levels.any() or np.ptp([1, *self.spreads]))
         centres = mean_by(logs - self.levels[codes], rounds[used], shape[0])
-        scale = Scale(self.levels[codes], self.spreads[codes], centres[rounds[used]])
+        scale = Scale(
+            self.levels[codes], self.spreads[codes], centres[rounds[used]]
+        )
         self.common = bids.copy()  #: The history's bids, on the common scale.
         self.common[used] = scale.into_common(self.bids)
         self.heapings: dict[str, Heaping] = {}
@@ -254,7 +260,10 @@ class Segments:
         """Return the scales of today's ``bids``, and of one segment's prices."""
         segments = np.broadcast_to(segments, bids.shape)
         names = np.unique([*self.names, *np.unique(segments), target])
-        codes, old = np.searchsorted(names, segments), np.searchsorted(names, self.names)
+        codes, old = (
+            np.searchsorted(names, segments),
+            np.searchsorted(names, self.names),
+        )
         used = (bids > 0) & (segments != UNKNOWN)
         logs, rows = np.log(bids[used]), np.nonzero(used)[0]
         tally = tallied(logs, rows, codes[used], (len(bids), len(names)))
@@ -268,14 +277,18 @@ class Segments:
         centre = mean_by(logs - own[used], rows, len(bids))
         centre = np.where(used.any(axis=1), centre, self.usual)[:, None]
         k = np.searchsorted(names, [target])
-        return Scale(own, spread[codes], centre), Scale(level[:, k], spread[k], centre)
+        return Scale(own, spread[codes], centre), Scale(
+            level[:, k], spread[k], centre
+        )
 
     def heaping(self, segment: str) -> Callable[[Array], Array]:
         """Return a map of prices onto the round amounts that a segment bids."""
         if not self.differ:
             return np.asarray
         if segment not in self.heapings:
-            self.heapings[segment] = Heaping(self.bids[self.segments == segment])
+            self.heapings[segment] = Heaping(
+                self.bids[self.segments == segment]
+            )
         return self.heapings[segment]
 
 
@@ -382,7 +395,9 @@ grows. It also tries a column whose labels were dealt to the buyers at random.
 # assert np.ptp(idle[-1]) < 0.5, "random labels show next to no difference"
 #
 # # With many bids, the levels must agree with ordinary least squares.
-# many = Vendor(regulars=3000, bidders=100).season(np.random.default_rng(1), 20)
+# many = Vendor(regulars=3000, bidders=100).season(
+#     np.random.default_rng(1), 20
+# )
 # logs = np.log(np.concatenate([sold.bids for sold in many.rounds]))
 # kinds = np.concatenate([sold.segments for sold in many.rounds])
 # found = learn(many.rounds)
@@ -413,11 +428,11 @@ lying, or by waiting for the posted price.
 ```{prf:proof}
 Take a bidder of group $g$ and segment $k$. The levels, the spreads and the
 demand curve behind $p_{gk}$ are all estimated after `sell` has removed group
-$g$'s bids, so $p_{gk}$ is the same whatever she bids. The only other price open
-to her is $p_k$. Her bid may move $p_k$, but $p_k \ge p_{gk}$ always. So no bid
-gives her more than $\max(v - p_{gk}, 0)$, and bidding her value $v$ attains
-that. If her segment is not known, the same holds with $\max_k p_{gk}$ as her
-auction price and $\max_k p_k$ as her posted price.
+$g$'s bids, so $p_{gk}$ is the same whatever she bids. The only other price
+open to her is $p_k$. Her bid may move $p_k$, but $p_k \ge p_{gk}$ always. So
+no bid gives her more than $\max(v - p_{gk}, 0)$, and bidding her value $v$
+attains that. If her segment is not known, the same holds with $\max_k p_{gk}$
+as her auction price and $\max_k p_k$ as her posted price.
 ```
 :::
 

@@ -1,19 +1,63 @@
 """Hand named bidders to `sell`, and record what it decided."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from mapp.extensions.segments import UNKNOWN
 from mapp.mechanism import Bids, Outcome, sell
-from mapp.numerics.arrays import Indices
+from mapp.numerics.arrays import Array, Indices
 from mapp.reading.table import Round, normalise
 from mapp.selling.groups import batches, deal_again, shuffle
-from mapp.selling.pricer import Pricer
+from mapp.selling.labels import segments_of, spellings
+from mapp.selling.pricer import LEVEL, NO_FEATURES, Features, Pricer
 from mapp.selling.sale import Auction
 
 # The groups that a dataset's bidders were given before, by normalised names.
 Kept = Mapping[str, Mapping[str, int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """A batch's prices. Each mapping has ``(auctions,)`` for each segment.
+
+    The segment "" is the buyer of unknown kind, who meets the largest price.
+    Without segments it is the only one.
+    """
+
+    asked: Array  #: Each bidder's auction price, ``(auctions, bidders)``.
+    least: dict[str, Array]  #: The largest auction price of any group.
+    posted: dict[str, Array]
+
+
+def by_segment(
+    today: Bids, pricer: Pricer, sell_to: Callable[[str], Outcome]
+) -> Prices:
+    """Sell once to each segment, and give each bidder her own's price."""
+    own, names = today.labels.get("segment"), {UNKNOWN}
+    if own is not None:
+        names |= {*pricer.spellings, *np.unique(own).tolist()}
+    sold = {name: sell_to(name) for name in sorted(names)}
+    asked = np.max([outcome.auction_prices for outcome in sold.values()], 0)
+    for name in names - {UNKNOWN}:
+        asked = np.where(own == name, sold[name].auction_prices, asked)
+    least = {k: outcome.group_prices.max(1) for k, outcome in sold.items()}
+    posted = {k: outcome.posted_price for k, outcome in sold.items()}
+    for prices in least, posted:
+        prices[UNKNOWN] = np.max(list(prices.values()), axis=0)
+    return Prices(asked, least, posted)
+
+
+def sell_batch(
+    today: Bids, pricer: Pricer, features: Features = NO_FEATURES
+) -> Prices:
+    """Price a batch of auctions in a plain market."""
+    return by_segment(
+        today, pricer, lambda name: sell(today, pricer.seller(features, name))
+    )
 
 
 def hold_auctions(
@@ -27,9 +71,9 @@ def hold_auctions(
         if before := kept.get(normalise(first.dataset)):
             names = [first.bidders[i] for i in order[0]]
             groups = deal_again(names, before, settings.groups)
-        today = in_order(batch, order, groups)
-        outcome = sell(today, pricer.seller(first.features))
-        yield from record(batch, order, groups, outcome, pricer)
+        today = in_order(batch, order, groups, pricer)
+        prices = sell_batch(today, pricer, first.features)
+        yield from record(batch, order, today, prices, pricer)
 
 
 def alike(
@@ -50,36 +94,85 @@ def shuffled(batch: Sequence[Round], seed: int) -> Indices:
     return np.array([shuffle(seed, r.dataset, r.bidders) for r in batch])
 
 
-def in_order(batch: Sequence[Round], order: Indices, groups: Indices) -> Bids:
-    amounts = np.array([sold.bids for sold in batch])
-    return Bids(np.take_along_axis(amounts, order, axis=1), groups)
+def in_order(
+    batch: Sequence[Round], order: Indices, groups: Indices, pricer: Pricer
+) -> Bids:
+    """Return a batch's bids, and any segments, in this order."""
+    arranged = partial(np.take_along_axis, indices=order, axis=1)
+    labels = {}
+    if pricer.settings.segment:
+        labels["segment"] = arranged(segments_of(*batch).reshape(order.shape))
+    return Bids(arranged(np.array([r.bids for r in batch])), groups, labels)
+
+
+def intervals(
+    today: Bids, prices: Prices, pricer: Pricer, features: Features
+) -> list[tuple[float, float] | None]:
+    """Bound each auction's revenue from a later buyer, if the method can.
+
+    With segments, later buyers are taken to be mixed as the bidders are.
+    """
+    own = today.labels.get("segment", np.array([[UNKNOWN]]))
+    total = np.zeros((2, len(today.amounts)))
+    if min(today.amounts.min(), pricer.lowest) < (pricer.settings.low or 0):
+        pricer = pricer.forecaster
+    for name in np.unique(own).tolist():
+        estimator = pricer.of_visitors(features, name).with_labels(
+            today.labels
+        )
+        seen, posted = estimator.clip(today.amounts), prices.posted[name]
+        ends = estimator.revenue_interval(seen, posted, level=LEVEL)
+        if ends is None:
+            return [None] * len(seen)
+        total += np.mean(own == name, axis=1) * np.array(ends)
+    return list(zip(*total.tolist(), strict=True))
 
 
 def record(
     batch: Sequence[Round],
     order: Indices,
-    groups: Indices,
-    outcome: Outcome,
+    today: Bids,
+    prices: Prices,
     pricer: Pricer,
 ) -> Iterator[Auction]:
     """Yield each round's auction, with its bidders back in their own order."""
-    back, posted = order.argsort(axis=1), outcome.posted_price
-    prices = np.take_along_axis(outcome.auction_prices, back, axis=1)
-    intervals = pricer.intervals(outcome.bids, posted, batch[0].features)
-    least, method = outcome.group_prices.max(axis=1).tolist(), pricer.method
+    back, method = order.argsort(axis=1), pricer.method
+    groups, asked = (
+        today.groups[back],
+        np.take_along_axis(prices.asked, back, 1),
+    )
+    bounds = intervals(today, prices, pricer, batch[0].features)
+    least, posted = (
+        {name: column.tolist() for name, column in each.items()}
+        for each in (prices.least, prices.posted)
+    )
     for i, sold in enumerate(batch):
+        spelt, floors, by_name = {}, {UNKNOWN: least[UNKNOWN][i]}, {}
+        if pricer.settings.segment and (
+            spelt := spellings([sold]) | pricer.spellings
+        ):
+            floors = {spelt[k]: least[k][i] for k in sorted(spelt)}
+            by_name = {spelt[k]: posted[k][i] for k in sorted(spelt)}
+            # Whoever is of no known segment meets the dearest one's price.
+            dearest = max(by_name, key=by_name.__getitem__)
+            floors[dearest] = least[UNKNOWN][i]
+            by_name[dearest] = posted[UNKNOWN][i]
         yield Auction(
             sold.dataset,
             method,
             sold.bidders,
             sold.bids,
-            groups[back[i]],
-            prices[i],
-            intervals[i],
+            groups[i],
+            asked[i],
+            bounds[i],
             pricer,
-            float(posted[i]),
+            posted[UNKNOWN][i],
             pricer.settings.cost,
             sold.features,
-            least_prices={"": least[i]},
-            emails=sold.emails,
+            tuple(spelt.get(normalise(k), UNKNOWN) for k in sold.segments)
+            if spelt
+            else (),
+            by_name,
+            floors,
+            sold.emails,
         )

@@ -1,4 +1,4 @@
-"""Read bids and say what looks odd, without pricing them."""
+"""Read bids and say what looks odd, without showing a price."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Table
 from mapp.selling.cautions.market import warn_of_strays
 from mapp.selling.money import count
-from mapp.selling.pricing import prepare
+from mapp.selling.pricing import price_table
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError, InputWarning
 
@@ -52,7 +52,7 @@ class Check:
 
 
 def check_bids(bids: Any, history: Any = None, **options: Any) -> Check:
-    """Read ``bids`` and a ``history`` as `price` would, and price nothing.
+    """Read ``bids`` and a ``history`` as `price` would, and show no price.
 
     The ``options`` are `price`'s, and it raises the ``InputError`` that
     `price` would. Return a ``Check``, whose ``warnings`` say what looks odd,
@@ -70,7 +70,7 @@ def check_bids(bids: Any, history: Any = None, **options: Any) -> Check:
 
 def look_over(table: Table, history: Table | None, settings: Settings) -> None:
     """Give the warnings and refusals of a sale outside any market."""
-    prepare(table, history, settings)
+    price_table(table, history, settings, checking=True)
     if len(table.rounds) > 1:
         warn_of_strays(table, table.rounds, stored=False)
 

@@ -1,20 +1,28 @@
 """A seller's settings and her history, made into an estimator and a seller."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
 
+from mapp.extensions.answers import Visitors, mixture, posterior
 from mapp.extensions.features import Informed
 from mapp.extensions.returning import Cautious
+from mapp.extensions.segments import UNKNOWN, Segmented, Segments
 from mapp.extensions.terms import LaterSeller
 from mapp.mechanism import Demand, Estimator, Seller, as_estimator
 from mapp.methods import HISTORYLESS, LEARNERS, METHODS, automatic
 from mapp.numerics.arrays import Array
-from mapp.numerics.intervals import wilson
-from mapp.reading.table import Round
+from mapp.reading.table import Round, normalise
+from mapp.selling.labels import (
+    answer_logs,
+    learn_segments,
+    segments_of,
+    spellings,
+)
 from mapp.selling.money import Chargeable
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError
@@ -23,6 +31,7 @@ from mapp.validation.estimators import fitted, learns, within
 Features = Mapping[str, float | str | None]
 NO_FEATURES: Features = MappingProxyType({})
 LEVEL = 0.9  # of the interval for revenue
+RECENT = 40  # datasets whose answers are learnt from, which bounds the time
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +40,9 @@ class Pricer:
 
     settings: Settings
     past: Sequence[Round] = ()
+    answered: Sequence[Round] = ()  # the latest rounds with later buyers
+    forecasting: bool = False  # If so, no bid is raised to the range.
+    _shifts: dict[str, Array] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, settings: Settings, past: Iterable[Round]) -> "Pricer":
@@ -41,7 +53,9 @@ class Pricer:
             known = [sold.features.get(name) for name in settings.features]
             return np.sort(sold.bids).astype(">f8").tobytes(), repr(known)
 
-        return cls(settings, sorted(past, key=rank))
+        rounds = list(past)
+        answered = [sold for sold in rounds if sold.answers][-RECENT:]
+        return cls(settings, sorted(rounds, key=rank), answered)
 
     @cached_property
     def history(self) -> list[Array]:
@@ -77,6 +91,7 @@ class Pricer:
         self.check()
         asked = self.settings.method
         low, high = self.settings.low, self.settings.high
+        low = 0.0 if self.forecasting else low
         if isinstance(asked, str):
             return METHODS[self.method].make(low, high)
         own = within(asked, low, high)  # a copy, so the caller's is unchanged
@@ -84,27 +99,62 @@ class Pricer:
         return own
 
     @cached_property
+    def segments(self) -> Segments:
+        """What the history says of the segments."""
+        return learn_segments(self.past, as_estimator(self._unfitted()).clip)
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """The history's segments, and how it spells each."""
+        return spellings(self.past)
+
+    @cached_property
+    def lessons(self) -> list[tuple[Array, Features]]:
+        """What the estimator learns from: bids on one scale, and features."""
+        if not (self.settings.segment and self.segments.differ):
+            return [
+                *zip(
+                    self.history, (r.features for r in self.past), strict=True
+                )
+            ]
+        ends = np.cumsum([len(sold.bids) for sold in self.past])
+        each = zip(
+            self.past, np.split(self.segments.common, ends[:-1]), strict=True
+        )
+        # A round that names no segments cannot be put on the common scale.
+        return [(np.sort(b), r.features) for r, b in each if any(r.segments)]
+
+    @cached_property
     def estimator(self) -> Estimator:
         """The estimator, fitted. It has seen no bid of the sale."""
-        made = self._unfitted()
-        return as_estimator(fitted(made, self.history) if self.past else made)
+        made, history = self._unfitted(), [bids for bids, _ in self.lessons]
+        return as_estimator(fitted(made, history) if history else made)
 
     @cached_property
     def informed(self) -> Informed | None:
         """What the history says of the features, if they are to be used."""
         if not (self.settings.features and self.past and self.learns):
             return None
-        known = [self._chosen(sold.features) for sold in self.past]
-        return Informed(self._unfitted()).fit(self.history, known)
+        history, known = zip(*self.lessons, strict=True)
+        chosen = list(map(self._chosen, known))
+        return Informed(self._unfitted()).fit(history, chosen)
 
     def _chosen(self, features: Features) -> Features:
         return {name: features.get(name) for name in self.settings.features}
 
-    def given(self, features: Features = NO_FEATURES) -> Estimator:
-        """Return the fitted estimator for a dataset with these features."""
+    def given(
+        self, features: Features = NO_FEATURES, segment: str = UNKNOWN
+    ) -> Estimator:
+        """Return the estimator of one segment's bidders' demand."""
         if self.informed is None:
-            return self.estimator
-        return as_estimator(self.informed.given(self._chosen(features)))
+            estimator = self.estimator
+        else:
+            estimator = as_estimator(
+                self.informed.given(self._chosen(features))
+            )
+        if self.settings.segment:
+            return Segmented(estimator, self.segments, segment)
+        return estimator
 
     def doubts(self, features: Features) -> list[str]:
         """Say which of these features the history cannot make use of."""
@@ -116,49 +166,95 @@ class Pricer:
         amounts = np.concatenate([[], *self.history]).tolist()
         return replace(self.settings.terms, past=frozenset(amounts))
 
-    def seller(self, features: Features = NO_FEATURES) -> Seller:
-        """Return the seller of a dataset with these features."""
-        settings = self.settings
-        estimator = self.given(features)
-        return LaterSeller(
-            estimator, self.terms, settings.groups, settings.later
-        )
+    @cached_property
+    def answers(self) -> dict[str, Array]:
+        """Each segment's log-likelihood of the later buyers' shift."""
+        total: dict[str, Array] = {}
+        demand, segmented = self.forecaster.demand, bool(self.settings.segment)
+        for sold in self.answered:
+            n, count = len(sold.bids), sum(t.yes + t.no for t in sold.answers)
+            for key, ell in answer_logs(sold, demand, segmented).items():
+                total[key] = total.get(key, 0) + ell * n / (n + count)
+        return total
+
+    def shifts(self, segment: str) -> Array:
+        """Return quantiles of how far a segment's later buyers are shifted."""
+        if not self.answers:
+            return np.zeros(1)
+        if segment not in self._shifts:
+            self._shifts[segment] = posterior(self.answers, segment)
+        return self._shifts[segment]
+
+    def of_visitors(
+        self, features: Features = NO_FEATURES, segment: str = UNKNOWN
+    ) -> Estimator:
+        """Return the estimator of one segment's later buyers' demand."""
+        return shifted(self.given(features, segment), self.shifts(segment))
+
+    def seller(
+        self, features: Features = NO_FEATURES, segment: str = UNKNOWN
+    ) -> LaterSeller:
+        """Return the seller of a dataset with these features to a segment."""
+        groups, later = self.settings.groups, self.settings.later
+        visitors = self.of_visitors(features, segment)
+        if later is None or not self.shifts(segment).any():
+            return LaterSeller(visitors, self.terms, groups, later)
+        # The bidders' prices fall only so that the posted price can.
+        bidders = np.mean([len(sold.bids) for sold in self.answered])
+        down = np.minimum(self.shifts(segment), 0) * later / (later + bidders)
+        both = shifted(self.given(features, segment), down)
+        poster = Seller(visitors, self.terms)
+        return LaterSeller(both, self.terms, groups, later, poster)
 
     def seller_to_regulars(
-        self, features: Features, groups: int | None
+        self, features: Features, segment: str, groups: int | None
     ) -> Seller:
-        """Return the seller to so many standing groups, or to a group each."""
-        seller = replace(self.seller(features), groups=groups)
-        if not self.past:
-            return seller
-        return replace(seller, estimator=Cautious(seller.estimator))
+        """Return the seller to so many standing groups, or to a group each.
+
+        Answers set her posted price alone.
+        """
+        estimator, poster = self.given(features, segment), None
+        if self.shifts(segment).any():
+            poster = Seller(self.of_visitors(features, segment), self.terms)
+        if self.past:
+            estimator = Cautious(estimator)
+        later = self.settings.later
+        return LaterSeller(estimator, self.terms, groups, later, poster)
 
     @cached_property
     def lowest(self) -> float:
         """The least amount that was bid in the history."""
         return min((bids[0] for bids in self.history), default=np.inf)
 
-    def demand(self, bids: Array, features: Features = NO_FEATURES) -> Demand:
-        """The best guess at demand from all of one round's bids.
+    @cached_property
+    def forecaster(self) -> "Pricer":
+        """The pricer for forecasts, in which a bid has its real amount.
 
-        It is for showing, never for pricing: it has seen everyone's bid.
+        A bid that was raised to the range would count as a sale at its end.
         """
-        estimator = self.given(features)
-        return estimator.demand(estimator.clip(np.sort(bids)[None]))
+        if self.forecasting or not self.settings.low:
+            return self
+        return replace(self, forecasting=True)
 
-    def intervals(
-        self, bids: Array, posted: Array, features: Features = NO_FEATURES
-    ) -> Sequence[tuple[float, float] | None]:
-        """Each auction's interval for revenue, if the method gives one."""
-        estimator = self.given(features)
-        seen = estimator.clip(bids)
-        ends = estimator.revenue_interval(seen, posted, level=LEVEL)
-        if ends is None:
-            return [None] * len(bids)
-        # Bids that were clipped up to the price would count as sales at it.
-        least = np.minimum(bids.min(axis=1), self.lowest)
-        rows = (posted <= (self.settings.low or 0)) & (least < posted)
-        sold = np.mean(bids >= posted[:, None], axis=1)
-        plain = posted * wilson(sold, bids.shape[1], LEVEL).clip(0, 1)
-        low, high = np.where(rows, plain, ends)
-        return list(zip(low.tolist(), high.tolist(), strict=True))
+    def demand(self, sold: Round, segment: str = UNKNOWN) -> Demand:
+        """Estimate a segment's demand from all of one round's bids.
+
+        With no segment named, it is the demand of all the bidders together.
+        No auction price may come from it: it has seen everyone's bid.
+        """
+        order = np.argsort(sold.bids, kind="stable")
+        labels, key = {"segment": segments_of(sold)[order]}, normalise(segment)
+        shares = {key: 1}
+        if self.settings.segment and key == UNKNOWN:
+            shares = Counter(labels["segment"].tolist())
+        curves = []
+        for name in sorted(shares):
+            estimator = self.given(sold.features, name).with_labels(labels)
+            curves.append(
+                estimator.demand(estimator.clip(sold.bids[None, order]))
+            )
+        return mixture(curves, [shares[name] for name in sorted(shares)])
+
+
+def shifted(estimator: Estimator, shifts: Array) -> Estimator:
+    return Visitors(estimator, shifts) if shifts.any() else estimator

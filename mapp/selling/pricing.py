@@ -13,6 +13,12 @@ from mapp.selling.auctions import Kept, hold_auctions
 from mapp.selling.cautions import bids as cautions
 from mapp.selling.cautions.bids import and_more, warn
 from mapp.selling.cautions.names import require_names, warn_of_names
+from mapp.selling.cautions.review import (
+    after_pricing,
+    before_pricing,
+    of_history,
+)
+from mapp.selling.cautions.segments import check_segments
 from mapp.selling.groups import names_in, shuffle
 from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
@@ -107,18 +113,21 @@ def price_table(
     history: Table | None,
     settings: Settings,
     rules: MarketRules | None = None,
+    *,
+    checking: bool = False,
 ) -> Sale:
     """Price tables that have been read, with every warning.
 
     A market for returning buyers leaves out of the sale any round whose one
-    bidder is the only buyer that it knows.
+    bidder is the only buyer that it knows. When only ``checking``, no
+    warning shows a price.
     """
     currency, lots = prepare(table, history, settings, rules)
     held: list[Auction] = []
     for rounds, pricer in lots:
         if rules and rules.secret:
             market = ReturningMarket(
-                settings, pricer.past, rules.secret, rules.standing_groups
+                pricer, rules.secret, rules.standing_groups
             )
             held += (a for sold in rounds for a in market.auctions(sold))
         else:
@@ -127,7 +136,7 @@ def price_table(
         held = [replace(auction, named=False) for auction in held]
     place = {sold.dataset: i for i, sold in enumerate(table.rounds)}
     sale = Sale(tuple(sorted(held, key=lambda a: place[a.dataset])), currency)
-    cautions.warn_of_gifts(sale.auctions)
+    after_pricing(sale.auctions, market=bool(rules), checking=checking)
     return sale
 
 
@@ -159,10 +168,7 @@ def review(
     prepare(table, history, settings, MarketRules() if market else None)
 
 
-def review_history(history: Table, settings: Settings) -> None:
-    """Give the warnings about bids that are only to be learnt from."""
-    cautions.warn_of_range(history, settings)
-    cautions.warn_of_wild_history(history, Pricer(settings), market=False)
+review_history = of_history  # Temporary
 
 
 def prepare(
@@ -222,26 +228,19 @@ def survey(
 ) -> tuple[str | None, list[Lot]]:
     """Warn of whatever looks odd, and return the currency and the lots."""
     currency = table.currency
-    cautions.warn_of_range(table, settings, market)
     if history is not None and settings.method in HISTORYLESS:
         if not market:
             warn(f"the method {settings.method} makes no use of the history")
         history = None
     if history is not None:
         currency = one_currency(table, history.source, history.currency)
-        if Pricer(settings).learns:
-            cautions.warn_of_wild_history(history, Pricer(settings), market)
-        if not market:
-            cautions.warn_of_range(history, settings)
-            cautions.warn_of_copies(table, history)
-    lots = []
-    for rounds, past in apart(table, history, settings.seed):
-        pricer = Pricer.of(settings, past)
-        cautions.warn_of_wild_bids(table, rounds, pricer)
-        if pricer.learns:
-            cautions.warn_of_distance(table, rounds, past, pricer.method)
-        cautions.warn_of_features(table, rounds, pricer)
-        lots.append((rounds, pricer))
+    if settings.segment:
+        check_segments(table, history, settings.segment)
+    lots = [
+        (rounds, Pricer.of(settings, past))
+        for rounds, past in apart(table, history, settings.seed)
+    ]
+    before_pricing(table, history, lots, settings, market)
     return currency, lots
 
 

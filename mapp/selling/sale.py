@@ -8,9 +8,10 @@ from typing import Any
 
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array, Indices, Mask
-from mapp.reading.table import normalise
+from mapp.reading.table import Round, normalise
 from mapp.selling.money import count, margin, money
 from mapp.selling.pricer import Pricer
+from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError
 
 SHOWN = 20  # rows of a table in a notebook
@@ -51,7 +52,10 @@ class Auction:
 
     @property
     def posted_price(self) -> float:
-        """The price for later buyers. No auction price is higher."""
+        """The price for later buyers. No auction price is higher.
+
+        With segments it is the largest of ``posted_prices``.
+        """
         return float(self.prices.max() if self.posted is None else self.posted)
 
     @property
@@ -64,9 +68,25 @@ class Auction:
         """The revenue, less the cost of serving the auction's buyers."""
         return margin(self.prices[self.buys], self.cost or 0.0)
 
-    def demand(self) -> Demand:
-        """Estimate demand from all the bids. No price came from this."""
-        return self._pricer.demand(self.bids, self.features)
+    @property
+    def settings(self) -> Settings:
+        """The terms on which the dataset was sold."""
+        return self._pricer.settings
+
+    def demand(self, segment: str | None = None) -> Demand:
+        """Return the demand of all the bidders, or of one ``segment``.
+
+        It is estimated from every bid, at its real amount. No price came
+        from it.
+        """
+        sold = Round(
+            self.dataset,
+            self.bidders,
+            self.bids,
+            features=self.features,
+            segments=self.segments,
+        )
+        return self._pricer.forecaster.demand(sold, segment or "")
 
     def rows(self) -> Iterator[tuple[str, float, int, float, bool]]:
         """Yield each bidder's name, bid, group, price and whether they buy."""
@@ -77,37 +97,51 @@ class Auction:
         """Return the auction as `mapp price --json` prints it."""
         interval = self.revenue_interval
         costed = self.cost is not None
+        bidders = [
+            {"bidder": n, "bid": b, "group": g, "price": p, "buys": buys}
+            for n, b, g, p, buys in self.rows()
+        ]
+        for key, column in ("segment", self.segments), ("email", self.emails):
+            for bidder, entry in zip(bidders, column, strict=False):
+                bidder[key] = entry
+        posted = dict(self.posted_prices)
         return {
             "dataset": self.dataset,
             "method": self.method,
             "posted_price": self.posted_price,
+            **({"posted_prices": posted} if posted else {}),
             "revenue": self.revenue,
             **({"cost": self.cost, "profit": self.profit} if costed else {}),
             "revenue_interval": interval and list(interval),
-            "bidders": [
-                {"bidder": n, "bid": b, "group": g, "price": p, "buys": buys}
-                for n, b, g, p, buys in self.rows()
-            ],
+            "bidders": bidders,
         }
+
+    @property
+    def _posted(self) -> str:
+        """The posted prices, in words."""
+        each = (f"{money(p)} for {k}" for k, p in self.posted_prices.items())
+        return ", ".join(each) or money(self.posted_price)
 
     def __repr__(self) -> str:
         return (
             f"<Auction {self.dataset!r} by {self.method}: posted price "
-            f"{money(self.posted_price)}, {self.buys.sum()} of "
+            f"{self._posted}, {self.buys.sum()} of "
             f"{count(len(self.bids), 'bidder')} buy>"
         )
 
     def _repr_html_(self) -> str:
-        rows = [
+        rows: list[tuple[Any, ...]] = [
             (name, money(bid), group, money(price), "yes" if buys else "no")
             for name, bid, group, price, buys in self.rows()
         ]
-        return html_table(
-            f"{self.dataset}: posted price {money(self.posted_price)} "
-            f"({self.method})",
-            ("bidder", "bid", "group", "price", "buys"),
-            rows,
+        header: tuple[str, ...] = "bidder", "bid", "group", "price", "buys"
+        if self.segments:
+            header += ("segment",)
+            rows = [(*r, k) for r, k in zip(rows, self.segments, strict=True)]
+        caption = (
+            f"{self.dataset}: posted price {self._posted} ({self.method})"
         )
+        return html_table(caption, header, rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,7 +154,7 @@ class Sale:
     @property
     def posted_price(self) -> float:
         """The price for later buyers, if one dataset was on sale."""
-        if len(self) > 1:
+        if len(self) != 1:
             raise InputError(
                 f"each of the {len(self):,} datasets has a posted price of "
                 "its own: use sale[name].posted_price"
@@ -147,8 +181,11 @@ class Sale:
         return [
             {"dataset": auction.dataset, **bidder, "posted_price": posted}
             for auction in self
-            for posted in [auction.posted_price]
+            for largest in [auction.posted_price]
             for bidder in auction.to_dict()["bidders"]
+            for posted in [
+                auction.posted_prices.get(bidder.get("segment"), largest)
+            ]
         ]
 
     def __len__(self) -> int:
