@@ -1,11 +1,16 @@
 """The inequalities of the chapters' proofs, with their constants."""
 
+from dataclasses import dataclass
+from itertools import combinations, product
+
 import numpy as np
 import pytest
 from scipy import integrate, signal, special, stats
 
 from mapp import bound, kde, limits, rde
-from mapp.mechanism import ECDF
+from mapp.extensions import returning
+from mapp.extensions.returning import Snapped
+from mapp.mechanism import ECDF, Bids, Seller, sell
 from mapp.valuations import MARKETS, TWO_PEAKS, Continuous
 
 CELLS = 360
@@ -381,3 +386,101 @@ def test_an_error_near_a_tie_costs_its_square_or_the_gap():
         lambda t: min(n**-0.5, n**-2 / t**3), 0, 9, points=[0.01]
     )
     assert 2 * area[0] == pytest.approx(3 / n, rel=1e-3)
+
+
+@pytest.mark.parametrize("reach", [0.001, 0.03, 0.2])
+def test_a_secret_offset_is_unbiased_and_seldom_splits_two_prices(reach):
+    prices, spacing = 3 * np.exp([0, reach]), 1 / np.sqrt(100)
+    rounded = np.array(
+        [Snapped(ECDF(), 1, seed).snap(prices, 100) for seed in range(4000)]
+    )
+    split = np.sum(rounded[:, 0] != rounded[:, 1])
+    assert stats.binomtest(split, 4000, min(reach / spacing, 1)).pvalue > 1e-3
+    errors = np.log(rounded[:, 0] / 3) / spacing
+    assert stats.kstest(errors, stats.uniform(-0.5, 1).cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("price", [2, 5, 8])
+def test_what_rounding_costs(price):
+    """On uniform values, where revenue is (10 eʸ − e²ʸ)/9 at a log price y."""
+    spacing, top = 0.2, price * np.exp(0.1)
+    # Moving the price along one spacing is the same as moving the lattice.
+    shifts = np.exp(spacing * np.arange(0.5, 1000) / 1000)
+    rounded = Snapped(ECDF(), spacing).snap(price * shifts, 1) / shifts
+    lost = np.mean(price * (10 - price) - rounded * (10 - rounded)) / 9
+    bend = abs(10 * top - 4 * top**2) / 9 if price > 2 else 0.65
+    assert lost <= bend * spacing**2 / 24
+    assert abs(lost) > bend * spacing**2 / 24 / 2
+    assert abs(rounded - price).max() <= 10 * spacing
+
+
+def test_the_search_finds_most_of_what_any_two_liars_can_do():
+    rng, seller = np.random.default_rng(0), kde.KDE(1, 10)
+    amounts = np.array(list(product(np.linspace(1, 10, 19), repeat=2)))
+    shares = []
+    for seen in MARKETS["beta"].history(rng, 4, 10):
+        lies = np.tile(seen, (45, len(amounts), 1))
+        for rows, pair in zip(lies, combinations(range(10), 2), strict=True):
+            rows[:, pair] = amounts
+        prices = seller.demand(np.vstack(lies)).best_price()
+        found = returning.extremes(seller, seen, 2)
+        shares.append(np.ptp(np.log(found)) / np.ptp(np.log(prices)))
+    assert 0.7 < np.mean(shares) < 1.05
+
+
+@pytest.mark.parametrize("liars", [1, 5])
+@pytest.mark.parametrize("bids", [1000, 20_000])
+def test_liars_move_the_mle_and_its_price_by_their_share(liars, bids):
+    """On truncexpon, where the MLE matches the mean of the bids."""
+    rng, market = np.random.default_rng(0), MARKETS["truncexpon"]
+    truth = limits.tilted(0.001)
+    seller = rde.RDE(1, 10, components=1, box=3, cells=128)
+    seller.fit(market.history(rng, 20, 50_000))
+    least, most = returning.extremes(seller, truth.sample(rng, bids)[0], liars)
+    price_by_rate = np.ptp(truth.best_price) / 0.002
+    variance = stats.truncexpon(3.6, 1, 2.5).var()
+    # One liar takes the mean up by 9/N, and another takes it down as far.
+    allowed = price_by_rate * 2 * 9 * liars / bids / variance
+    assert 0.6 * allowed < most - least < 1.2 * allowed
+
+
+@dataclass(frozen=True)
+class Fingerprint(Seller):
+    """Asks a price that differs for each set of bids that it is shown."""
+
+    learnt: float = 0.0
+
+    def ask(self, seen, least=None):
+        return np.array([self.learnt + np.sqrt(seen.amounts).sum()])
+
+
+@pytest.mark.parametrize("groups", [None, 2, 9])
+@pytest.mark.parametrize(
+    "others", [(1, 2), (8, 16), (1, 9), (72, 1), (72, 18)]
+)
+def test_a_returning_buyer_meets_her_price_under_every_plan(groups, others):
+    """Buyer 0 and two others, each of whom may bid in the past and today."""
+
+    def learn(shown):
+        return Fingerprint(ECDF(), learnt=np.log(shown.amounts).sum())
+
+    def bids(came, amounts):
+        everyone = Bids(np.array([amounts]), np.array([0, *others]))
+        return everyone.where(np.array(came, dtype=bool))
+
+    for before, now in product(product([0, 1], repeat=2), repeat=2):
+        hers, offered = set(), []
+        for past, present in product([0, 2.5, 4.5], repeat=2):
+            if not any([*before, *now]) or not any([present, *now]):
+                continue
+            history = bids([past, *before], [past, 3, 5])
+            today = bids([present, *now], [present, 7, 11])
+            today, regulars = returning.regulars_of(
+                today, history, learn, groups
+            )
+            sold = sell(today, learn(history), regulars)
+            offered.append(sold.group_prices[0])
+            if present:
+                hers.add(sold.auction_prices[0, 0])
+        assert len(hers) == any([*before, *now])
+        assert all(hers <= set(prices) for prices in offered)

@@ -1,13 +1,24 @@
-"""Figures of the chapter on buyers who return."""
+"""Figures of the chapter on buyers who return, and who collude."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mapp.figures.style import BLACK, RED, Captioned, captioned, label, panels
+from mapp.figures.style import (
+    BLACK,
+    COLOURS,
+    LABELS,
+    RED,
+    Captioned,
+    captioned,
+    label,
+    panels,
+)
 from mapp.numerics.arrays import Array
 
 
 def patience(gains: Array, lying: int) -> Captioned:
-    """Draw a liar's running gain, from ``(careers, weeks)`` weekly gains."""
+    """Draw a liar's running gain, from ``(markets, weeks)`` weekly gains."""
     figure, (axes,) = panels(height=2.9)
     running = gains.cumsum(axis=1)
     weeks, mean = np.arange(1, gains.shape[1] + 1), running.mean(axis=0)
@@ -24,7 +35,7 @@ def patience(gains: Array, lying: int) -> Captioned:
     return captioned(
         figure,
         "What a regular has gained so far by underbidding while Algorithm 1 "
-        f"explores, over {len(gains)} simulated careers. The band is two "
+        f"explores, over {len(gains)} simulated markets. The band is two "
         "standard errors. The line dips while she lies, and then climbs for "
         "as long as the seller uses what she learnt.",
         "A line that falls just below zero in the first ten weeks, and then "
@@ -47,9 +58,40 @@ def levers(honest: Array, lying: Array, first: int) -> Captioned:
         label(axes, "week", "her price" * (axes is both[0]), title)
     return captioned(
         figure,
-        "One regular's prices in a simulated career, once she has stopped "
+        "One regular's prices in a simulated market, once she has stopped "
         "lying. On the left her early bids still move them. On the right "
         "every dot is exactly on the line.",
         "Two panels of weekly prices. On the left, dots lie mostly below a "
         "line. On the right, the dots lie on the line.",
+    )
+
+
+def lattice(
+    crowds: Sequence[int],
+    chances: Mapping[str, Sequence[float]],
+    steps: Sequence[float],
+    costs: Mapping[str, Array],
+) -> Captioned:
+    """Draw each method's chance of being moved, and its rise in regret."""
+    figure, (moved, cost) = panels(2)
+    for name, marks in zip(chances, ["o-", "s--"], strict=True):
+        colour = COLOURS[name]
+        moved.loglog(
+            crowds, chances[name], marks, c=colour, label=LABELS[name]
+        )
+        cost.plot(steps, costs[name], marks, c=colour)
+    shares = [0.2, 0.3, 0.5, 1]
+    moved.set_xticks(crowds, [f"{n:,}" for n in crowds])
+    moved.set_yticks(shares, [f"{share:.0%}" for share in shares])
+    moved.minorticks_off()
+    label(moved, "bidders", "chance that a price moves", "With a step of 1")
+    label(cost, "step", "regret, over that with no lattice", "The cost")
+    return captioned(
+        figure,
+        "Simulated auctions with a secret offset. On the left, the chance "
+        "that some two bidders can move a price falls as the auction grows. "
+        "On the right, with 1,000 honest bidders, the extra regret grows "
+        "like the square of the step.",
+        "Two falling lines on log-log axes, and two curves that start at 1 "
+        "and rise ever faster.",
     )

@@ -6,6 +6,7 @@ from mapp.evidence.checks import (
     counterexamples,
     extensions,
     incentives,
+    lattice,
     lower_bounds,
     minimax,
     paper_markets,
@@ -113,6 +114,7 @@ CAVEATS = [
 
 OURS = [
     *minimax.CLAIMS,
+    *lattice.CLAIMS,
     *bayes.CLAIMS,
     *returning_market.CLAIMS,
     *extensions.CLAIMS,
