@@ -367,7 +367,7 @@ bids, with a law that does not depend on this round's $\theta$.
    $1/(60\,000\,n)$. On one of them regret is at least $1/(30\,000\,n)$ with
    probability $1/4$ or more.
 2. Let each round instead draw its $\theta$ uniformly from $[0.3, 0.5]$,
-   which makes a [regular family](rde.ipynb). Then both bounds hold, with
+   which makes a [regular family](#regular-family). Then both bounds hold, with
    the mean and the probability each multiplied by $1 - 10\delta$.
 ```
 
@@ -750,10 +750,10 @@ member, and no guarantee on the class is below $(\log n/n)^\alpha/C$.
    KDE and $w = O(n^{-1/3})$ attains $\alpha = k/(2k - 1)$. This is a limit on
    that class, if its Lipschitz constant is large enough and the constant of
    its peaks is small enough.
-2. Take a regular family, but let its peaks have order $k$, with one constant,
-   in place of order 2. MAPP with RDE and the paper's design attains
-   $\alpha = k/(2k - 2)$. This is a limit on the members of one such family,
-   even for a seller who knows the family.
+2. Take a [regular family](#regular-family), but let its peaks have order $k$,
+   with one constant, in place of order 2. MAPP with RDE and the paper's design
+   attains $\alpha = k/(2k - 2)$. This is a limit on the members of one such
+   family, even for a seller who knows the family.
 ```
 
 :::{dropdown} Proof

@@ -419,14 +419,14 @@ bids, so two bidders in different groups can agree to underbid, and lower each
 other's prices. Bidders who agree on their bids are a **coalition**. [The
 ledger](../claims.ipynb) finds such pairs with ease.
 
-The remedy is {cite:t}`goldberg2003`'s. A few bids among many move an estimate
-only a little. So round each price to the nearest point of a coarse list, a
-**lattice**, and most small moves vanish. Suppose that the lattice has 4.8, 5.0
-and 5.2, and that the honest price is 5.06. Two liars who can push that price
-down to 5.03 achieve nothing, because both amounts round to 5.0. They succeed
-only if the honest price happens to lie just above a *boundary*, such as 5.1.
-The seller makes that unlikely by shifting the whole lattice by a random
-amount, which she keeps secret.
+The remedy is the **consensus** of {cite:t}`goldberg2003`. A few bids among
+many move an estimate only a little. So round each price to the nearest point
+of a coarse list, a **lattice**, and most small moves vanish. Suppose that the
+lattice has 4.8, 5.0 and 5.2, and that the honest price is 5.06. Two liars who
+can push that price down to 5.03 achieve nothing, because both amounts round to
+5.0. They succeed only if the honest price happens to lie just above a
+*boundary*, such as 5.1. The seller makes that unlikely by shifting the whole
+lattice by a random amount, which she keeps secret.
 
 Our lattice is evenly spaced in the logarithm of the price. For a price $q$
 that was estimated from $N$ bids, it has the **spacing** $\delta$ and the
@@ -752,8 +752,8 @@ r"""
 So the lattice costs little revenue, but it protects only large auctions. With
 50 or 60 bidders, two liars almost always move a price, unless the step is so
 coarse that it can cost several percent of the revenue. The default step, 0.2,
-is chosen to make many groups' prices agree, and against collusion a step of 1
-or more is the better choice.
+suits the lattice's other use, which is to make the prices of many small groups
+agree. Against collusion, a step of 1 or more is the better choice.
 
 [The ledger](../claims.ipynb) has a row for each half of this chapter.
 """
