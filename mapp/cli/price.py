@@ -141,12 +141,12 @@ def price(
     from mapp.selling.settings import Settings
     from mapp.store.staging import staged
 
-    bids, history = _sources(bids, example, history, market, method)
-    if history_sheet is not None and (example or not history):
+    if history_sheet is not None and not history:
         raise InputError(
             "--history-sheet names a sheet of --history, which was not given. "
             "If the history is in the same workbook, give that as --history."
         )
+    bids, history = _sources(bids, example, history, market, method)
     given, layout = checking.sort_options(
         dict(low=low, high=high, method=method, groups=groups, seed=seed)
         | dict(tick=tick, later=later, cost=cost, features=feature)

@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
+from mapp.numerics.arrays import Array
 from mapp.reading.cells import Column
 from mapp.reading.spelling import guard, spell
 from mapp.reading.table import Round
@@ -24,6 +25,7 @@ HEADER = ("dataset", "bidder", "bid", "group", "price", "buys", "posted_price")
 OPTIONAL = ("segment", "email")  # which follow, where any is known
 SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # Excel's limits
 BLOCK = 20_000  # rows are put together at a time
+NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 # What XML cannot hold is spelt _x001B_, and so is an _ that would seem to
 # start such a spelling, even one that the next spelling's _ would end.
 _CONTROL = r"\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
@@ -45,27 +47,27 @@ def columns_of(
     """
     sizes = [len(sold.bids) for sold in rounds]
     each = np.arange(len(rounds)).repeat(sizes)
+    auctions = [sold for sold in rounds if isinstance(sold, Auction)]
     priced = np.array([isinstance(r, Auction) for r in rounds], bool)[each]
+    bids = np.concatenate([[], *(sold.bids for sold in rounds)])
+    prices = np.concatenate([[], *(sold.prices for sold in auctions)])
+    groups = np.concatenate([each[:0], *(sold.groups for sold in auctions)])
+    buys = (bids[priced] >= prices).astype(np.intp)
 
-    def numbers(name: str, kind: type, where: Any) -> Column:
-        parts = [getattr(sold, name, ()) for sold in rounds]
-        found: Any = np.concatenate([*parts, ()]).astype(kind)
-        if kind is float:
-            distinct, places = np.unique(found, return_inverse=True)
-        else:  # Groups, and yes or no, are their own places.
-            places = found.astype(np.intp)
-            distinct = np.arange(places.max(initial=0) + 1).astype(kind)
-        codes = np.zeros(len(each), np.intp)
-        codes[where] = places + 1
-        return Column([None, *distinct.tolist()], codes)
+    def where_priced(column: Column) -> Column:
+        if priced.all():
+            return column
+        codes = np.full(len(each), len(column.cells))
+        codes[priced] = column.codes
+        return Column([*column.cells, None], codes)
 
     values = (
         Column([sold.dataset for sold in rounds], each),
         Column.joined(sold.bidders for sold in rounds),
-        numbers("bids", float, slice(None)),
-        numbers("groups", int, priced),
-        numbers("prices", float, priced),
-        numbers("buys", bool, priced),
+        amounts_column(bids),
+        where_priced(Column(list(range(groups.max(initial=0) + 1)), groups)),
+        where_priced(amounts_column(prices)),
+        where_priced(Column([False, True], buys)),
         Column([getattr(sold, "posted_price", None) for sold in rounds], each),
     )
     columns = dict(zip(HEADER, values, strict=True))
@@ -79,6 +81,18 @@ def columns_of(
             cells = [cell or None for cell in found.cells]
             columns[heading] = Column(cells, found.codes)
     return columns
+
+
+def amounts_column(amounts: Array) -> Column:
+    """Number the distinct amounts. Many of a few whole cents need no sort."""
+    if 0 < amounts.max(initial=0) < len(amounts) / 10:
+        cents = np.rint(100 * amounts).astype(np.intp)
+        if np.array_equal(cents / 100, amounts):
+            used = np.bincount(cents) > 0
+            distinct = np.flatnonzero(used) / 100
+            return Column(distinct.tolist(), (used.cumsum() - 1)[cents])
+    distinct, places = np.unique(amounts, return_inverse=True)
+    return Column(distinct.tolist(), places)
 
 
 def posted_to_each(sold: Auction | Round) -> Sequence[float | None]:
@@ -99,13 +113,27 @@ def write_columns(columns: dict[str, Column], suffix: str, path: Path) -> None:
 
 def _blocks(columns: list[Column]) -> Iterator[str]:
     """Join columns of text row by row. Each distinct piece is made once."""
+    columns = list(_merged(columns))
     pieces = [np.array(column.cells, object) for column in columns]
-    for start in range(0, len(columns[0].codes) if columns else 0, BLOCK):
-        block = [
-            own[column.codes[start : start + BLOCK]]
-            for own, column in zip(pieces, columns, strict=True)
-        ]
-        yield "".join(np.column_stack(block).ravel().tolist())
+    for start in range(0, len(columns[0].codes), BLOCK):
+        codes = [column.codes[start : start + BLOCK] for column in columns]
+        block = [""] * (len(codes[0]) * len(columns))
+        for at, own in enumerate(pieces):
+            block[at :: len(columns)] = own[codes[at]].tolist()
+        yield "".join(block)
+
+
+def _merged(columns: list[Column]) -> Iterator[Column]:
+    """Join neighbours that have few pieces, which leaves fewer for each row."""
+    left, *rest = columns
+    for right in rest:
+        if len(left.cells) * len(right.cells) > len(left.codes) / 20:
+            yield left
+            left = right
+        else:
+            cells = [a + b for a in left.cells for b in right.cells]
+            left = Column(cells, left.codes * len(right.cells) + right.codes)
+    yield left
 
 
 def _spelt(column: Column, cell: Callable[[Any], str], end: str) -> Column:
@@ -127,14 +155,13 @@ def write_csv(
 
 def csv_cell(value: Value) -> str:
     """A value as one cell, also where ; or a tab is taken to part cells."""
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, str):
+        text = guard(value)
+        quoted = NEEDS_QUOTES.search(text)
+        return '"' + text.replace('"', '""') + '"' if quoted else text
+    if isinstance(value, bool):
         return str(value).lower()
-    if not isinstance(value, str):
-        return "" if value is None else spell(value)
-    text = guard(value)
-    if re.search(r'[",;\t\r\n]', text):
-        return '"' + text.replace('"', '""') + '"'
-    return text
+    return "" if value is None else spell(value)
 
 
 def write_workbook(
@@ -194,7 +221,7 @@ def headed_workbook(header: Sequence[str]) -> io.BytesIO:
 
 def xml_cell(value: Value) -> str:
     """A cell after its place. Text is text, whatever it looks like."""
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, bool):
         return f'" t="b"><v>{int(value)}</v>'
     if not isinstance(value, str):
         return '">' if value is None else f'"><v>{value}</v>'
