@@ -227,6 +227,32 @@ def test_a_file_of_format_2_opens_whole():
     )
 
 
+def test_a_file_of_format_3_opens_whole_and_its_schema_is_ours():
+    shutil.copy(FORMAT_3, "kept.db")
+    for query in "PRAGMA user_version", SCHEMA:
+        assert sql(query) == sql(query, "kept.db"), "raise the format"
+    shown = as_json("market", "show", "kept.db")
+    assert (shown["learn_from_sales"], shown["currency"]) == (True, "$")
+    imported, voided, _ = shown["rounds"]
+    assert (imported["segment_column"], voided["later_revenue"]) == (
+        "kind",
+        70,
+    )
+    sold = as_json("market", "show", "kept.db", "week 3")
+    assert (sold["bids"][1]["segment"], sold["bids"][1]["email"]) == (
+        "school",
+        "shop1@example.com",
+    )
+    first, second = (posting["posted_prices"] for posting in sold["postings"])
+    assert sold["least_prices"] == first != second == sold["posted_prices"]
+    assert [(a["buyer"], a["date"]) for a in sold["replaced"]] == [
+        ("visitor 0", "2026-03-02")
+    ]
+    assert shown["later_revenue"] == 70 + 8 * 90
+    (new,) = sell(sheet(4), market="kept.db")
+    assert new["method"] == "bayes"
+
+
 def test_a_windows_share_has_an_address_that_sqlite_takes():
     share = PureWindowsPath(r"\\server\sales\my market.db")
     assert database.address(share) == (

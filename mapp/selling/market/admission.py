@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.cautions import market as cautions
+from mapp.selling.cautions import review
 from mapp.selling.cautions.bids import place, warn
 from mapp.selling.cautions.names import require_names
 from mapp.selling.market.history import as_spelt
-from mapp.selling.pricing import one_currency, review_history
+from mapp.selling.pricing import one_currency
 from mapp.selling.settings import Settings
 from mapp.store.records import StoredRound
 from mapp.store.rounds import Store
@@ -26,7 +27,9 @@ def import_rounds(store: Store, history: Table, segment: str | None) -> int:
         if segments := new_segments(sold, entry):
             store.set_segments(entry, segment, segments)
     if new.rounds:
-        review_history(new, Settings(store.low, store.high, segment=segment))
+        review.of_history(
+            new, Settings(store.low, store.high, segment=segment)
+        )
         store.add(new, {}, segment)
     return len(new.rounds)
 

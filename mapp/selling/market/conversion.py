@@ -32,14 +32,16 @@ def auction_of(
     assert entry.auction, "a round that is only history had no auction"
     stored, sold = entry.auction, sent or entry.round
     order: Any = slice(None)
-    segments = entry.round.segments if stored.options["segment"] else ()
+    posted = stored.postings[0].prices
+    spelt = {normalise(name): name for name in by_segment(posted)}
+    typed = entry.round.segments if spelt else ()
+    segments = tuple(spelt.get(normalise(name), "") for name in typed)
     emails = entry.round.emails
     if sent:
         index = {normalise(n): i for i, n in enumerate(entry.round.bidders)}
         order = [index[normalise(name)] for name in sent.bidders]
         segments = segments and tuple(segments[i] for i in order)
         emails = sent.emails or (emails and tuple(emails[i] for i in order))
-    posted = stored.postings[0].prices
     return Auction(
         sold.dataset,
         stored.method,

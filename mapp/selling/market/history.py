@@ -26,17 +26,13 @@ def history_of(
     answers: Answers,
 ) -> tuple[Table | None, Settings]:
     """What a round that follows `past` learns from, and by which method."""
-    rounds = [entry.round for entry in past]
+    rounds = [as_learnt(entry, settings, answers) for entry in past]
     if store.horizon:
         learnt, _ = schedule(len(past), store.horizon)
         settings = replace(settings, method="rde" if learnt else "kde")
-        rounds = [training_bids(entry) for entry in past[:learnt]]
+        rounds = list(map(training_bids, past[:learnt], rounds))
     if not rounds or settings.method in HISTORYLESS:
         return None, settings
-    if settings.features:
-        rounds = [as_spelt(sold, settings.features) for sold in rounds]
-    if answers:
-        rounds = [answered(sold, answers) for sold in rounds]
     return Table(str(store.path), tuple(rounds), store.currency), settings
 
 
@@ -62,14 +58,27 @@ def is_accounted(store: Store, entry: StoredRound) -> bool:
     return not entry.simulated and compatible(entry.currency, store.currency)
 
 
-def answered(sold: Round, answers: Answers) -> Round:
+def as_learnt(
+    entry: StoredRound, settings: Settings, answers: Answers
+) -> Round:
+    """A stored round with its answers, as a sale with these settings sees it.
+
+    Segments that it gained after an auction at one price are left out of a
+    sale with none, which would take its answers for answers to their prices.
+    """
+    sold, auction = entry.round, entry.auction
+    if settings.features:
+        sold = as_spelt(sold, settings.features)
+    one_price = auction and not auction.options["segment"]
+    if sold.segments and one_price and not settings.segment:
+        sold = replace(sold, segments=())
     own = answers.get(normalise(sold.dataset))
     return replace(sold, answers=tuple(own)) if own else sold
 
 
-def training_bids(entry: StoredRound) -> Round:
+def training_bids(entry: StoredRound, sold: Round) -> Round:
     """What Algorithm 1 learns from. An imported round has no groups."""
-    sold, auction = entry.round, entry.auction
+    auction = entry.auction
     if auction is None:
         return sold
     places: Any = np.arange(len(sold.bids))

@@ -6,7 +6,8 @@ from typing import Any
 from mapp.selling.cautions import market as cautions
 from mapp.selling.cautions.bids import warn
 from mapp.selling.market.conversion import by_segment, settings_of
-from mapp.selling.market.history import answered, answers_of, history_of
+from mapp.selling.market.history import answers_of, as_learnt, history_of
+from mapp.selling.repricing import reprice
 from mapp.store.records import StoredRound
 from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
@@ -36,28 +37,22 @@ class Repricing:
 
 def repost(store: Store, entry: StoredRound) -> Repricing:
     """Post the prices that a round's answers suggest, if they are new."""
-    from mapp.selling.repricing import reprice
-
     dataset, auction = entry.round.dataset, entry.auction
     if entry.void or not auction:
         raise InputError(
             f"{dataset!r} was {'voided' if entry.void else 'imported'}, so it "
             "has no posted price to move."
         )
-    answers = answers_of(store)
-    sold, least = answered(entry.round, answers), auction.least_prices
+    answers, then = answers_of(store), settings_of(store, auction)
+    sold, least = as_learnt(entry, then, answers), auction.least_prices
     new = old = auction.postings[-1].prices
     if sold.answers:
         cautions.warn_of_only_sales(store, answers)
-        others = [e for e in store.standing() if e is not entry]
+        past = store.entries[: auction.known_rounds]
+        earlier = [each for each in past if not each.void]
         learnt = answers if store.learn_from_sales else {}
-        then = settings_of(store, auction)
-        history, settings = history_of(store, others, then, learnt)
-        best = reprice(sold, history, settings, least)
-        # The promise to the bidders is kept here, whatever the estimate.
-        new = {
-            name: max(best.get(name, old[name]), least[name]) for name in old
-        }
+        history, settings = history_of(store, earlier, then, learnt)
+        new = reprice(sold, history, settings, least)
     else:
         warn(
             f"{store.path} holds no answers on {dataset!r}, so its prices "

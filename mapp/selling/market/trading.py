@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mapp.methods import HISTORYLESS
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.cautions import market as cautions
 from mapp.selling.cautions.bids import place, warn
@@ -14,7 +15,7 @@ from mapp.selling.market.history import Answers, answers_of, history_of
 from mapp.selling.market.history import as_spelt as as_spelt
 from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
-from mapp.selling.pricing import MarketRules, prepare, price_table
+from mapp.selling.pricing import MarketRules, price_table
 from mapp.selling.sale import Auction, Sale
 from mapp.selling.settings import Settings
 from mapp.store.records import StoredRound
@@ -66,9 +67,10 @@ def trade(
 def dry_run(
     store: Store, table: Table, given: Given, simulated: bool = False
 ) -> None:
-    """Give the warnings and refusals of `trade`, and price nothing."""
+    """Give the warnings and refusals of `trade`, and show no price."""
     for each in admit(store, table, given, simulated)[-1]:
-        prepare(each.table, each.history, each.settings, each.rules)
+        terms = each.table, each.history, each.settings, each.rules
+        price_table(*terms, checking=True)
 
 
 def admit(
@@ -91,7 +93,13 @@ def admit(
     cautions.warn_of_another_column(store, settings.segment)
     cautions.warn_of_regulars(store, new)
     answers = answers_of(store) if store.learn_from_sales else {}
-    cautions.warn_of_only_sales(store, answers)
+    if answers and settings.method in HISTORYLESS:
+        warn(
+            f"the method {settings.method} makes no use of earlier datasets, "
+            f"so these prices learn nothing from the answers in {store.path}."
+        )
+    else:
+        cautions.warn_of_only_sales(store, answers)
     return recalled, new, list(offerings_of(store, new, settings, answers))
 
 

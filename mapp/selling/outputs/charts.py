@@ -88,9 +88,7 @@ def draw(auction: Auction, segment: str = "") -> tuple[Chart, Chart, float]:
     # Demand falls just past a bid, so both sides of each make a sharp step.
     steps = np.unique(bids[:: math.ceil(len(bids) / POINTS) or 1])
     prices = np.unique([*even, posted, *steps, *np.nextafter(steps, np.inf)])
-    estimate = (auction.demand(segment) if segment else auction.demand()).at(
-        prices
-    )[0]
+    estimate = auction.demand(segment).at(prices)[0]
     buyers = len(bids) - np.searchsorted(bids, prices)
     observed = buyers / max(len(bids), 1)
     place = np.searchsorted(prices, posted)

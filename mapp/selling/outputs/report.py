@@ -114,7 +114,7 @@ def terms_of(
     auction: Auction, market: Market, amount: Amount
 ) -> Iterator[tuple[str, str]]:
     """A label and a text for each of the terms that a dataset was sold on."""
-    chosen = auction._pricer.settings
+    chosen = auction.settings
     summary = METHODS[auction.method].summary
     yield "Method", f"{auction.method}: each group is asked {summary}"
     if not (market and market["returning"]):
@@ -144,7 +144,7 @@ def reasons_of(
     """Say why each posted price is above its bidders' prices, if it is."""
     keys = np.array([normalise(segment) for segment in auction.segments])
     named = {s: price for s, price in auction.posted_prices.items() if s}
-    later = auction._pricer.settings.later
+    later = auction.settings.later
     for segment, posted in (named or {"": auction.posted_price}).items():
         own = auction.prices[keys == normalise(segment) if segment else ...]
         if not own.size:
@@ -163,8 +163,8 @@ def reasons_of(
             )
         elif least > own.max():
             causes.append(
-                f"One group's price for this segment was {amount(least)}, "
-                "though none of the segment's bidders was in that group."
+                f"A bidder could have been asked {amount(least)}, in another "
+                "group or with no known segment."
             )
         if posted > least and later is not None:
             causes.append(

@@ -124,7 +124,7 @@ def _blocks(columns: list[Column]) -> Iterator[str]:
 
 
 def _merged(columns: list[Column]) -> Iterator[Column]:
-    """Join neighbours that have few pieces, which leaves fewer for each row."""
+    """Join neighbours that have few pieces, to leave fewer for each row."""
     left, *rest = columns
     for right in rest:
         if len(left.cells) * len(right.cells) > len(left.codes) / 20:

@@ -11,7 +11,6 @@ import pytest
 import mapp
 from mapp.selling.checking import check_bids
 from mapp.selling.market.file import MarketFile
-from mapp.selling.pricer import Pricer
 from tests.sellers import (
     MARKET,
     RANGE,
@@ -54,16 +53,14 @@ def groups(sold):
     return {bidder["bidder"]: bidder["group"] for bidder in sold["bidders"]}
 
 
-def test_a_check_tells_what_was_read_and_stores_nothing(monkeypatch):
+def test_a_check_tells_what_was_read_and_stores_nothing():
     sell(sheet(1), "--tick", 1)
     rows = [*weeks([2]), ("wek 2", "shop 9", 50)]
     write_rows(BIDS, rows, ("Dataset", "Your name", "Your bid"))
     before = MARKET.read_bytes(), sorted(os.listdir())
     options = "--market", MARKET, "--out", "o.csv", "--notices", "n"
-    with monkeypatch.context() as patch:
-        patch.setattr(Pricer, "estimator", None)  # No price can be made.
-        shown = mapp_("price", BIDS, *options, "--check")
-        read = as_json("price", BIDS, *options, "--check")
+    shown = mapp_("price", BIDS, *options, "--check")
+    read = as_json("price", BIDS, *options, "--check")
     assert (MARKET.read_bytes(), sorted(os.listdir())) == before
     assert "Bidders: 'Your name'" in shown.stdout
     assert read["bid_columns"] == ["Your bid"]
