@@ -295,7 +295,9 @@ attains it.
 ```
 :::
 
-The bound holds round by round, so it does not matter how patient she is.
+The bound holds round by round, so it does not matter how patient she is. If the
+seller sorts her buyers into segments, the same proof applies to the prices of
+the buyer's own segment.
 
 Figure 2 replays one of the opening's markets with two sellers, who both refit
 RDE every week. One runs a **plain market**, which learns from all past bids.

@@ -85,13 +85,13 @@ def cost(
     what = "gap between the search's rounded prices and the auction's"
     yield Measurement.exact("agree", what, apart, at_most=1e-9, role="code")
     means = np.array(regrets)[resamples(len(regrets))].mean(axis=1)
-    for i, role in (1, "stated"), (2, "control"):
-        ratios = means[:, i] / means[:, 0]
-        value, low, high = map(float, interval(ratios, len(regrets)))
-        step = steps[i - 1]
+    for step, lost in zip(steps, means.T[1:], strict=True):
+        value, low, high = map(
+            float, interval(lost / means[:, 0], len(regrets))
+        )
         what = f"regret with a step of {step:g}, over that with no lattice"
-        key = f"cost_{step:g}"
-        yield Measurement(key, what, value, low, high, 1.25, role=role)
+        found = Measurement(f"cost_{step:g}", what, value, low, high, 1.25)
+        yield found if step == STEP else found.as_role("control")
 
 
 def on_real_bids() -> Iterator[Measurement]:
