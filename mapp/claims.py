@@ -489,8 +489,7 @@ large that plain KDE is rejected by the same rule.
 
 On `beta` we cannot confirm Theorem 2's rate. In the largest auctions a few
 rounds account for most of RDE's regret there, so its slope is too noisy to
-judge. And plain KDE comes too close to the rule to serve as a control. The
-table gives both slopes for context.
+judge. The table gives that slope for context.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

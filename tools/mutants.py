@@ -351,9 +351,9 @@ def objection(done: subprocess.CompletedProcess[str], catcher: str) -> str:
 def planted(mutant: Mutant | None) -> Iterator[Path]:
     """Make a copy of the project, with the bug in it."""
     with tempfile.TemporaryDirectory() as folder:
-        copy, skip = Path(folder), shutil.ignore_patterns("__pycache__")
+        copy = Path(folder)
         for part in "mapp", "tests", "tools", "book/results":
-            shutil.copytree(ROOT / part, copy / part, ignore=skip)
+            shutil.copytree(ROOT / part, copy / part)
         shutil.copy(ROOT / "pyproject.toml", copy)
         if mutant:
             path = copy / "mapp" / f"{mutant.module}.py"

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mapp import ECDF, KDE, MARKETS, RDE, OnlineMAPP, Pooled, run_auction
+from mapp import ECDF, KDE, RDE, OnlineMAPP, Pooled, run_auction
 from mapp.mechanism import Terms, decide
 from mapp.numerics.arrays import Array
 
 
 def prices() -> Iterator[Array]:
     rng = np.random.default_rng(0)
-    bell = MARKETS["beta"].history(rng, 80, 60)
+    bell = 1 + 9 * rng.beta(6, rng.uniform(2, 10, (80, 1)), (80, 60))
     tails = rng.lognormal(rng.normal(3, 0.5, (80, 1)), 2, (80, 60))
     for bids, ends in (
         (bell, (1, 10)),

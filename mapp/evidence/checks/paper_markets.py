@@ -11,7 +11,6 @@ from numpy.random import Generator
 
 from mapp.evidence.checks.binned import Binned
 from mapp.evidence.checks.findings import Claim, Measurement, Role
-from mapp.evidence.checks.rates import REPLICATES
 from mapp.evidence.checks.theorems import (
     grid_share,
     kde_bound,
@@ -24,9 +23,10 @@ from mapp.evidence.checks.theorems import (
 )
 from mapp.valuations import MARKETS
 
-KDE_SIZES, RDE_SIZES = np.array([1e3, 1e4, 1e5]), np.array([2e5, 2e6, 2e7])
-# The theorem has no box, and 20 rounds do not fill two dimensions.
+KDE_SIZES, RDE_SIZES = np.array([1e3, 1e4, 1e5]), np.array([8e5, 4e6, 2e7])
+# The theorem has no box, and 80 rounds do not fill two dimensions.
 BOX = 4.0
+HISTORIES = 8
 
 
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
@@ -42,22 +42,22 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
         yield mean_rate(key, on, series, kde_bound, "control")
 
         # On beta a few rounds make most of RDE's regret, so its slope is too
-        # noisy to judge, and plain KDE's is too near the rule to reject.
+        # noisy to judge. Only the full run spends time on it.
         judged = name != "beta"
         if not (judged or full):
             continue
         role: Role = "stated" if judged else "context"
         path, on = Binned(market, 384), f"RDE on {name}"
         design = rde_design(path, 10_000, base=2, box=BOX)
-        rounds, histories = 1600 * effort, effort * REPLICATES // 2
-        series = run_rde(rng, path, RDE_SIZES, rounds, design, histories)
+        rounds = 2400 * effort
+        series = run_rde(rng, path, RDE_SIZES, rounds, design, HISTORIES)
         slope = mean_rate(f"{name}_rde_slope", on, series, rde_bound, role)
         yield slope
         shares.append(share_lost(rng, path, slope))
-        role = "control" if judged else "context"
-        series = run_kde(rng, path, RDE_SIZES[::2], 3 * rounds, "scott")
-        key, on = f"{name}_plain_slope", f"KDE in RDE's place on {name}"
-        yield mean_rate(key, on, series, rde_bound, role)
+        if judged:
+            series = run_kde(rng, path, RDE_SIZES[::2], 2 * rounds, "scott")
+            key, on = f"{name}_plain_slope", f"KDE in RDE's place on {name}"
+            yield mean_rate(key, on, series, rde_bound, "control")
     yield grid_share(*shares)
 
 
@@ -69,8 +69,9 @@ CLAIMS = [
         "claims",
         "Mean regret keeps up with Theorem 1 on all four simulated markets, "
         "and with Theorem 2 on the three whose density is positive.",
-        "The theorems' bandwidths and growing histories. Theorem 2's rate is "
-        "not confirmed on beta, whose density vanishes at the ends.",
+        "The theorems' bandwidths and growing histories, with K = ⌈log₂ τ⌉. "
+        "On beta, whose density vanishes at the ends, RDE's slope is too "
+        "noisy to confirm Theorem 2's rate.",
         "holds",
         measure,
         either_way=("beta_rde_slope",),
