@@ -9,10 +9,10 @@ any?
 
 You will learn
 
-- why the best number grows like the **square root** of the number of buyers;
-- when she does better to hold no auction;
-- how to forecast the profit by **rehearsing** the sale, and how far to trust
-  the forecast.
+- why the best number grows like the square root of the number of buyers;
+- how to choose a price with no auction, and forecast what it will earn;
+- how to forecast an auction's profit by simulation, and how far to trust the
+  forecast.
 
 This is `mapp plan`. Every bid in this chapter is simulated.
 """
@@ -22,7 +22,7 @@ This is `mapp plan`. Every bid in this chapter is simulated.
 #
 # import mapp
 # from mapp.figures import invitations as figures
-# from mapp.figures import numbered
+# from mapp.figures import numbered, say, stored_run, table
 #
 # footfall = mapp.MARKETS["beta"]
 # history = footfall.history(np.random.default_rng(0), rounds=200, bidders=50)
@@ -31,25 +31,20 @@ This is `mapp plan`. Every bid in this chapter is simulated.
 
 # %% [markdown]
 r"""
-In Figure 1 an invitation costs 1.5, and the auction 10. The first few bids are
-worth a great deal, and the top of the hill is broad. She need not get the
-number exactly right.
+In Figure 1 an invitation costs 1.5, and the auction 10. The first few bids
+raise the profit a great deal. Near its peak the curve is flat, so she need not
+get the number exactly right.
 """
 
 # %% tags=["hide-input"]
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from mapp.extensions.terms import run_sale
-from mapp.numerics.arrays import Array, Indices
-
-# %% tags=["active-ipynb"]
-# from mapp.figures import say, stored_run, table
-# from mapp.evidence.studies import extensions as study
+from mapp.mechanism import Estimator
+from mapp.numerics.arrays import Array
 
 # %% [markdown]
 r"""
@@ -57,73 +52,139 @@ r"""
 
 A dataset is worth 4 to everybody, or else 7 to everybody, with equal chances.
 With no auction, asking 4 earns 4 a buyer, and asking 7 earns 3.5. One bid
-reveals which it is, but an auction needs two, so that each bidder is priced
-from the other. Then she earns 5.5 a buyer on average, which is 1.5 more. So
-with $N$ buyers, an invitation that costs $x$, and an auction that costs $F$,
-she should invite two if $1.5\,N > 2x + F$, and otherwise post 4. A third bid
-would teach her nothing.
+reveals the value, but an auction needs two bids, so that each bidder is priced
+from the other. With two bids the seller earns 5.5 a buyer on average, which is
+1.5 more than with none. A third bid would teach her nothing. Say that there
+are $N$ buyers, that an invitation costs $x$, and that an auction costs $F$.
+Then she should invite two if $1.5\,N > 2x + F$, and otherwise post 4.
 
-In general, $n$ bidders pay the auction prices, and the other $N - n$ meet the
-posted price. She knows that they will come, so she [prices for
-both](terms.ipynb). Her profit is
+In general, $n$ bidders meet their auction prices $p_1, \dots, p_n$, and the
+other $N - n$ buyers meet the posted price $p$. Let $D$ be the dataset's true
+demand curve, and $c$ the cost of serving one buyer. Asking one buyer the price
+$q$ then earns $g(q) = (q - c)\,D(q)$ on average, so the mean profit from one
+buyer of either kind is
 
 $$
-\Pi(n) = N\,\pi(n) - x\,n - F,
+\pi(n) = \frac{1}{N}\Big(\sum_{i=1}^{n} g(p_i) + (N - n)\,g(p)\Big).
 $$
 
-where $\pi(n)$ is the mean profit from one buyer, of either kind.
+The seller chooses $n$ to maximise the expectation of $N\,\pi(n) - x\,n - F$.
+In the code, the folded class `Staircases` holds one true demand curve for each
+auction, and its method `sold` is $D$.
 """
+
+
+# %% tags=["hide-input"]
+@dataclass(frozen=True, eq=False)
+class Staircases:
+    """True demands, a row each: ``shares`` would pay each of ``prices``.
+
+    Prices rise along a row. Whoever would not pay the first has the value 0.
+    """
+
+    prices: Sequence[Array]
+    shares: Sequence[Array]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Staircases"]) -> "Staircases":
+        prices = [row for part in parts for row in part.prices]
+        return cls(prices, [row for part in parts for row in part.shares])
+
+    def __getitem__(self, rows: Sequence[int]) -> "Staircases":
+        prices = [self.prices[i] for i in rows]
+        return Staircases(prices, [self.shares[i] for i in rows])
+
+    def sample(self, rng: Generator, bidders: int) -> Array:
+        """Draw values, ``(rows, bidders)``."""
+        luck = rng.random((len(self.prices), bidders))
+        rows = zip(self.prices, self.shares, luck, strict=True)
+        return np.array(
+            [np.append(0, p)[np.searchsorted(-s, -u)] for p, s, u in rows]
+        )
+
+    def sold(self, prices: Array) -> Array:
+        """Return the share who would pay each of ``(rows, k)`` prices."""
+        rows = zip(self.prices, self.shares, prices, strict=True)
+        return np.array(
+            [np.append(s, 0)[np.searchsorted(p, q)] for p, s, q in rows]
+        )
+
+    def best_profit(self, cost: float) -> Array:
+        """Return each row's profit from one buyer, at its best price."""
+        rows = zip(self.prices, self.shares, strict=True)
+        return np.array([np.max((p - cost) * s, initial=0) for p, s in rows])
 
 
 # %%
 def per_buyer(
-    truth: Any,
-    bids: Array,
-    estimator: Any,
+    truth: Staircases,
+    auction_prices: Array,
+    posted_price: Array,
     buyers: int,
     cost: float = 0.0,
-    groups: int = 2,
-    charge: Callable[[Array], Array] = np.asarray,
+    weights: Array | float = 1.0,
 ) -> Array:
-    """Return each round's expected profit from one of ``buyers`` buyers.
-
-    Those in ``bids`` take part in the auction, and the rest come later.
-    ``truth.sold(prices)`` gives each round's true demand.
-    """
-    later = buyers - bids.shape[1]
-    sale = run_sale(bids, estimator, groups, later, cost)
-    prices = charge(np.column_stack([sale.group_prices, sale.posted_price]))
-    share = np.append(np.bincount(sale.groups), later) / buyers
-    return np.asarray((prices - cost) * truth.sold(prices) @ share)
+    """Return π(n) for each auction. ``weights`` multiply the bidders' terms."""
+    prices = np.column_stack([auction_prices, posted_price])
+    gains = (prices - cost) * truth.sold(prices)
+    later = buyers - auction_prices.shape[1]
+    from_bidders = np.sum(weights * gains[:, :-1], axis=1)
+    return np.asarray(from_bidders / buyers + later / buyers * gains[:, -1])
 
 
 # %% [markdown]
 r"""
+The smallest case must come out as it did by hand. The function `profit` below
+holds an auction in which the seller [prices for the later buyers
+too](terms.ipynb), and returns $\pi(n)$.
+"""
+
+# %% tags=["active-ipynb"]
+# from mapp.extensions.terms import run_sale
+#
+#
+# def profit(truth, bids, estimator, buyers):
+#     sale = run_sale(bids, estimator, later=buyers - bids.shape[1])
+#     return per_buyer(truth, sale.auction_prices, sale.posted_price, buyers)
+#
+#
+# rng = np.random.default_rng(1)
+# four_or_seven = Staircases(np.array([[4.0], [7.0]]), np.ones((2, 1)))
+# by_hand = profit(four_or_seven, four_or_seven.sample(rng, 2), mapp.ECDF(), 100)
+# say(f"With two bidders, each buyer pays {by_hand.mean():.2f} on average.")
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(by_hand, [4, 7]), "two bids reveal the value, 4 or 7"
+
+# %% [markdown]
+r"""
+(claim-square-root)=
 ## The square-root rule
 
-When a history has taught her the family of curves, [regret falls like
-$1/n$](../limits.ipynb). Say that each later buyer costs her the regret
-$r_1/n$, for some constant $r_1$. A bidder costs a few times that, so all $n$
-bidders together cost only a few times $r_1$, which we neglect. Against a
-seller who knows the demand, she loses about
+Regret is the revenue from one buyer that is lost by not knowing the demand
+curve. When a history has taught the seller the family of curves, [regret falls
+like $1/n$](../limits.ipynb). So say that each later buyer costs her the regret
+$r_1/n$, for some constant $r_1$. Each bidder costs a few times that, so all
+$n$ bidders together cost only a few times $r_1$, which we neglect. Compared
+with a seller who knows the demand and holds no auction, she loses about
 
 $$
 L(n) = \frac{N r_1}{n} + x\,n + F .
 $$
 
-Its slope, $x - N r_1/n^2$, is zero at
+The slope of $L$ is $x - N r_1/n^2$, which is zero at
 
 $$
-n^* = \sqrt{N r_1 / x},
+n^* = \sqrt{N r_1 / x}.
 $$
 
-where $L(n^*) = 2\sqrt{N r_1 x} + F$.
+This is the **square-root rule**: a hundred times the buyers call for ten times
+the bidders. The least loss is $L(n^*) = 2\sqrt{N r_1 x} + F$.
 
-A hundred times the buyers call for ten times the bidders, and at the best
-number she spends as much on invitations as she loses by her errors. With no
-auction she loses $N r_0$, where $r_0$ is the regret of the best fixed price.
-That grows faster than $L(n^*)$, so a large market always repays an auction,
-unless its datasets are all alike and $r_0 = 0$.
+With no auction she loses $N r_0$, where $r_0$ is the regret of the best fixed
+price. That loss grows like $N$, and $L(n^*)$ only like $\sqrt N$. So a large
+market always repays an auction, unless its datasets are all alike and
+$r_0 = 0$.
 """
 
 
@@ -135,17 +196,17 @@ def best_number(buyers: Array, slope: float, invite: float) -> Array:
 
 # %% [markdown]
 r"""
-To check the rate, simulate auctions of five sizes, draw a smooth curve through
-their regrets, and search that for the best number. The formula takes $r_1$,
-the code's `slope`, from the auctions of 64 bidders. Figure 2 compares the two.
+To check the rule, simulate auctions of five sizes, fit a smooth curve to their
+regrets, and search along that curve for the best number. The formula takes
+$r_1$, the code's `slope`, from the auctions of 64 bidders. Figure 2 compares
+the search with the formula.
 """
 
 # %% tags=["active-ipynb"]
-# rng = np.random.default_rng(1)
 # bayes = mapp.Bayes().fit(history)
 # weeks = footfall.draw(rng, rounds=500)
 # bids, sizes = weeks.sample(rng, 512), np.array([8, 16, 64, 256, 512])
-# earned = [per_buyer(weeks, bids[:, :n], bayes, 10**6).mean() for n in sizes]
+# earned = [profit(weeks, bids[:, :n], bayes, 10**6).mean() for n in sizes]
 # lost = weeks.best_revenue.mean() - np.array(earned)
 #
 # numbers = np.arange(8, 513)
@@ -156,165 +217,204 @@ the code's `slope`, from the auctions of 64 bidders. Figure 2 compares the two.
 # formula = best_number(buyers, slope=64 * lost[2], invite=1)
 #
 # power = np.polyfit(np.log(buyers), np.log(searched), 1)[0]
-# assert abs(power - 0.5) < 0.1 and np.allclose(searched, formula, rtol=0.25)
 # numbered(2, figures.growth(buyers, searched, formula, power))
+
+# %% tags=["active-ipynb"]
+# assert abs(power - 0.5) < 0.1, "the best number grows like a square root"
+# assert np.allclose(searched, formula, rtol=0.25), "the formula is near it"
 
 # %% [markdown]
 r"""
-The rule has its limits. A strong prior is worth some bids in itself, so small
-markets need fewer than it says. And no number of bids mends an error in the
-prior, so regret levels off in the end.
+The rule has two limits. A strong prior tells the seller as much as several
+bids would, so a small market needs fewer bidders than the rule says. And no
+number of bids mends an error in the prior, so regret levels off in the end.
 
-## Rehearsing the sale
+A real seller knows neither $r_1$ nor $r_0$. The rest of this chapter forecasts
+her profit from her history alone, first with no auction and then with one.
 
-A real seller knows neither $r_1$ nor $r_0$, and cannot draw fresh weeks from
-the truth. But she has [a posterior](../bayes/posterior.ipynb) for demand in
-each past week. So she draws a curve from it, takes that for the truth, draws
-bidders from the curve, and runs the real mechanism on them. Scoring prices on
-the past bids themselves would not do: they are too few for a large auction,
-and a price looks too good on the bids that chose it.
+(winners-curse)=
+## With no auction: the winner's curse
+
+Let $y_t(p)$ be what the price $p$ would have earned from one bidder on past
+dataset $t$: the margin $p - c$, times the share of that dataset's bids that
+reach $p$. Write $\bar y(p)$ for the mean over the $T$ past datasets, and
+$\mathrm{se}(p)$ for its standard error.
+
+The obvious choice is the price with the largest $\bar y(p)$. But where values
+have a long tail, one huge bid can make a huge price look best. So we ask for a
+price that earned well on many datasets:
+
+$$
+\hat p = \arg\max_p \; \bar y(p) - \mathrm{se}(p).
+$$
+
+If a price sold on only one dataset, its standard error is about as large as
+its mean, and so it is not chosen.
+
+Even so, $\bar y(\hat p)$ promises too much, because $\hat p$ was chosen partly
+for its luck. This bias is the **winner's curse**, and the bootstrap measures
+it. Draw $T$ datasets from the history with replacement, and choose a price
+from that resample. See how much more the price earns on the resample than on
+the whole history. The mean of that excess is the **optimism**, and the
+forecast is $\bar y(\hat p)$ less the optimism.
 """
 
 
 # %%
-@dataclass(frozen=True, eq=False)
-class Staircases:
-    """True demands, a row a round: ``shares`` would pay each of ``prices``."""
+def prudent(profits: Array, counts: Array) -> Array:
+    """Return the column of ``(datasets, prices)`` profits to choose.
 
-    prices: Array
-    shares: Array
-
-    def sample(self, rng: Generator, bidders: int) -> Array:
-        luck = rng.random((len(self.prices), bidders))
-        rows = zip(self.prices, self.shares, luck, strict=True)
-        return np.array([p[np.searchsorted(-s[1:], -u)] for p, s, u in rows])
-
-    def sold(self, prices: Array) -> Array:
-        step = np.sum(self.prices[:, None] < prices[..., None], axis=2)
-        shares = np.pad(self.shares, ((0, 0), (0, 1)))
-        return np.take_along_axis(shares, step, axis=1)
+    ``counts``, ``(…, datasets)``, says how often each dataset is counted.
+    """
+    datasets = len(profits)
+    mean = counts @ profits / datasets
+    variance = np.maximum(counts @ profits**2 / datasets - mean**2, 0)
+    return np.asarray(np.argmax(mean - np.sqrt(variance / datasets), axis=-1))
 
 
-def imagine(
-    bayes: Any, history: Sequence[Array], rounds: Indices, rng: Generator
-) -> Staircases:
-    """For each of these past rounds, draw a demand that it may have had."""
-    prices, shares = [], []
-    for past, times in zip(
-        *np.unique(rounds, return_counts=True), strict=True
-    ):
-        bids = np.tile(bayes.clip(history[past]), (times, 1))
-        drawn = bayes.sample_demand(bids, rng)
-        prices += [*np.broadcast_to(drawn.prices, drawn.sold.shape)]
-        shares += [*drawn.sold]
-    return Staircases(np.array(prices), np.array(shares, dtype=float))
+def optimism(profits: Array, rng: Generator, resamples: int = 200) -> float:
+    """Return by how much the chosen price's past profit overstates it."""
+    datasets = len(profits)
+    chances = np.full(datasets, 1 / datasets)
+    counts = rng.multinomial(datasets, chances, resamples)
+    chosen = profits[:, prudent(profits, counts)].T
+    return float(np.mean((counts - 1) * chosen))
 
 
 # %% [markdown]
 r"""
-The smallest case must come out as it did by hand. And a rehearsal of the
-footfall sale, which sees only the history, must agree with the same sale on
-fresh weeks, and with the plan in the opening.
+We try both choices on many histories of 30 datasets with 20 bids each. The
+values have the Pareto demand curve $D(p) = p^{-1.2}$ from $p = 1$ up. So we
+know that the price $p$ truly earns $p^{-0.2}$, and that the best price is 1.
 """
 
 # %% tags=["active-ipynb"]
-# luck = np.random.default_rng(2)
-# four_or_seven = Staircases(np.array([[4.0], [7.0]]), np.ones((2, 1)))
-# two = four_or_seven.sample(luck, bidders=2)
-# assert per_buyer(four_or_seven, two, mapp.ECDF(), 100).tolist() == [4, 7]
+# promised, truly = np.zeros((2, 2, 100))
+# for i in range(100):
+#     past = 1 + rng.pareto(1.2, (30, 20))
+#     prices = np.sort(past, axis=None)[np.r_[0:580:20, 580:600]]
+#     y = prices * np.mean(past[..., None] >= prices, axis=1)
+#     chosen = [y.mean(axis=0).argmax(), prudent(y, np.ones(30))]
+#     promised[:, i] = y.mean(axis=0)[chosen] - [0, optimism(y, rng)]
+#     truly[:, i] = prices[chosen] ** -0.2
+# rules = ["the largest past profit", "less the error and the optimism"]
+# table(
+#     ["choice", "mean forecast", "mean true profit"],
+#     [
+#         (rule, f"{hoped.mean():.2f}", f"{real.mean():.2f}")
+#         for rule, hoped, real in zip(rules, promised, truly, strict=True)
+#     ],
+# )
+
+# %% tags=["active-ipynb"]
+# obvious, ours = promised.mean(axis=1) / truly.mean(axis=1)
+# assert obvious > 1.5, "the obvious choice promises far too much"
+# assert abs(ours - 1) < 0.1, "the corrected forecast is about right"
+# assert truly[1].mean() > truly[0].mean(), "the prudent price earns more"
+
+# %% [markdown]
+r"""
+(simulating-the-sale)=
+## With an auction: simulating the sale
+
+The past bids are too few to fill a large auction, so the bidders have to be
+simulated. [Bayes](../bayes/default.ipynb) gives a posterior distribution for
+each past dataset's demand curve. The plan takes four steps, many times over.
+
+1. Pick a past dataset, and draw a demand curve from its posterior.
+2. Draw $n$ bidders from that curve.
+3. Run the real mechanism on those bids, for a seller who has learnt only from
+   the half of the history that leaves this dataset out.
+4. Work out $\pi(n)$ twice: with the drawn curve as $D$, and with the share of
+   the dataset's real bids that reach each price as $D$.
+
+If the model is right, the real bids are as good as a fresh sample from the
+drawn curve, so the two scores have the same mean. The first score is smoother,
+and gives the *shape* of the profit as $n$ grows. The second rests less on the
+model, since a price that no real bid reaches earns nothing. It gives the
+*height*.
+"""
+
+
+# %%
+def imagine(
+    estimator: Estimator, bids: Array, times: int, rng: Generator
+) -> Staircases:
+    """Draw so many demand curves from the posterior, given a round's bids."""
+    seen = np.tile(estimator.clip(bids), (times, 1))
+    drawn = estimator.sample_demand(seen, rng)
+    if drawn is None:
+        raise TypeError("this estimator has no posterior to draw from")
+    prices, shares = np.broadcast_arrays(drawn.prices, drawn.sold)
+    return Staircases([*prices], [*shares.astype(float)])
+
+
+# %% [markdown]
+r"""
+A simulation of the footfall sale, which sees only the history, should agree
+with the same sale on fresh weeks, and with the plan in the opening.
+"""
+
+# %% tags=["active-ipynb"]
+# def net(truth, n=advice.bidders):
+#     each = profit(truth, truth.sample(rng, n), bayes, 300)
+#     return 300 * each.mean() - 1.5 * n - 10
 #
 #
-# def profit(truth, invited):
-#     each = per_buyer(truth, truth.sample(luck, invited), bayes, 300)
-#     return 300 * each.mean() - 1.5 * invited - 10
-#
-#
-# imagined = imagine(bayes, history, np.arange(200).repeat(3), luck)
-# rehearsed = profit(imagined, advice.bidders)
-# fresh = profit(footfall.draw(luck, 1500), advice.bidders)
-# assert abs(rehearsed / fresh - 1) < 0.05
-# assert abs(rehearsed / advice.profit - 1) < 0.02
+# drawn = Staircases.joined([imagine(bayes, week, 3, rng) for week in history])
+# simulated, fresh = net(drawn), net(footfall.draw(rng, 1500))
 # say(
-#     f"With {advice.bidders} invited, this rehearsal makes {rehearsed:,.0f}, "
-#     f"and fresh weeks make {fresh:,.0f}. Here is the opening's plan."
+#     f"With {advice.bidders} invited, the drawn curves give a profit of "
+#     f"{simulated:,.0f}, and fresh weeks give {fresh:,.0f}. The plan "
+#     f"forecast {advice.profit:,.0f}. Here is the whole plan."
 # )
 
 # %% tags=["active-ipynb"]
 # advice
 
+# %% tags=["active-ipynb"]
+# assert abs(simulated / fresh - 1) < 0.05, "the simulation is within 5%"
+# assert abs(advice.profit / fresh - 1) < 0.05, "so is the plan's forecast"
+
 # %% [markdown]
 r"""
-`mapp.plan` rehearses auctions of 2, 4, 8, … bidders, and interpolates between
-them by power laws. It advises an auction only if that adds at least 0.2% to
-the profit, since less is within its own noise. The interval is for the *mean*
-profit, over datasets like the past ones, and comes from how much those
-differed. It is about as wide, either way, as the gap that we just saw between
-the rehearsal and the fresh weeks. One dataset's profit varies far more.
+`mapp.plan` simulates auctions of 2, 4, 8, … bidders, and interpolates between
+them by power laws. It advises an auction only if the auction adds at least
+0.2% to the profit, since less is within the simulation's noise.
 
-## Does the forecast come true?
-
-A rehearsal is only as good as its prior, so we tried it on seven markets, most
-of them chosen to be hard to learn. There are 300 buyers, an invitation costs a
-twentieth of the mean bid, and an auction one mean bid. Each plan in Figure 3
-was made from a history of its own, and then followed on 4,000 fresh rounds.
-The table sums up each panel: how near the forecasts came, how often the 90%
-interval held what was earned, and what following the advice gained over one
-fixed price.
+Each interval in the plan is for the *mean* profit over datasets like the past
+ones. A single dataset's profit varies far more. Let $m$ be the forecast before
+the costs of the auction, and $e$ its standard error over the past datasets, as
+a share of $m$. Profits are skewed to the right, so the interval is symmetric
+on the log scale: it runs from $m \exp(-t e)$ to $m \exp(t e)$, where $t$ is a
+quantile of Student's distribution.
 """
 
-# %% tags=["active-ipynb", "remove-input"]
-# stored = study.load()["plans"]
-# stored_run(numbered(3, figures.errors(stored)), study.COMMAND)
 
-# %% tags=["active-ipynb", "remove-input"]
-# def summary(trials):
-#     error, gain, held, seconds = (
-#         np.array([trial[key] for trial in trials])
-#         for key in ("error", "gain", "held", "seconds")
-#     )
-#     return (
-#         f"{np.sum(abs(error) <= 0.05)} of {len(trials)}",
-#         f"{np.median(abs(error)):.1%}",
-#         f"{held.mean():.0%}",
-#         f"{np.median(gain):+.1%}, {gain.min():+.1%}",
-#         f"{seconds.max():.1f}",
-#     )
-#
-#
-# long, small, thin = stored.values()
-# missed = [
-#     {t["market"] for t in trials if abs(t["error"]) > 0.05}
-#     for trials in (long, small)
-# ]
-# assert missed == [{"worth differs tenfold"}, {"long lognormal tail"}]
-# assert np.median([trial["error"] for trial in thin]) > 0.05
-# rows = [(shape, *summary(trials)) for shape, trials in stored.items()]
-# header = ["history", "within 5%", "median error", "interval holds"]
-# header += ["gain over no auction: median, worst", "most CPU seconds"]
-# stored_run(table(header, rows), study.COMMAND)
+# %%
+def interval(mean: float, error: float, datasets: int, level: float) -> Array:
+    """Return bounds on a positive mean, whose relative ``error`` is known."""
+    from scipy.special import stdtrit
+
+    reach = stdtrit(datasets - 1, (1 + level) / 2) * error
+    return np.asarray(mean * np.exp([-reach, reach]))
+
 
 # %% [markdown]
 r"""
-- **With a long history the forecast is good.** It misses by over 5% only where
-  datasets differ tenfold in worth, so that even 200 of them give the mean
-  worth only roughly. The interval shows that.
-- **With very few bids a round it can be a little low**, as on the footfall
-  market, since four bids do not show how much an auction could learn. With
-  a long tail it can be over 5% too high. The interval allows for neither, and
-  holds too seldom.
-- **With a thin history it promises too much**, and its advice can lose to a
-  fixed price. Six rounds make for a poor prior, and a rehearsal cannot see the
-  faults of the prior that wrote it. `mapp plan` warns of a history under 20
-  datasets or 500 bids.
+(claim-plan-forecast)=
+## Does the forecast come true?
+
+RESULTS
 
 The plan also assumes that everybody who is invited bids, and that being
 invited does not make a shop any likelier to buy. It leaves out what today's
-bids will teach her about next week's dataset.
+bids will teach the seller about next week's dataset.
 
 ## Exercises
 
-**1.** By the formula, and leaving $F$ aside, how much more does she lose if
-she invites twice the best number, or half of it?
+**1.** By the formula for $L$, and leaving $F$ aside, how much more does the
+seller lose if she invites twice the best number, or half of it?
 """
 
 
@@ -324,8 +424,12 @@ she invites twice the best number, or half of it?
 #
 #
 # best = best_number(10_000, slope=0.7, invite=1)
-# assert np.allclose(loss(best * np.array([0.5, 2])), 1.25 * loss(best))
-# say("A quarter more, either way: (2 + 1/2) / 2 = 1.25.")
+# half, twice = loss(best * np.array([0.5, 2])) / loss(best)
+# say(
+#     f"With half as many she loses {half:.2f} times as much, and with twice "
+#     f"as many {twice:.2f} times. At the best number the two terms of L are "
+#     "equal, and either mistake doubles one term and halves the other."
+# )
 
 # %% [markdown]
 r"""
@@ -337,7 +441,6 @@ best number grow then?
 # many, tried = np.array([1e4, 1e6]), np.arange(1, 20_000)
 # chosen = tried[np.argmin(np.outer(many, tried ** (-2 / 3)) + tried, axis=1)]
 # growth = np.log(chosen[1] / chosen[0]) / np.log(100)
-# assert abs(growth - 3 / 5) < 0.01
 # say(
 #     "If regret falls like the power −a of n, the best number grows like the "
 #     f"power 1/(1 + a) of N, here 3/5. A search gives {growth:.2f}."

@@ -1,114 +1,30 @@
-"""Which method would have earned most? Replay a history to find out."""
+"""Would another method have earned more? Replay a history to find out."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mapp.mechanism import Estimator, deal, sell
-from mapp.methods import BACKTESTED, HISTORYLESS, LEARNERS
-from mapp.numerics.arrays import Array
-from mapp.reading.sources import read_table
+from mapp.mechanism import Estimator
+from mapp.methods import BACKTESTED, HISTORYLESS, LEARNERS, automatic
 from mapp.reading.table import Layout, Round, Table
-from mapp.selling.cautions import bids as cautions
-from mapp.selling.cautions.bids import warn
-from mapp.selling.groups import BATCH, shuffle
-from mapp.selling.money import about, count
+from mapp.selling.advice.dry_run import DryRun
+from mapp.selling.advice.history import read_history, returning_in
+from mapp.selling.advice.ranking import Entry, rank, recommend
+from mapp.selling.advice.replay import Replay, replay_all
+from mapp.selling.advice.scores import FEWEST, INFORMED, SEGMENTED, Backtest
+from mapp.selling.cautions.bids import warn, warn_of_features
+from mapp.selling.groups import shuffle
+from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
-from mapp.selling.pricing import review_history
-from mapp.selling.sale import html_table
 from mapp.selling.settings import Settings
 from mapp.validation.arguments import check_count
 from mapp.validation.errors import InputError
 from mapp.validation.estimators import can
 
 AUCTIONS = 4000  # to replay, unless that is under 1 or over 100 a dataset
-INFORMED = "+features"  # after the name of a method that was given them
-
-
-@dataclass(frozen=True)
-class Score:
-    """What a method's posted prices earned from buyers that it never saw."""
-
-    method: str  #: Its name, and ``+features`` if it was given them.
-    #: Its share of what the best price in hindsight earns, averaged over
-    #: datasets. With a cost both are profits, and with a number of later
-    #: buyers both count the bidders too.
-    share: float
-    standard_error: float  #: The standard error of ``share``.
-    behind: float  #: The best method's share, less this one's.
-    behind_error: float  #: Its standard error, paired on the same auctions.
-    revenue: float  #: Money from each later buyer, averaged over datasets.
-    revenue_error: float  #: The standard error of ``revenue``.
-    profit: float = 0.0  #: ``revenue``, less the cost of serving the buyers.
-    #: Like ``share``, but of the sum over datasets: dear ones count more.
-    total_share: float = 0.0
-    #: What the features added to ``total_share``, if it was given any.
-    gain: float | None = None
-    gain_error: float | None = None  #: Its standard error, paired.
-
-
-@dataclass(frozen=True, repr=False)
-class Backtest:
-    """The methods' scores, best first. ``result["kde"]`` picks one."""
-
-    methods: tuple[Score, ...]  #: The scores.
-    bidders: int  #: The number of bidders in each auction.
-    datasets: int  #: The number of datasets scored.
-    auctions: int  #: The number of auctions that each method priced.
-    currency: str | None = None  #: The mark that the amounts carried.
-    cost: float | None = None  #: What it costs to serve one buyer, if given.
-    later: int | None = None  #: The number of later buyers, if given.
-    features: tuple[str, ...] = ()  #: The columns that were tried.
-
-    @property
-    def best(self) -> str:
-        """The method with the largest share."""
-        return self.methods[0].method
-
-    def __getitem__(self, method: str) -> Score:
-        return {score.method: score for score in self.methods}[method]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as ``mapp backtest --json`` prints it."""
-        scores = [asdict(score) for score in self.methods]
-        return {"best": self.best, **asdict(self), "methods": scores}
-
-    def table(self) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
-        """Return a header and rows of text, for people to read."""
-        header = ["method", "share of best", "points behind"]
-        header += ["of the total"] * bool(self.features)
-        header += ["per later buyer"] + ["profit"] * (self.cost is not None)
-        rows = []
-        for rank, score in enumerate(self.methods):
-            cells = {
-                "method": score.method,
-                "share of best": f"{score.share:.1%} ± "
-                f"{100 * score.standard_error:.1f}",
-                "points behind": bool(rank)
-                * f"{100 * score.behind:.1f} ± {100 * score.behind_error:.1f}",
-                "of the total": f"{score.total_share:.1%}",
-                "per later buyer": f"{about(score.revenue, self.currency)} ± "
-                f"{about(score.revenue_error)}",
-                "profit": about(score.profit, self.currency),
-            }
-            rows.append(tuple(cells[name] for name in header))
-        return tuple(header), rows
-
-    def __repr__(self) -> str:
-        header, rows = self.table()
-        columns = zip(header, *rows, strict=True)
-        first, *widths = (max(map(len, column)) + 2 for column in columns)
-        return "\n".join(
-            name.ljust(first) + "".join(map(str.rjust, cells, widths))
-            for name, *cells in [header, *rows]
-        )
-
-    def _repr_html_(self) -> str:
-        bidders = count(self.bidders, "bidder")
-        caption = f"{self.datasets:,} datasets, {bidders} an auction"
-        return html_table(caption, *self.table())
+RETURNING_AUCTIONS = 150  # at most, since those cannot be sold in batches
 
 
 def backtest(
@@ -116,89 +32,156 @@ def backtest(
     bidders: int = 10,
     *,
     methods: Sequence[str | Estimator] = BACKTESTED,
+    method: str | Estimator | None = None,
     low: float | None = None,
     high: float | None = None,
-    groups: int = 2,
+    groups: int | None = None,
     seed: int = 0,
     tick: float | None = None,
     later: int | None = None,
     cost: float | None = None,
     features: str | Sequence[str] = (),
+    segment: str | None = None,
+    returning: bool = False,
     **layout: Any,
 ) -> Backtest:
     """Score each method on datasets and buyers that it did not see.
 
-    Half the datasets are the history for the other half, and then the
-    halves swap. On each dataset ``bidders`` people, drawn at random, bid in
-    the auction, and the rest come later and meet its posted price. Standard
-    errors count datasets, not draws. The other arguments are ``price``'s.
+    Half the datasets are the history for the other half, and then the halves
+    swap. On each dataset some buyers, drawn at random, bid in the auction,
+    and the rest come later and meet its posted price. Standard errors count
+    datasets, not draws.
 
-    With ``features``, each method that learns is scored both with them and
-    without. With ``later``, the score counts what the bidders paid too, and
-    each later buyer stands for her share of so many.
+    Args:
+        history: The bids on earlier datasets, in any form that ``price``
+            takes.
+        bidders: How many of a dataset's buyers bid. The default is 10.
+        methods: The names or ``Estimator`` objects to score. The default is
+            ecdf, kde, rde, bayes and pooled.
+        method: The method in use, which is scored too, and which another must
+            clearly beat to be recommended. The default is bayes if that is
+            among the ``methods``, and otherwise the first of them.
+        low: The lowest price, if any. A bid below it never counts as a buyer.
+        high: The highest price, if any.
+        groups: The number of groups of bidders. The default is two, or a
+            group for each buyer if ``returning``.
+        seed: Draws the halves and the bidders. The default is 0.
+        tick: Prices are rounded down to a multiple of this, or else to a cent.
+        later: The number of later buyers to expect, if any. The score then
+            counts what the bidders paid too, and the buyers who did not bid
+            stand for so many.
+        cost: What it costs to serve one buyer, if anything. The scores are
+            then profits.
+        features: Columns that describe each dataset, by default none. Each
+            method that learns is scored both with them and without.
+        segment: A column that holds each buyer's kind, by default none. Each
+            method is scored both with a price for each kind and without.
+        returning: Whether to price as a market for returning buyers does,
+            which needs a history that names its bidders. False by default.
+        layout: How to read the history: the keywords ``bid_column``,
+            ``sheet``, ``decimal`` and the rest that ``price`` lists.
+
+    Returns:
+        A ``Backtest``, with a ``Score`` for each of its ``methods``. Its
+        ``recommended`` method is the one in use, unless another earned more
+        money than luck would explain.
     """
     check_count("bidders", bidders, least=1)
-    one = isinstance(methods, str) or can(methods, "demand")
-    contenders: Any = [methods] if one else methods
-    if bidders == 1:  # The other methods need somebody else's bid.
-        contenders = [m for m in contenders if m not in HISTORYLESS]
-    if not contenders:
-        raise InputError(
-            f"no method to score; one bidder needs {', '.join(LEARNERS)}"
-        )
-    reading = Layout(features=features, **layout)
-    columns = tuple(reading.features)
-    shared = Settings(low, high, "auto", groups, seed, tick, later, cost)
-    settings = [replace(shared, method=method) for method in contenders]
-    twins = [i for i, s in enumerate(settings) if columns and Pricer(s).learns]
-    table = read_table(history, history=True, layout=reading)
-    require_features(table, columns)
-    review_history(table, shared)
-    if columns and not twins:
-        warn("the features have no effect: none of these methods learns")
-
+    reading = Layout.of(features=features, segment=segment, **layout)
+    dealt, columns = 2 if groups is None else groups, tuple(reading.features)
+    terms = Settings(
+        low,
+        high,
+        "auto",
+        dealt,
+        seed,
+        tick,
+        later,
+        cost,
+        columns,
+        reading.segment,
+    )
+    chosen, in_use = contenders(methods, method, bidders)
+    # An estimator may bring its own range, where the seller has given none.
+    settings = [replace(terms, method=each) for each in chosen]
+    regulars = returning_in(returning, groups)
+    table = read_history(history, reading, terms, returning)
     scored, others = split(table, bidders, seed)
-    names = unique([Pricer.of(s, scored[:1]).method for s in settings])
-    names += [names[i] + INFORMED for i in twins]
-    plain = dict(enumerate(twins, len(settings)))
-    settings += [replace(settings[i], features=columns) for i in twins]
+    auctions = RETURNING_AUCTIONS if returning else AUCTIONS
+    if returning:
+        scored, others = scored[:auctions], others + scored[auctions:]
+
+    names = unique([Pricer(each, scored).method for each in settings])
+    entries = with_columns(names, settings)
+    informed = [each for _, _, each, _ in entries if each.features]
+    if columns and not informed:
+        warn("the features have no effect: none of these methods learns")
     rng = np.random.default_rng(seed % 2**64)
-    draws = min(max(AUCTIONS // len(scored), 1), 100)
-    takings, best, auctions = [], [], 0
+    draws = min(max(auctions // len(scored), 1), 100)
+    takings, replays = [], []
     for half in 0, 1:
         past, rounds = scored[1 - half :: 2] + others, scored[half::2]
-        pricers = [Pricer.of(setting, past) for setting in settings]
-        if twins:
-            cautions.warn_of_features(table, rounds, pricers[-1])
-        replays = [
-            Replay.of(np.sort(sold.bids), bidders, draws, rng, cost, later)
-            for sold in rounds
-        ]
-        takings.append([replay_all(rounds, replays, p) for p in pricers])
-        best += [replay.best for replay in replays]
-        auctions += sum(len(replay.early) for replay in replays)
-    scores = rank(names, np.hstack(takings), np.array(best), plain)
+        if informed:
+            warn_of_features(table, rounds, Pricer.of(informed[0], past))
+        drawn = [Replay.of(r, bidders, draws, rng, terms) for r in rounds]
+        runs = (DryRun.of(entry.settings, past, regulars) for entry in entries)
+        takings.append([replay_all(drawn, run) for run in runs])
+        replays += drawn
+    earned, best = np.hstack(takings), np.array([r.best for r in replays])
+    current = names[in_use]
     return Backtest(
-        scores,
+        rank(entries, earned, best, current),
         bidders,
         len(scored),
-        auctions,
+        sum(len(replay.early) for replay in replays),
         table.currency,
-        shared.cost,
+        terms.cost,
         later,
         columns,
+        reading.segment,
+        bool(returning),
+        current,
+        recommend(entries, earned[..., 0], best, current, len(scored[::2])),
     )
 
 
-def require_features(table: Table, names: Sequence[str]) -> None:
-    """Refuse a feature of which nothing is known: it would seem useless."""
-    for name in names:
-        if all(sold.features.get(name) is None for sold in table.rounds):
-            raise InputError(
-                f"{table.source}: no dataset has a value for {name!r}. Fill "
-                "in that column, or add it to a market with `mapp market "
-                "import --feature`."
+def contenders(
+    methods: Any, method: Any, bidders: int
+) -> tuple[list[Any], int]:
+    """Return the methods to score, and the place of the one in use."""
+    one = isinstance(methods, str) or can(methods, "demand")
+    default = automatic(history=True)
+    chosen = [methods] if one else list(methods)
+    chosen = [default if each == "auto" else each for each in chosen]
+    method = default if method == "auto" else method
+    if bidders == 1:  # The other methods need somebody else's bid.
+        chosen = [each for each in chosen if each not in HISTORYLESS]
+    if not (chosen or method) or (bidders == 1 and method in HISTORYLESS):
+        raise InputError(
+            f"no method to score; one bidder needs {', '.join(LEARNERS)}"
+        )
+    if method is None:
+        return chosen, chosen.index(default) if default in chosen else 0
+    chosen += [method] * (method not in chosen)
+    return chosen, chosen.index(method)
+
+
+def with_columns(names: list[str], settings: list[Settings]) -> list[Entry]:
+    """Enter each method plain, and then add the features and the segments."""
+    entries = []
+    for name, full in zip(names, settings, strict=True):
+        own, columns = replace(full, features=(), segment=None), ""
+        entries.append(Entry(name, columns, own, None))
+        if full.features and Pricer(full).learns:
+            own, columns = replace(own, features=full.features), INFORMED
+            entries.append(Entry(name, columns, own, len(entries) - 1))
+        if full.segment:
+            own, columns = (
+                replace(own, segment=full.segment),
+                columns + SEGMENTED,
             )
+            entries.append(Entry(name, columns, own, len(entries) - 1))
+    return entries
 
 
 def split(
@@ -226,74 +209,9 @@ def split(
             f"({len(others):,} of {len(order):,}) leave no later buyers, so "
             "they serve only as history."
         )
-    if len(scored) < 10:
+    if len(scored) < FEWEST:
         warn(f"with {len(scored)} datasets, the standard errors are rough")
     return scored, others
-
-
-@dataclass(frozen=True, eq=False)
-class Replay:
-    """One dataset's buyers, divided again and again into early and late."""
-
-    bids: Array  # sorted
-    early: Array  # (draws, bidders)
-    best: float  # for each buyer, at the best price in hindsight
-    cost: float
-    weight: float  # of the bidders, among all the buyers who count
-
-    @classmethod
-    def of(
-        cls,
-        bids: Array,
-        bidders: int,
-        draws: int,
-        rng: np.random.Generator,
-        cost: float | None = None,
-        later: int | None = None,
-    ) -> "Replay":
-        draws = min(draws, max(1_000_000 // len(bids), 1))  # to bound memory
-        dealt = rng.permuted(np.tile(bids, (draws, 1)), axis=1)
-        weight = 0.0 if later is None else bidders / (bidders + later)
-        late = len(bids) - bidders
-        each = np.repeat(
-            [weight / bidders, (1 - weight) / late], [bidders, late]
-        )
-        order, cost = np.argsort(-dealt), cost or 0.0
-        margins = np.maximum(np.take_along_axis(dealt, order, 1) - cost, 0)
-        best = (margins * each[order].cumsum(axis=1)).max(axis=1).mean()
-        return cls(bids, dealt[:, :bidders].copy(), float(best), cost, weight)
-
-    def takings(self, prices: Array, posted: Array) -> Array:
-        """Return the score, and the revenue and profit from a later buyer.
-
-        ``prices`` has an entry for each early bid, and ``posted`` for each
-        draw. The score is the profit from each buyer who counts.
-        """
-        willing = len(self.bids) - np.searchsorted(self.bids, posted)
-        willing -= (self.early >= posted[:, None]).sum(axis=1)
-        sold = willing / (len(self.bids) - self.early.shape[1])
-        profit = np.mean((posted - self.cost) * sold)
-        auction = np.mean((prices - self.cost) * (self.early >= prices))
-        score = self.weight * auction + (1 - self.weight) * profit
-        return np.array([score, np.mean(posted * sold), profit])
-
-
-def replay_all(
-    rounds: list[Round], replays: list[Replay], pricer: Pricer
-) -> Array:
-    """Return one method's takings on each dataset, ``(datasets, 3)``."""
-    takings = []
-    step = 1 if pricer.informed else max(BATCH // len(replays[0].early), 1)
-    for start in range(0, len(rounds), step):
-        batch = replays[start : start + step]
-        bids = np.vstack([replay.early for replay in batch])
-        seller = pricer.seller(rounds[start].features)
-        outcome = sell(deal(bids, pricer.settings.groups), seller)
-        prices, posted = outcome.auction_prices, outcome.posted_price
-        ends = np.cumsum([len(replay.early) for replay in batch])[:-1]
-        parts = np.split(prices, ends), np.split(posted, ends)
-        takings += list(map(Replay.takings, batch, *parts))
-    return np.array(takings)
 
 
 def unique(names: list[str]) -> list[str]:
@@ -302,43 +220,3 @@ def unique(names: list[str]) -> list[str]:
         f"{name} {names[: i + 1].count(name)}" if name in names[:i] else name
         for i, name in enumerate(names)
     ]
-
-
-def rank(
-    names: list[str], takings: Array, best: Array, plain: dict[int, int]
-) -> tuple[Score, ...]:
-    """Score ``(methods, datasets, 3)`` takings against each dataset's best.
-
-    ``plain`` leads from a method with features to the same one without.
-    """
-    earned, revenue, profit = takings.transpose(2, 0, 1)
-    shares = earned[:, best > 0] / best[best > 0]
-    if shares.shape[1] < 2:
-        raise InputError(
-            "a backtest needs two datasets with bids above 0, and above the "
-            "cost if there is one"
-        )
-    order = np.argsort(-shares.mean(axis=1), kind="stable").tolist()
-
-    def of_total(amounts: Array) -> tuple[float, float]:
-        share = float(amounts.mean() / best.mean())
-        return share, mean_and_error((amounts - share * best) / best.mean())[1]
-
-    return tuple(
-        Score(
-            names[i],
-            *mean_and_error(shares[i]),
-            *mean_and_error(shares[order[0]] - shares[i]),
-            *mean_and_error(revenue[i]),
-            float(profit[i].mean()),
-            of_total(earned[i])[0],
-            *(of_total(earned[i] - earned[plain[i]]) if i in plain else ()),
-        )
-        for i in order
-    )
-
-
-def mean_and_error(sample: Array) -> tuple[float, float]:
-    unit = abs(sample).max() or 1.0  # Squares of large amounts overflow.
-    error = (sample / unit).std(ddof=1) * unit / np.sqrt(len(sample))
-    return float(sample.mean()), float(error)
