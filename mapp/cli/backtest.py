@@ -1,27 +1,19 @@
 """`mapp backtest`."""
 
 import json
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from mapp.cli import options
+from mapp.cli.history import Groups, History, Returning, read
 
 if TYPE_CHECKING:
-    from mapp.selling.backtesting import Backtest
+    from mapp.selling.advice.scores import Backtest, Score
 
 
 def backtest(
-    history: Annotated[
-        Path,
-        Argument(
-            metavar="HISTORY",
-            help="A table of bids on earlier datasets, or a market file.",
-            show_default=False,
-        ),
-    ],
+    history: History,
     bidders: Annotated[
         int,
         Option(
@@ -29,9 +21,17 @@ def backtest(
             help="How many of a dataset's buyers bid. The rest come later.",
         ),
     ] = 10,
+    method: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="The method that you use now. Another must earn clearly more "
+            "to be recommended.",
+        ),
+    ] = "auto",
     low: options.Low = None,
     high: options.High = None,
-    groups: options.Groups = 2,
+    groups: Groups = None,
     seed: Annotated[
         int, Option(metavar="S", help="Draws the halves and the bidders.")
     ] = 0,
@@ -39,6 +39,8 @@ def backtest(
     later: options.Later = None,
     cost: options.Cost = None,
     feature: options.Feature = None,
+    segment: options.Segment = None,
+    returning: Returning = False,
     as_json: options.Json = False,
     bid_column: options.BidColumn = None,
     bidder_column: options.BidderColumn = None,
@@ -46,49 +48,28 @@ def backtest(
     sheet: options.Sheet = None,
     decimal: options.DecimalMark = None,
     encoding: options.Encoding = None,
+    separator: options.Separator = None,
+    header_row: options.HeaderRow = None,
     repeats: options.Repeats = "refuse",
     skip_unreadable: options.SkipUnreadable = False,
 ) -> None:
-    """Find which method would have earned most on earlier datasets."""
-    from mapp.reading.sources import Layout, read_table
+    """Find whether another method would have earned more on past datasets."""
     from mapp.selling import backtesting
-    from mapp.selling.market.trading import as_spelt
-    from mapp.store.rounds import opened
-    from mapp.store.staging import is_database
 
-    if is_database(history):
-        with opened(history) as store:
-            table = store.table()
-        spelt = (as_spelt(sold, feature or ()) for sold in table.rounds)
-        table = replace(table, rounds=tuple(spelt))
-        low = store.low if low is None else low
-        high = store.high if high is None else high
-        tick = store.tick if tick is None else tick
-    else:
-        layout = Layout(
-            bid_column,
-            bidder_column,
-            dataset_column,
-            sheet,
-            decimal,
-            encoding,
-            repeats,
-            skip_unreadable,
-            feature or (),
-        )
-        table = read_table(history, history=True, layout=layout)
-    result = backtesting.backtest(
-        table,
-        bidders,
-        low=low,
-        high=high,
-        groups=groups,
-        seed=seed,
-        tick=tick,
-        later=later,
-        cost=cost,
-        features=feature or (),
+    layout = (
+        dict(bid_column=bid_column, bidder_column=bidder_column, sheet=sheet)
+        | dict(dataset_column=dataset_column, header_row=header_row)
+        | dict(separator=separator, decimal=decimal, encoding=encoding)
+        | dict(repeats=repeats, skip_unreadable=skip_unreadable)
     )
+    table, terms = read(
+        history,
+        layout,
+        **dict(low=low, high=high, tick=tick, cost=cost, later=later),
+        **dict(groups=groups, returning=returning, seed=seed, method=method),
+        **dict(features=feature or (), segment=segment),
+    )
+    result = backtesting.backtest(table, bidders, **terms)
     if as_json:
         print(json.dumps(result.to_dict(), indent=2))
     else:
@@ -97,7 +78,6 @@ def backtest(
 
 def _print(result: "Backtest") -> None:
     from mapp.cli.printing import print_table, say
-    from mapp.selling.backtesting import INFORMED
     from mapp.selling.money import count
 
     say(
@@ -111,29 +91,31 @@ def _print(result: "Backtest") -> None:
     earned = "earned" if result.cost is None else "made in profit"
     if result.later is None:
         say(f"A share is what the posted price {earned} from the buyers who")
-        say("did not bid, over the best price in hindsight.")
+        say("did not bid, over the best single price in hindsight.")
     else:
         later = count(result.later, "later buyer")
         say(f"A share is what the sale {earned} from the bidders and from")
         say(f"{later}, over the best single price in hindsight.")
-    say("± is one standard error.")
-    close = [
-        score.method
-        for score in result.methods[1:]
-        if score.behind <= 2 * score.behind_error
-    ]
-    doubt = f" Too close to tell apart from it: {', '.join(close)}."
-    say(f"{result.best} did best.{doubt if close else ''}", "bold")
-    richest = max(result.methods, key=lambda score: score.total_share)
-    if richest.method not in (result.best, *close):
-        say(f"In money, where dear datasets count more, {richest.method} did.")
+    if result.segment:
+        say("With a price for each segment, a share may pass 100%.")
+    say("The share of the total adds up the money first, so dear datasets")
+    say("count more. ± is one standard error.")
+    say()
+    say(f"By mean share, {result.best} did best.")
+    say(result.advice, "bold")
     for score in result.methods:
-        if score.gain is not None and score.gain_error is not None:
-            verdict = "they help" if score.gain > 0 else "they do harm"
-            if abs(score.gain) <= 2 * score.gain_error:
-                verdict = "that could be chance"
-            say(
-                f"With {score.method.removesuffix(INFORMED)}, the features "
-                f"add {100 * score.gain:+.1f} ± {100 * score.gain_error:.1f} "
-                f"points of the best total: {verdict}."
-            )
+        if score.method.startswith(f"{result.recommended}+"):
+            say(_added(score))
+
+
+def _added(score: "Score") -> str:
+    """Say what the last column in a score's name added to its method."""
+    method, _, column = score.method.rpartition("+")
+    gain, error = 100 * (score.gain or 0), 100 * (score.gain_error or 0)
+    verdict = "they help" if gain > 0 else "they do harm"
+    if abs(gain) <= 2 * error:
+        verdict = "that could be chance" if gain else "they change nothing"
+    return (
+        f"With {method}, the {column} add {gain:+.1f} ± {error:.1f} points of "
+        f"the best total: {verdict}."
+    )

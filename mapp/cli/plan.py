@@ -1,26 +1,19 @@
 """`mapp plan`."""
 
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from mapp.cli import options
+from mapp.cli.history import Groups, History, Returning, read
 
 if TYPE_CHECKING:
-    from mapp.selling.planning import Plan
+    from mapp.selling.advice.plans import Plan
 
 
 def plan(
-    history: Annotated[
-        Path,
-        Argument(
-            metavar="HISTORY",
-            help="A table of bids on earlier datasets, or a market file.",
-            show_default=False,
-        ),
-    ],
+    history: History,
     buyers: Annotated[
         int,
         Option(
@@ -38,6 +31,22 @@ def plan(
     cost: options.Cost = None,
     low: options.Low = None,
     high: options.High = None,
+    tick: options.Tick = None,
+    groups: Groups = None,
+    method: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="The method that would set the auction's prices.",
+        ),
+    ] = "auto",
+    seed: Annotated[
+        int, Option(metavar="S", help="Draws the simulated auctions.")
+    ] = 0,
+    feature: options.Feature = None,
+    segment: options.Segment = None,
+    returning: Returning = False,
+    later: Annotated[int | None, Option(hidden=True)] = None,  # to say why not
     as_json: options.Json = False,
     bid_column: options.BidColumn = None,
     bidder_column: options.BidderColumn = None,
@@ -45,58 +54,42 @@ def plan(
     sheet: options.Sheet = None,
     decimal: options.DecimalMark = None,
     encoding: options.Encoding = None,
+    separator: options.Separator = None,
+    header_row: options.HeaderRow = None,
     repeats: options.Repeats = "refuse",
     skip_unreadable: options.SkipUnreadable = False,
 ) -> None:
     """Say how many buyers to invite to the next auction, if any."""
-    from mapp.reading.sources import Layout, read_table
     from mapp.selling import planning
-    from mapp.selling.cautions.bids import warn
-    from mapp.store.rounds import opened
-    from mapp.store.staging import is_database
 
-    tick = None
-    if is_database(history):
-        with opened(history) as store:
-            table, tick = store.table(), store.tick
-        low = store.low if low is None else low
-        high = store.high if high is None else high
-        if store.secret:
-            warn(
-                "the plan is for a plain market: prices that leave out a "
-                "returning buyer's own bids may earn a little less"
-            )
-    else:
-        layout = Layout(
-            bid_column,
-            bidder_column,
-            dataset_column,
-            sheet,
-            decimal,
-            encoding,
-            repeats,
-            skip_unreadable,
-        )
-        table = read_table(history, history=True, layout=layout)
+    layout = (
+        dict(bid_column=bid_column, bidder_column=bidder_column, sheet=sheet)
+        | dict(dataset_column=dataset_column, header_row=header_row)
+        | dict(separator=separator, decimal=decimal, encoding=encoding)
+        | dict(repeats=repeats, skip_unreadable=skip_unreadable)
+    )
+    table, terms = read(
+        history,
+        layout,
+        **dict(low=low, high=high, tick=tick, cost=cost, later=later),
+        **dict(groups=groups, returning=returning, seed=seed, method=method),
+        **dict(features=feature or (), segment=segment),
+    )
     result = planning.plan(
         table,
         buyers,
         invite_cost=invite_cost,
         auction_cost=auction_cost,
-        cost=cost,
-        low=low,
-        high=high,
-        tick=tick,
+        **terms,
     )
     if as_json:
         print(json.dumps(result.to_dict(), indent=2))
     else:
-        _print(result, cost)
+        _print(result)
 
 
-def _print(result: "Plan", cost: float | None) -> None:
+def _print(result: "Plan") -> None:
     from mapp.cli.printing import print_table, say
-    from mapp.selling.money import money
 
     say(result.advice, "bold")
     say()
@@ -104,10 +97,9 @@ def _print(result: "Plan", cost: float | None) -> None:
     say()
     say("Profit is from all the buyers of one dataset, net of every cost, on")
     say(f"average over datasets like the history's {result.datasets:,}.")
-    say("Its rows rise and fall together, so their order is surer than the")
+    say("The rows' errors are mostly shared, so their order is surer than the")
     say("intervals suggest.")
     if result.bidders:
-        flags = f"--later {result.later}"
-        flags += f" --cost {cost:.15g}" if cost else ""
-        say(f"Price the bids with the same history and range, and {flags}.")
-        say(f"With no auction, post {money(result.price, result.currency)}.")
+        later = f"--later {result.later}"
+        say(f"Price the bids with the same history and terms, and {later}.")
+        say(f"With no auction, post {result.posting}.")

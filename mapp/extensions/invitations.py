@@ -124,7 +124,7 @@ def per_buyer(
     cost: float = 0.0,
     weights: Array | float = 1.0,
 ) -> Array:
-    """Return π(n) for each auction. ``weights`` multiply the bidders' terms."""
+    """Return π(n) for each auction. ``weights`` scale the bidders' terms."""
     prices = np.column_stack([auction_prices, posted_price])
     gains = (prices - cost) * truth.sold(prices)
     later = buyers - auction_prices.shape[1]
@@ -150,7 +150,8 @@ too](terms.ipynb), and returns $\pi(n)$.
 #
 # rng = np.random.default_rng(1)
 # four_or_seven = Staircases(np.array([[4.0], [7.0]]), np.ones((2, 1)))
-# by_hand = profit(four_or_seven, four_or_seven.sample(rng, 2), mapp.ECDF(), 100)
+# two = four_or_seven.sample(rng, bidders=2)
+# by_hand = profit(four_or_seven, two, mapp.ECDF(), buyers=100)
 # say(f"With two bidders, each buyer pays {by_hand.mean():.2f} on average.")
 
 # %% tags=["active-ipynb"]
@@ -404,8 +405,6 @@ def interval(mean: float, error: float, datasets: int, level: float) -> Array:
 r"""
 (claim-plan-forecast)=
 ## Does the forecast come true?
-
-RESULTS
 
 The plan also assumes that everybody who is invited bids, and that being
 invited does not make a shop any likelier to buy. It leaves out what today's

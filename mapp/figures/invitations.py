@@ -17,7 +17,7 @@ from mapp.figures.style import (
     panels,
 )
 from mapp.numerics.arrays import Array
-from mapp.selling.planning import Plan
+from mapp.selling.advice.plans import Plan
 
 GREEN = COLOURS["bayes"]
 

@@ -201,9 +201,9 @@ def check_history(table: Table, settings: Settings) -> None:
     history = [sold.bids for sold in table.rounds]
     if sum(len(bids) > 1 and bids.any() for bids in history) < 2:
         raise InputError(
-            f"{table.source}: a plan rests on how datasets differ, so it needs "
-            "two datasets with two or more bids each, not all of them 0. Until "
-            "then, hold auctions: their bids will be the history."
+            f"{table.source}: a plan rests on how datasets differ, so it "
+            "needs two datasets with two or more bids each, not all of them "
+            "0. Until then, hold auctions: their bids will be the history."
         )
     bids = sum(map(len, history))
     if len(history) < THIN_DATASETS or bids < THIN_BIDS:

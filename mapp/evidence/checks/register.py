@@ -10,6 +10,7 @@ from mapp.evidence.checks import (
     lower_bounds,
     minimax,
     paper_markets,
+    plan_advice,
     proposition_3,
     proposition_4,
     returning_market,
@@ -118,6 +119,7 @@ OURS = [
     *bayes.CLAIMS,
     *returning_market.CLAIMS,
     *extensions.CLAIMS,
+    *plan_advice.CLAIMS,
 ]
 
 #: The ledger's claims, by id, in the ledger's order.

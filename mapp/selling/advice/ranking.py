@@ -57,7 +57,7 @@ def rank(
 
 
 def counterpart(entries: Sequence[Entry], method: str, like: Settings) -> int:
-    """Return the method's entry that has the most of these settings' columns."""
+    """Return the method's entry with the most of these settings' columns."""
     return max(
         i
         for i, (name, _, own, _) in enumerate(entries)

@@ -33,14 +33,14 @@ class Score:
     #: What the last column in its name added to ``total_share``, if any.
     gain: float | None = None
     gain_error: float | None = None  #: Its standard error, paired.
-    #: Its ``total_share``, less that of the method in use with the same columns.
+    #: Its ``total_share``, less the current method's with the same columns.
     lead: float = 0.0
     lead_error: float = 0.0  #: Its standard error, paired.
 
 
 @dataclass(frozen=True, repr=False)
 class Backtest:
-    """The methods' scores, and whether to switch. ``result["kde"]`` picks one."""
+    """Scores, and whether to switch. ``result["kde"]`` picks one score."""
 
     methods: tuple[Score, ...]  #: The scores, from the largest share down.
     bidders: int  #: The number of bidders in each auction.
@@ -67,7 +67,7 @@ class Backtest:
         if self.recommended == self.current:
             why = "no other method earned clearly more money"
             if self.datasets < FEWEST:
-                why = f"it takes {FEWEST} datasets to show that another is better"
+                why = f"it takes {FEWEST} datasets to justify a switch"
             return f"Keep {self.current}: {why}."
         columns = INFORMED * bool(self.features) + SEGMENTED * bool(
             self.segment

@@ -173,7 +173,7 @@ class Simulation:
         return drawn, real
 
     def score(self, sold: Prices, kinds: Any, rows: list[int]) -> Array:
-        """Return these auctions' profits on the drawn curves, and real bids."""
+        """Return the auctions' profits on drawn curves, and on real bids."""
         found = np.zeros((2, len(rows)))
         for name, share in self.mix.items():
             prices = sold.asked, posted_to(sold, name)
