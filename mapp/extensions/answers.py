@@ -277,7 +277,7 @@ people.
 
 # %% [markdown]
 r"""
-(claim-answers-overtake)=
+(adaptive-prices)=
 ## When adaptive prices overtake an auction
 
 A bid reveals a whole value, and an answer only one bit. But an auction of $n$

@@ -24,7 +24,7 @@ simulated.
 # from scipy import stats
 #
 # import mapp
-# from mapp.evidence.studies import extensions as study
+# from mapp.evidence.studies import terms as study
 # from mapp.figures import numbered, say, stored_run, table
 # from mapp.figures import terms as figures
 #
@@ -44,7 +44,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mapp.bayes.default import VagueBayes
-from mapp.mechanism import Bids, Demand, Estimator, Outcome, Seller, Terms, deal, sell
+from mapp.mechanism import (
+    Bids,
+    Demand,
+    Estimator,
+    Outcome,
+    Seller,
+    Terms,
+    deal,
+    sell,
+)
 from mapp.numerics.arrays import Array
 
 # %% [markdown]
@@ -309,7 +318,9 @@ class LaterSeller(Seller):
     #: bidders in their cost or their values.
     poster: Seller | None = None
 
-    def markdown(self, estimator: Estimator, bids: Array, demand: Demand) -> float | Array:
+    def markdown(
+        self, estimator: Estimator, bids: Array, demand: Demand
+    ) -> float | Array:
         if self.later is None:
             return super().markdown(estimator, bids, demand)
         seen = bids.shape[1]

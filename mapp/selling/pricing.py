@@ -16,7 +16,6 @@ from mapp.selling.cautions.names import require_names, warn_of_names
 from mapp.selling.cautions.review import (
     after_pricing,
     before_pricing,
-    of_history,
 )
 from mapp.selling.cautions.segments import check_segments
 from mapp.selling.groups import names_in, shuffle
@@ -138,37 +137,6 @@ def price_table(
     sale = Sale(tuple(sorted(held, key=lambda a: place[a.dataset])), currency)
     after_pricing(sale.auctions, market=bool(rules), checking=checking)
     return sale
-
-
-def sell(
-    table: Table,
-    history: Table | None,
-    settings: Settings,
-    *,
-    market: bool = False,
-    kept: Kept | None = None,
-) -> Sale:
-    """Temporary: call `price_table`."""
-    return price_table(
-        table,
-        history,
-        settings,
-        MarketRules(kept=kept or {}) if market else None,
-    )
-
-
-def review(
-    table: Table,
-    history: Table | None,
-    settings: Settings,
-    *,
-    market: bool = False,
-) -> None:
-    """Temporary: call `prepare`."""
-    prepare(table, history, settings, MarketRules() if market else None)
-
-
-review_history = of_history  # Temporary
 
 
 def prepare(

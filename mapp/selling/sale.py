@@ -89,7 +89,7 @@ class Auction:
         return self._pricer.forecaster.demand(sold, segment or "")
 
     def rows(self) -> Iterator[tuple[str, float, int, float, bool]]:
-        """Yield each bidder's name, bid, group, price and whether they buy."""
+        """Return each bidder's name, bid, group, price and purchase."""
         columns = self.bids, self.groups, self.prices, self.buys
         return zip(self.bidders, *(c.tolist() for c in columns), strict=True)
 

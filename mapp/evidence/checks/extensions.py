@@ -11,9 +11,6 @@ from scipy import stats
 from mapp.bayes.default import Bayes
 from mapp.evidence.checks import rates, terms_incentives
 from mapp.evidence.checks.findings import Claim, Measurement
-from mapp.evidence.checks.plan_advice import BUYERS, follow
-from mapp.extensions.features import Effect, Informed, ridge
-from mapp.extensions.invitations import per_buyer
 from mapp.extensions.signalling import KINDS, best_profit, earned, signalled
 from mapp.extensions.terms import run_discounted, run_sale
 from mapp.kde import KDE
@@ -113,109 +110,6 @@ def discount(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield gain("same_cost", 2, 2).as_role("control")
 
 
-def forecast(rng: Generator, full: bool) -> Iterator[Measurement]:
-    # So many rounds that the history's own luck is under 1%.
-    history = FOOTFALL.history(rng, 1200, 25)
-    fresh = FOOTFALL.history(rng, 12_000 if full else 2000, BUYERS)
-    trial = follow(history, np.vstack([fresh, 0.8 * fresh]))
-    same, fallen = np.split(trial.earned, 2)
-    hoped = np.full(len(fresh), trial.advice.profit)
-    what = "the forecast over what the advice earned"
-    yield ratio("ratio", what, hoped, same, **CLOSE)
-    what += ", after values fell by a fifth"
-    yield ratio("fallen", what, hoped, fallen, role="control", **CLOSE)
-
-
-def square_root(rng: Generator, full: bool) -> Iterator[Measurement]:
-    """Find the best number by trying each, for ever more buyers."""
-    replicates, rounds = 32, 300 if full else 75
-    truth = FOOTFALL.draw(rng, replicates * rounds)
-    numbers, buyers = 2 ** np.arange(3, 10), 1000 * 2 ** np.arange(6)
-    bids, fine = truth.sample(rng, numbers[-1]), np.geomspace(8, 512, 800)
-
-    def slope(key: str, name: str, estimator: Any) -> Measurement:
-        # Nearly all of so many buyers come later, whatever their number.
-        each = (
-            per_buyer(truth, bids[:, :n], estimator, 10**6) for n in numbers
-        )
-        lost = truth.best_revenue - np.array(list(each))
-        means = lost.reshape(len(numbers), replicates, -1).mean(axis=2)
-        logs = np.log(means[:, rates.resamples(replicates)].mean(axis=2))
-        curves = np.polyfit(np.log(numbers), logs, 2)
-        regret = np.exp(np.vander(np.log(fine), 3) @ curves).T
-        best = [fine[np.argmin(n * regret + fine, axis=1)] for n in buyers]
-        slopes = np.polyfit(np.log(buyers), np.log(best), 1)[0].round(9)
-        value, low, high = map(float, rates.interval(slopes, replicates))
-        what = f"slope of the best number on the buyers, {name}"
-        return Measurement(key, what, value, low, high, 0.6, 0.4)
-
-    yield slope("slope", "Bayes", trained(rng))
-    pooled = Pooled().fit(bids[:20, :5])
-    name = "the pooled price, which no bid improves"
-    yield slope("pooled", name, pooled).as_role("control")
-
-
-class Credulous(Informed):
-    """Takes a column's least-squares fit at face value."""
-
-    def effect(self, names: tuple[str, ...]) -> Effect | None:
-        if not names:
-            return None
-        column, spread = self.columns[names[0]], 100
-        design = spread * column.codings[0].columns(column.values)
-        fit = ridge(design, self.levels, self.weights)
-        return Effect({names[0]: (column.codings[0], spread)}, fit)
-
-
-def with_columns(
-    seller: Informed, values: Array, columns: dict[str, Array]
-) -> float:
-    """Learn from 18 datasets, and return a column's mean gain on the rest."""
-    rows = np.transpose(list(columns.values())).tolist()
-    known = [dict(zip(columns, row, strict=True)) for row in rows]
-    seller.fit(values[:18], known[:18])
-
-    def revenue(names: list[str]) -> float:
-        total = 0.0
-        for bids, row in zip(values[18:], known[18:], strict=True):
-            pooled = seller.given({name: row[name] for name in names})
-            price = pooled.demand(bids[None, :0]).best_price()
-            total += earned(price, bids[None])[0]
-        return total
-
-    return float(np.mean([revenue([name]) for name in columns])) - revenue([])
-
-
-def informing(rng: Generator, full: bool) -> Iterator[Measurement]:
-    sizes = rng.lognormal(0, 0.5, (500 if full else 100, 24))
-    shapes = FOOTFALL.history(rng, sizes.size, 40).reshape(*sizes.shape, -1)
-    values = sizes[..., None] * shapes
-    best = np.array(
-        [ECDF().demand(v[18:]).revenue.max(1).sum() for v in values]
-    )
-
-    def noise(columns: int) -> dict[str, Array]:
-        return {str(i): rng.choice([*"abcdefgh"], 24) for i in range(columns)}
-
-    gains = 100 * np.array(
-        [
-            [
-                with_columns(Informed(Pooled()), past, {"size": size}),
-                with_columns(Informed(Pooled()), past, noise(20)),
-                with_columns(Credulous(Pooled()), past, noise(10)),
-            ]
-            for size, past in zip(sizes, values, strict=True)
-        ]
-    )
-    what = "points of the best revenue added by"
-    yield ratio("size", f"{what} the size", gains[:, 0], best, at_least=3)
-    what += " noise"
-    yield ratio("noise", what, gains[:, 1], best, at_least=-0.5)
-    what += " that is taken at face value"
-    credulous = ratio("credulous", what, gains[:, 2], best, at_least=-0.5)
-    yield credulous.as_role("control")
-
-
 def signals(rng: Generator, full: bool) -> Iterator[Measurement]:
     rounds = 40_000 if full else 16_000
     for kind, accuracy in product(KINDS, [0.25, 1]):
@@ -245,6 +139,7 @@ CLAIMS = [
         "away. The features are fixed before anybody bids.",
         "holds",
         terms_incentives.truthful,
+        seconds=6,
     ),
     Claim(
         "later-buyers",
@@ -279,40 +174,6 @@ CLAIMS = [
         "with like values.",
         "holds",
         discount,
-    ),
-    Claim(
-        "plan-forecast",
-        "The plan's forecast comes true",
-        "ours",
-        "extensions/invitations",
-        "A plan's forecast is within 5% of what its advice earns.",
-        "The beta market, with 300 buyers and a 1200x25 history.",
-        "holds",
-        forecast,
-    ),
-    Claim(
-        "square-root",
-        "Invite about the square root",
-        "ours",
-        "extensions/invitations",
-        "The best number to invite grows like the square root of the number "
-        "of buyers: its power is within 0.1 of a half.",
-        "Bayes on the beta market, 1,000 to 32,000 buyers, and invitations "
-        "at 1 each.",
-        "holds",
-        square_root,
-    ),
-    Claim(
-        "features",
-        "Features help, and noise does no harm",
-        "ours",
-        "extensions/features",
-        "A column that tells a dataset's worth adds at least 3 points of the "
-        "best revenue, and one of noise costs at most half a point.",
-        "Beta values times a size; a history of 18 datasets; the pooled "
-        "price, which no bid corrects.",
-        "holds",
-        informing,
     ),
     Claim(
         "signalling",

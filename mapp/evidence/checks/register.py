@@ -14,6 +14,7 @@ from mapp.evidence.checks import (
     proposition_3,
     proposition_4,
     returning_market,
+    seasons,
     section_five,
     staying_away,
     theorem_1,
@@ -119,6 +120,7 @@ OURS = [
     *bayes.CLAIMS,
     *returning_market.CLAIMS,
     *extensions.CLAIMS,
+    *seasons.CLAIMS,
     *plan_advice.CLAIMS,
 ]
 

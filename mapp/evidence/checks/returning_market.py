@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -10,10 +9,9 @@ from numpy.random import Generator
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Round, Table
-from mapp.selling.methods import Settings
-from mapp.selling.pricing import sell
-from mapp.selling.returning import sell_returning
+from mapp.selling.pricing import MarketRules, price_table
 from mapp.selling.sale import Sale
+from mapp.selling.settings import Settings
 from mapp.validation.errors import InputWarning
 from mapp.valuations import MARKETS
 
@@ -30,6 +28,19 @@ SEARCHES = [
     (Settings(), 2, 1, 1, 2),
 ]
 REGULARS, IMPORTED = 4, 2  # The first rounds are history, and are not sold.
+
+
+def market(secret: bytes | None = None, groups: int | None = None) -> Seller:
+    """Return a market's way to sell: to returning buyers, given a secret."""
+
+    def sale(table: Table, past: Table, settings: Settings) -> Sale:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            return price_table(
+                table, past, settings, MarketRules(secret, groups)
+            )
+
+    return sale
 
 
 def utility(
@@ -49,9 +60,7 @@ def utility(
         if week < IMPORTED:
             continue
         past = Table("market", tuple(rounds[:-1]))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
-            (auction,) = seller(Table("bids", (sold,)), past, settings)
+        (auction,) = seller(Table("bids", (sold,)), past, settings)
         if came[0] and auction.buys[0]:
             gained += worth[0] - auction.prices[0]
         else:
@@ -66,6 +75,34 @@ def best_gain(
     return max(utility(seller, settings, values, p) for p in plans) - honest
 
 
+def absences(
+    rng: Generator, settings: Settings, markets: int
+) -> Iterator[Measurement]:
+    """Let each regular in turn stay away, and buy at the posted price."""
+    names, savings = tuple(f"buyer {i}" for i in range(REGULARS)), []
+    for i in range(markets):
+        *before, bids = MARKETS["truncnorm"].history(rng, 3, REGULARS)
+        rounds = (Round(str(t), names, b) for t, b in enumerate(before))
+        past = Table("market", tuple(rounds))
+        seller = market(rng.bytes(16), (None, 3, 20)[i % 3])
+        today = Round("today", names, bids)
+        (asked,) = seller(Table("bids", (today,)), past, settings)
+        for her, price in enumerate(asked.prices):
+            rest = Round(
+                "today", names[:her] + names[her + 1 :], np.delete(bids, her)
+            )
+            (sold,) = seller(Table("bids", (rest,)), past, settings)
+            savings.append(
+                [price - sold.posted_price, price - max(sold.prices)]
+            )
+    ours, naive = np.max(savings, axis=0)
+    what = "largest saving by staying away"
+    yield Measurement.exact("absent", what, ours, at_most=ROUNDING)
+    what += ", if only the bidders' prices set the posted one"
+    control = Measurement.exact("forgotten", what, naive, at_most=ROUNDING)
+    yield control.as_role("control")
+
+
 def across_rounds(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Try the same plans on a market for returning buyers and a plain one."""
     ours, plain = [], []
@@ -75,12 +112,10 @@ def across_rounds(rng: Generator, full: bool) -> Iterator[Measurement]:
             values[:, 0] = values.max(axis=1) + 1  # She always wants to buy.
             plans = rng.choice(MULTIPLES, (tries, len(values)))
             plans[::2, IMPORTED:] = 1  # Half of the plans lie only at first.
-            returning = partial(
-                sell_returning, secret=rng.bytes(16), groups=groups
-            )
+            returning = market(rng.bytes(16), groups)
             ours.append(best_gain(returning, settings, values, plans))
-            market = partial(sell, market=True)
-            plain.append(best_gain(market, settings, values, plans))
+            plain.append(best_gain(market(), settings, values, plans))
+    yield from absences(rng, Settings(method="pooled"), 40 if full else 12)
     what = "largest gain from a plan of lies and absences"
     yield Measurement.exact("gain", what, max(ours), at_most=ROUNDING)
     yield Measurement.exact(
@@ -105,5 +140,6 @@ CLAIMS = [
         "a tick, a cost and later buyers.",
         "holds",
         across_rounds,
+        seconds=4,
     )
 ]

@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from mapp.bayes.default import Bayes
-from mapp.bayes.no_history import Piled
+from mapp.bayes.default import Bayes, VagueBayes
 from mapp.evidence.checks import returning_market
 from mapp.evidence.checks.deviations import ROUNDING, Search
 from mapp.evidence.checks.findings import Measurement
@@ -19,10 +18,8 @@ from mapp.kde import KDE
 from mapp.mechanism import Outcome
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Round, Table
-from mapp.selling.methods import Settings
-from mapp.selling.pricing import sell
-from mapp.selling.returning import sell_returning
 from mapp.selling.sale import Sale
+from mapp.selling.settings import Settings
 from mapp.valuations import MARKETS
 
 # Simulated values are in proportion to these sizes of datasets.
@@ -46,14 +43,13 @@ def unbounded(bids: Array) -> Outcome:
 
 def in_one_auction(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Run the search of Propositions 1 and 2 on the chapters' sales."""
-    # Bids this widely spread make Bayes use a feature in both of its ways.
     history = MARKETS["truncexpon"].history(rng, len(SIZES), 30)
     known = [{"size": size} for size in SIZES]
     informed = Informed(Bayes()).fit(history * SIZES[:, None], known)
     bayes, sized = Bayes(1, 10).fit(history), informed.given({"size": 1})
     rules: dict[str, Rule] = {
         "later buyers": partial(run_sale, estimator=bayes, later=1000),
-        "a cost": partial(run_sale, estimator=Piled(), cost=4),
+        "a cost": partial(run_sale, estimator=VagueBayes(), cost=4),
         "a feature and both": partial(
             run_sale, estimator=sized, groups=3, later=30, cost=2
         ),
@@ -92,7 +88,7 @@ def described(
 
 def in_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Sell a last week by the code of `mapp price`, with all three flags."""
-    weeks, market = returning_market.IMPORTED + 1, partial(sell, market=True)
+    weeks, market = returning_market.IMPORTED + 1, returning_market.market()
     gains = []
     for settings, groups, careers, tries in SEARCHES:
         for _ in range(careers * (5 if full else 1)):
@@ -108,9 +104,7 @@ def in_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
             # promises nothing of absence. There she waits by bidding 0.
             once = np.nan_to_num(plans[1:])
             once[:, :-1] = 1
-            regulars = partial(
-                sell_returning, secret=rng.bytes(16), groups=groups
-            )
+            regulars = returning_market.market(rng.bytes(16), groups)
             trials = (market, once), (regulars, plans), (market, plans)
             gains.append(
                 [
@@ -132,4 +126,6 @@ def in_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
 
 def truthful(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from in_markets(rng, full)
+    terms = Settings(method="pooled", later=20, cost=2, tick=0.1)
+    yield from returning_market.absences(rng, terms, 40 if full else 12)
     yield from in_one_auction(rng, full)

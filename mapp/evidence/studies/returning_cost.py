@@ -1,28 +1,24 @@
-"""What pricing for returning buyers costs, on real bids.
+"""What pricing for returning buyers costs, on real bids."""
 
-`make results-returning` remakes the stored results.
-"""
-
-import warnings
 from functools import partial
 
 import numpy as np
 
 from mapp.evidence.real_data import data_file
-from mapp.evidence.studies.stored import read_results, remake_results
+from mapp.evidence.studies.stored import read_results
 from mapp.numerics.arrays import Array
 from mapp.reading.sources import read_table
 from mapp.reading.table import Round, Table
-from mapp.selling.methods import Settings
-from mapp.selling.pricing import sell
-from mapp.selling.returning import sell_returning
+from mapp.selling.pricing import MarketRules, price_table
 from mapp.selling.sale import Sale
-from mapp.validation.errors import InputError, InputWarning
+from mapp.selling.settings import Settings
+from mapp.validation.errors import InputError
 
-FILE, COMMAND = "returning.json", "make results-returning"
+FILE, COMMAND = "returning.json", "make results PARTS=returning_cost"
+SEED = 0
 CHOICES = {"a group each": None, "4 standing groups": 4, "2": 2}
 REGULARS, PAST = 12, 20
-SALES = 2400  # Each set of goods is dealt afresh until so many have been sold.
+SALES = 800  # Each set of goods is dealt afresh until so many have been sold.
 
 
 def real_values(name: str) -> Array:
@@ -35,7 +31,7 @@ def real_values(name: str) -> Array:
 
 def earnings(values: Array, deal: int, choices: list[int | None]) -> Array:
     """Return a plain market's revenue, and then each returning market's."""
-    rng = np.random.default_rng(deal)
+    rng = np.random.default_rng([SEED, deal])
     values = rng.permutation(rng.permutation(values), axis=1)
     names = tuple(f"buyer {i}" for i in range(REGULARS))
     rounds = tuple(
@@ -49,12 +45,11 @@ def earnings(values: Array, deal: int, choices: list[int | None]) -> Array:
         later = posted * (values[PAST:, REGULARS:] >= posted)
         return sale.revenue + float(later.sum())
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        sales = [sell(table, past, Settings(), market=True)] + [
-            sell_returning(table, past, Settings(), b"%d" % deal, groups)
-            for groups in choices
-        ]
+    markets = [MarketRules(b"%d" % deal, groups) for groups in choices]
+    sales = (
+        price_table(table, past, Settings(), rules)
+        for rules in (MarketRules(), *markets)
+    )
     return np.array([revenue(sale) for sale in sales])
 
 
@@ -78,6 +73,6 @@ def load() -> dict[str, dict[str, list[float]]]:
     return read_results(FILE)
 
 
-if __name__ == "__main__":
-    sets = "snacks", "products", "goods"
-    remake_results(FILE, {name: partial(compare, name) for name in sets})
+PARTS = {
+    name: partial(compare, name) for name in ("snacks", "products", "goods")
+}
