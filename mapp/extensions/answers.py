@@ -335,7 +335,7 @@ reprices whenever her answers have grown by half.
 #     + ", ".join(
 #         f"{N:,} buyers on against {n} bids" for n, N in passed.items()
 #     )
-#     + ". An auction is the better start, and answers are the better finish. A "
+#     + ". An auction is the better start, and answers the better finish. A "
 #     "market that reprices has both."
 # )
 
@@ -350,7 +350,7 @@ r"""
   the
   market that any price sells. That is why learning is off by default.
 - **Visitors who wait.** The proposition protects the auction. It promises
-  nothing about visitors. One who expects a price to fall may refuse it and come
+  nothing of visitors. One who expects a price to fall may refuse it and come
   back, and visitors who refuse together can lower later datasets' prices.
 - **Resale and posing** undo a price that has risen, as they do
   [a segment's](segments.ipynb).
@@ -386,6 +386,6 @@ r"""
 #     Visitors(Exact(), posterior({"": ell}, "")).demand(no_bids).best_price()
 # )
 # say(
-#     f"Little: from {posted[0]:.0f} to {after[0]:.0f}. Most buyers refuse the "
-#     "best price, so one refusal is hardly news."
+#     f"Little: from {posted[0]:.0f} to {after[0]:.0f}. Most buyers refuse "
+#     "the best price, so one refusal is hardly news."
 # )
