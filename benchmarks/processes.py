@@ -8,6 +8,7 @@ import numpy as np
 
 import mapp
 from benchmarks.measure import Cost, Row, cost_of
+from mapp.evidence.checks.aws3_blocks import from_curve
 from mapp.evidence.studies import aws3
 from mapp.evidence.studies.section_five import manifest
 from tests.evidence.fcc_file import write_fcc
@@ -112,7 +113,7 @@ assert all(found[b].bids == row.bids for b, row in aws3.PUBLISHED.items())
 
 
 def fcc() -> Iterator[Row]:
-    blocks = {block: aws3.stand_in(block).round() for block in aws3.PUBLISHED}
+    blocks = {block: from_curve(block).round() for block in aws3.PUBLISHED}
     with TemporaryDirectory() as folder:
         path = Path(folder) / "generated.csv"
         write_fcc(path, blocks)

@@ -37,7 +37,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -45,12 +45,14 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.optimize import isotonic_regression
 
-from mapp.numerics.arrays import Array
+from mapp.numerics.arrays import Array, Indices
 from mapp.numerics.chebyshev import StandIn, interpolant
 from mapp.numerics.distributions import Scaled
 from mapp.numerics.newton import falling_root
 from mapp.validation.arguments import as_amounts, check_range
 from mapp.validation.errors import InputError
+
+Parameter: TypeAlias = float | tuple[float, float] | Callable[[Indices], Array]
 
 # %% [markdown]
 r"""
@@ -270,24 +272,43 @@ which in code is `truth.regret(prices).mean()`.
 
 # %%
 @dataclass(frozen=True, eq=False)
-class Market(ABC):
-    """A family of distributions of values on ``[low, high]``.
+class Market:
+    """A family of distributions of values, from which each round draws one.
 
     Take one from ``MARKETS``, or make one with ``from_scipy`` or
-    ``from_sample``.
+    ``from_sample``. Or subclass it and write ``draw``; if the market changes
+    over time, write ``draw_at`` instead.
     """
 
-    name: str
-    low: float
-    high: float
+    name: str  #: What tables and figures call it.
+    low: float  #: The least value that a buyer can have.
+    high: float  #: The greatest.
 
-    @abstractmethod
     def draw(self, rng: Generator, rounds: int) -> Valuations:
-        """Draw a new distribution for each of ``rounds`` rounds."""
+        """Return the distributions of the first ``rounds`` rounds.
+
+        ``rng`` supplies the random numbers.
+        """
+        if type(self).draw_at is Market.draw_at:
+            raise InputError(f"{type(self).__name__} needs draw or draw_at")
+        return self.draw_at(rng, np.arange(rounds))
+
+    def draw_at(self, rng: Generator, numbers: Indices) -> Valuations:
+        """Return a distribution for each round in ``numbers``, using ``rng``.
+
+        Each experiment numbers its rounds from 0. One call may cover part of
+        an experiment, or several, so keep no count of your own.
+        """
+        return self.draw(rng, len(numbers))
 
     def history(self, rng: Generator, rounds: int, bidders: int) -> Array:
-        """Draw the bids of past rounds, ``(rounds, bidders)``."""
-        return self.draw(rng, rounds).sample(rng, bidders)
+        """Return past bids, ``(rounds, bidders)``, drawn with ``rng``.
+
+        There are ``bidders`` in each of ``rounds`` past rounds. A market that
+        changes over time draws them all as it stands in round 0.
+        """
+        truth = self.draw_at(rng, np.zeros(rounds, dtype=np.intp))
+        return truth.sample(rng, bidders)
 
     @staticmethod
     def from_scipy(
@@ -295,13 +316,18 @@ class Market(ABC):
         low: float,
         high: float,
         name: str = "own",
-        **parameters: float | tuple[float, float],
+        **parameters: Parameter,
     ) -> "ScipyMarket":
-        """Make a market of a continuous SciPy distribution, cut to a range.
+        """Return a market of a continuous SciPy distribution.
 
         ``family`` is a distribution such as ``stats.gamma``, a frozen one,
-        or a function that returns one. A parameter given as a pair is drawn
-        uniformly between the two for each round; a number stays fixed.
+        or a function that returns one. It is cut to the range from ``low``
+        to ``high``, and the market is called ``name``.
+
+        The ``parameters`` go to the family. A number stays fixed. A pair is
+        drawn uniformly between its two ends, afresh for each round. A
+        function is given the rounds' numbers, as an array, so that
+        ``scale=lambda t: 2 + t / 1000`` makes a market that drifts.
         """
         check_range(low, high)
         make = family if callable(family) else lambda: family
@@ -311,7 +337,11 @@ class Market(ABC):
 
     @staticmethod
     def from_sample(values: ArrayLike, name: str = "own") -> "SampleMarket":
-        """Make a market whose every round resamples the given values."""
+        """Return a market, called ``name``, that resamples ``values``.
+
+        Every round has the same distribution, and the range runs from the
+        least of the values to the greatest.
+        """
         ranked = np.sort(as_amounts(values, "values"), axis=None)
         if not ranked.size or ranked[0] == ranked[-1]:
             raise InputError("a market needs at least two different values")
@@ -328,13 +358,19 @@ The kinds of market, folded here, differ only in how they draw a round.
 @dataclass(frozen=True, eq=False)
 class ScipyMarket(Market):
     family: Callable[..., Any]
-    ranges: Mapping[str, float | tuple[float, float]]
+    ranges: Mapping[str, Any]  # a Parameter for each name
     scan: int = 513  # prices scanned; a few will do for a single peak
 
     def draw(self, rng: Generator, rounds: int) -> Continuous:
+        return self.draw_at(rng, np.arange(rounds))
+
+    def draw_at(self, rng: Generator, numbers: Indices) -> Continuous:
+        rounds = len(numbers)
         parameters = {
-            name: rng.uniform(np.min(ends), np.max(ends), rounds)
-            for name, ends in self.ranges.items()
+            name: given(numbers) + np.zeros(rounds)
+            if callable(given)
+            else rng.uniform(np.min(given), np.max(given), rounds)
+            for name, given in self.ranges.items()
         }
         return Continuous(self, parameters, rounds)
 
@@ -365,19 +401,24 @@ class SmoothMarket(ScipyMarket):
     """Revenue has one peak, which moves smoothly with the parameters."""
 
     def look_up(self, parameters: Mapping[str, Array]) -> Array | None:
-        return best_prices_of(self)([parameters[k] for k in self.ranges])
+        # By value, since a worker gets a new copy with each piece of work.
+        ranges = tuple(self.ranges.items())
+        table = best_prices_of(self.family, self.low, self.high, ranges)
+        return table([parameters[name] for name in self.ranges])
 
 
 @lru_cache(maxsize=8)
-def best_prices_of(market: ScipyMarket) -> StandIn:
+def best_prices_of(
+    family: Callable[..., Any], low: float, high: float, ranges: Any
+) -> StandIn:
     """Interpolate the best price between those of a few scanned rounds."""
-    plain = ScipyMarket(**vars(market))
+    plain = ScipyMarket("", low, high, family, dict(ranges), scan=19)
 
     def scanned(values: list[Array]) -> Array:
-        parameters = dict(zip(market.ranges, values, strict=True))
+        parameters = dict(zip(plain.ranges, values, strict=True))
         return Continuous(plain, parameters, len(values[0])).best_price
 
-    box = [(np.min(ends), np.max(ends)) for ends in market.ranges.values()]
+    box = [(np.min(ends), np.max(ends)) for _, ends in ranges]
     # So near the best price, revenue falls short by less than its rounding.
     return interpolant(scanned, box, tolerance=1e-7)
 

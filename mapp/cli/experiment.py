@@ -1,15 +1,19 @@
 """`mapp experiment`: measure regret on simulated auctions."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from mapp.cli.terminal import plain
 from mapp.validation.errors import InputError
+from mapp.validation.paths import expanded
 
 if TYPE_CHECKING:
+    from mapp.evidence.checks.aws3_blocks import Aws3
     from mapp.simulation.results import Results
 
 
@@ -19,8 +23,9 @@ def experiment(
         typer.Option(
             metavar="NAME",
             help="beta, truncnorm, truncexpon, truncpareto, or aws3, which "
-            "needs real bids in $MAPP_DATA. May be repeated. By default, the "
-            "first four.",
+            "uses the real bids in $MAPP_DATA if there are any, and otherwise "
+            "curves read from the paper's figure. May be repeated. By "
+            "default, the first four.",
         ),
     ] = None,
     bidders: Annotated[
@@ -35,11 +40,21 @@ def experiment(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="ecdf, kde, rde, pooled, bayes, myerson or myersonnet. May "
-            "be repeated. By default, the first four. A name such as "
-            "rde@20x200 has a history size of its own.",
+            help="ecdf, kde, rde, pooled, ecdf-strict (the paper's eCDF), "
+            "bayes, bayes-vague, myerson or myersonnet. May be repeated. By "
+            "default, the first four. A name such as rde@20x200 has a history "
+            "size of its own.",
         ),
     ] = None,
+    paper: Annotated[
+        bool,
+        typer.Option(
+            "--paper",
+            help="Run ecdf, kde, rde and myersonnet by the conventions of the "
+            "paper and its authors. The defaults are then theirs too: seven "
+            "methods, all five markets and 1,000 experiments.",
+        ),
+    ] = False,
     history_size: Annotated[
         str,
         typer.Option(
@@ -52,16 +67,17 @@ def experiment(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="The FCC's own CSV of Auction 97. It gives aws3 its real "
-            "training blocks, in place of simulated stand-ins.",
+            help="The FCC's own CSV of Auction 97. It gives aws3 the real "
+            "bids of all six blocks.",
         ),
     ] = None,
     experiments: Annotated[
-        int,
+        int | None,
         typer.Option(
-            metavar="E", help="Experiments. Each gives one average regret."
+            metavar="E",
+            help="Experiments. Each gives one average regret. By default 20.",
         ),
-    ] = 20,
+    ] = None,
     rounds: Annotated[
         int, typer.Option(metavar="R", help="Auctions in an experiment.")
     ] = 1000,
@@ -98,8 +114,8 @@ def experiment(
         Path | None,
         typer.Option(
             metavar="FOLDER",
-            help="Write tidy CSV, figures and a manifest here. The same "
-            "command resumes a run that was stopped.",
+            help="Write tidy CSV, a LaTeX table, figures and a manifest "
+            "here. The same command resumes a run that was stopped.",
         ),
     ] = None,
     as_json: Annotated[
@@ -107,15 +123,19 @@ def experiment(
     ] = False,
 ) -> None:
     """Measure each method's regret on simulated auctions."""
+    from mapp.simulation import paper as papers
     from mapp.simulation import runner
 
+    names = market or (papers.MARKETS if paper else ())
+    spectrum = read_aws3(names, fcc)
     asked: dict[str, Any] = {
-        "markets": with_fcc(market, fcc) if fcc else market,
+        "markets": [spectrum if name == "aws3" else name for name in names],
         "bidders": bidders,
         "methods": method,
     }
     results = runner.experiment(
         **{name: given for name, given in asked.items() if given},
+        paper=paper,
         experiments=experiments,
         rounds=rounds,
         history_size=history_size,
@@ -127,50 +147,79 @@ def experiment(
         out=out,
         progress=True,
     )
+    if out and spectrum:
+        write_blocks(spectrum, expanded(out))
     if as_json:
-        document = {"cells": results.rows(), "notes": results.notes}
+        document = {
+            "cells": results.rows(),
+            "differences": results.differences(),
+            "notes": results.notes,
+            "paper": paper,
+            "remarks": results.remarks,
+        }
         print(json.dumps(document, indent=2, allow_nan=False))
         return
     show(results)
     print(
         "Mean regret in money per buyer, ± one standard error.\n"
-        f"Experiments: {experiments:,}. Rounds in each: {rounds:,}. "
-        f"Groups: {groups}. Seed: {seed}."
+        f"Experiments: {len(results.history_of):,}. "
+        f"Rounds in each: {rounds:,}. Groups: {groups}. Seed: {seed}."
     )
+    for remark in results.remarks:
+        print(fill(remark, 79))
     if out:
         print(f"Tables, figures and a manifest are in {plain(str(out))}")
 
 
-def with_fcc(markets: list[str] | None, fcc: Path) -> list[Any]:
-    from mapp.evidence.studies import aws3
+def read_aws3(markets: Sequence[str], fcc: Path | None) -> "Aws3 | None":
+    if "aws3" in markets:
+        from mapp.evidence.studies import aws3
 
-    if not markets or "aws3" not in markets:
+        return aws3.market(fcc)
+    if fcc:
         raise InputError("--fcc is for the aws3 market: add --market aws3")
-    real = aws3.market(fcc)
-    return [real if name == "aws3" else name for name in markets]
+    return None
+
+
+def write_blocks(market: "Aws3", folder: Path) -> None:
+    """Add the paper's table and figure of the AWS-3 blocks to a run."""
+    from mapp.evidence.studies import aws3
+    from mapp.figures.aws3 import blocks
+    from mapp.simulation.files import write_csv
+
+    write_csv(folder / "blocks.csv", aws3.table_rows(market))
+    path = folder / "figures" / "blocks.png"
+    blocks(market).figure.savefig(path, dpi=150, facecolor="white")
 
 
 def show(results: "Results") -> None:
-    from rich.console import Console
-    from rich.table import Column, Table
+    from mapp.simulation.results import aligned, with_error
 
-    from mapp.simulation.results import with_error
-
-    console = Console(highlight=False, markup=False)
-    for market, note in results.notes.items():
-        cells = [cell for cell in results.cells if cell.market == market]
-        names = ["bidders", "method", "posted price", "auction prices"]
-        if cells[0].dollar_regret is not None:
-            names.append("posted, in $")
-        columns = [Column(name, overflow="fold") for name in names]
-        table = Table(*columns, box=None, pad_edge=False)
+    tables: dict[str, list[dict[str, str]]] = {}
+    for (market, bidders), cells in results.settings().items():
+        best = min(cells, key=lambda cell: cell.mean_regret)
         for c in cells:
-            figures = [
-                (c.mean_regret, c.standard_error),
-                (c.auction_regret, c.auction_standard_error),
-                (c.dollar_regret, c.dollar_standard_error),
-            ]
-            texts = [with_error(m, e) for m, e in figures if m is not None]
-            table.add_row(str(c.bidders), c.method, *texts)
-        print(f"Regret on {market} ({note})\n")
-        console.print(table, "")
+            gap = results.difference(c, best)
+            figures = {
+                "posted price": (c.mean_regret, c.standard_error),
+                "over the best": (gap["difference"], gap["standard_error"]),
+                "auction prices": (c.auction_regret, c.auction_standard_error),
+                "posted, in $": (c.dollar_regret, c.dollar_standard_error),
+            }
+            row = {"bidders": str(bidders), "method": c.method}
+            row |= {
+                name: with_error(mean, error)
+                for name, (mean, error) in figures.items()
+                if mean is not None
+            }
+            if len(cells) == 1:
+                del row["over the best"]
+            elif c is best:
+                row["over the best"] = "the best"
+            tables.setdefault(market, []).append(row)
+    for market, rows in tables.items():
+        print(f"Regret on {market} ({results.notes[market]})\n")
+        lines = [list(rows[0]), *(list(row.values()) for row in rows)]
+        print(aligned(lines), end="\n\n")
+    if len(cells) > 1:
+        print('"Over the best" is a paired difference, on the same bids.')

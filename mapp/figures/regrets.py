@@ -1,4 +1,4 @@
-"""The two figures of any experiment: regret curves, and histograms."""
+"""The figures of any experiment: curves, trajectories and histograms."""
 
 from collections.abc import Mapping, Sequence
 from textwrap import fill
@@ -123,6 +123,38 @@ def curves(rows: Rows, note: str) -> Captioned:
         "Lower is better, and on these logarithmic axes a slope is a rate.",
         "For each market, a line for each method of mean regret against the "
         "number of bidders.",
+    )
+
+
+def trajectories(rows: Rows, note: str) -> Captioned:
+    """Draw cumulative regret, a panel for each market and size."""
+    settings: dict[tuple[str, int], list[Mapping[str, Any]]] = {}
+    for row in rows:
+        settings.setdefault((row["market"], row["bidders"]), []).append(row)
+    figure, axes = grid_of(len(settings), 3.6 if len(settings) < 4 else 2.6)
+    chosen = styles(rows)
+    for panel, ((market, bidders), here) in zip(
+        axes, settings.items(), strict=True
+    ):
+        for method, style in chosen.items():
+            own = [row for row in here if row["method"] == method]
+            x, y, error = (
+                np.array([0, *(row[key] or 0 for row in own)])
+                for key in ("round", "cumulative_regret", "standard_error")
+            )
+            panel.plot(x, y, lw=1.4, **style)
+            band = y - 2 * error, y + 2 * error
+            panel.fill_between(x, *band, color=style["color"], alpha=0.2, lw=0)
+        title = literal(f"{market}, {bidders} bidders")
+        label(panel, "rounds sold", "cumulative regret", title)
+    key_above(figure, note)
+    return captioned(
+        figure,
+        "Regret at the posted price, added up over the rounds sold so far, "
+        "with bands of two standard errors. A line's slope is the regret of "
+        "one round, so the line of a policy that learns bends downwards.",
+        "For each market and number of bidders, a rising line for each "
+        "method of cumulative regret against the rounds sold.",
     )
 
 

@@ -6,15 +6,17 @@ import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from mapp.experiments import regrets
 from mapp.mechanism import Outcome
 from mapp.numerics.arrays import Array, Indices
+from mapp.simulation.drift import draw_at
 from mapp.simulation.plan import Plan
 from mapp.simulation.sellers import is_policy, joined, ready, sell
 from mapp.validation.copies import with_own_luck
@@ -57,12 +59,38 @@ def fit_all(plan: Plan, market: Market, history: int) -> list[Any]:
     return sellers
 
 
-def batches(experiments: int, rounds: int, bidders: int) -> Iterator[Indices]:
-    """Yield the experiment that each auction of a batch belongs to."""
+def batches(
+    experiments: int, rounds: int, bidders: int
+) -> Iterator[tuple[Indices, Indices]]:
+    """Yield each auction's experiment, and the number of its round there."""
     total = experiments * rounds
     size = max(1, min(MOST_AUCTIONS, MOST_BIDS // bidders))
     for start in range(0, total, size):
-        yield np.arange(start, min(start + size, total)) // rounds
+        yield np.divmod(np.arange(start, min(start + size, total)), rounds)
+
+
+class RunningTotals:
+    """Each method's regret so far in an experiment, at the checkpoints."""
+
+    def __init__(self, checkpoints: Indices, methods: int) -> None:
+        self.checkpoints, self.carried = checkpoints, np.zeros(methods)
+        #: Sums over the experiments, and sums of squares.
+        self.sums = np.zeros((methods, 2, len(checkpoints)))
+
+    def add(self, numbers: Indices, regrets: Array) -> None:
+        """Take the next rounds' ``(methods, rounds)`` regrets."""
+        running = np.cumsum(np.c_[self.carried, regrets], axis=1)
+        slots = np.searchsorted(self.checkpoints, numbers + 1)
+        (due,) = np.nonzero(self.checkpoints[slots] == numbers + 1)
+        ends = np.append(due, len(numbers) - 1)
+        # Where each one's experiment began: before this batch, if negative.
+        began = ends - numbers[ends]
+        before = np.where(began < 0, 0, running[:, np.maximum(began, 0)])
+        so_far = running[:, ends + 1] - before
+        self.carried = so_far[:, -1]
+        for sums, totals in zip(self.sums, so_far[:, :-1], strict=True):
+            sums[0] += np.bincount(slots[due], totals, sums.shape[1])
+            sums[1] += np.bincount(slots[due], totals**2, sums.shape[1])
 
 
 def measure(
@@ -80,7 +108,7 @@ def measure(
     ]
 
 
-class Careers:
+class Restarting:
     """A policy that starts afresh with each experiment."""
 
     def __init__(self, policy: Any) -> None:
@@ -97,34 +125,40 @@ class Careers:
         return joined(bids, outcomes)
 
 
-def simulate(plan: Plan, market: Market, history: int) -> Array:
-    """Return ``(bidder counts, methods, measures, experiments)`` averages."""
+def simulate(plan: Plan, market: Market, history: int) -> tuple[Array, Array]:
+    """Return a chunk's ``averages`` and its ``cumulative`` sums."""
     sellers = fit_all(plan, market, history)
-    experiments = int(np.sum(plan.history_of == history))
+    experiments = plan.experiments_on(history)
     shape = len(plan.bidders), len(sellers), len(MEASURES), experiments
-    totals = np.zeros(shape)
+    totals, cumulative = np.zeros(shape), []
     for cell, bidders in zip(totals, plan.bidders, strict=True):
         place = plan.seed, market.name, history, bidders
         rng, afterwards = stream("values", *place), stream("later", *place)
-        careers = {
-            i: Careers(s) for i, s in enumerate(sellers) if is_policy(s)
+        policies = {
+            i: Restarting(s) for i, s in enumerate(sellers) if is_policy(s)
         }
-        for owner in batches(experiments, plan.rounds, bidders):
-            truth = market.draw(rng, len(owner))
+        running = RunningTotals(plan.checkpoints, len(sellers))
+        for owner, numbers in batches(experiments, plan.rounds, bidders):
+            truth = draw_at(market, rng, numbers)
             bids = truth.sample(rng, bidders)
-            later = truth.sample(afterwards, bidders) if careers else bids
+            later = truth.sample(afterwards, bidders) if policies else bids
+            found = np.empty((len(sellers), len(MEASURES), len(owner)))
             for i, method in enumerate(plan.methods):
                 try:
-                    if i in careers:
-                        sold = careers[i].sell(bids, later, owner)
+                    if i in policies:
+                        sold = policies[i].sell(bids, later, owner)
                     else:
                         sold = sell(sellers[i], bids)
                 except InputError as error:
                     message = f"method {method.name!r}: {error}"
                     raise InputError(message) from error
                 for j, values in enumerate(measure(market, truth, sold)):
-                    cell[i, j] += np.bincount(owner, values, experiments)
-    return totals / plan.rounds
+                    found[i, j] = values
+            firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+            cell[..., owner[firsts]] += np.add.reduceat(found, firsts, axis=2)
+            running.add(numbers, found[:, 0])
+        cumulative.append(running.sums)
+    return totals / plan.rounds, np.array(cumulative)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +167,8 @@ class Chunk:
 
     market: int  # its place in the plan
     history: int
-    averages: Array
+    averages: Array  # (bidder counts, methods, measures, experiments)
+    cumulative: Array  # for each bidder count, the sums of RunningTotals
     cpu_seconds: float
     peak_bytes: float  # of the worker's process, so far
 
@@ -147,11 +182,26 @@ def peak_bytes() -> float:
     return peak * (1 if sys.platform == "darwin" else 1024)
 
 
+@lru_cache(maxsize=1)
+def controller(modules: int) -> ThreadpoolController:
+    """Find the numerical libraries, which takes as long as 300 auctions.
+
+    They can change only when the number of imported ``modules`` does.
+    """
+    return ThreadpoolController()
+
+
 def run_chunk(plan: Plan, market: int, history: int) -> Chunk:
     """Do one of ``plan.chunks``. This is what a worker is sent."""
     start = time.thread_time()
     # More threads would add up in another order, and change the last digit.
-    with threadpool_limits(1):
-        averages = simulate(plan, plan.markets[market], history)
+    with controller(len(sys.modules)).limit(limits=1):
+        try:
+            found = simulate(plan, plan.markets[market], history)
+        except MemoryError as error:
+            raise InputError(
+                f"the run has no memory left ({error}): use fewer bidders, "
+                "a smaller history or fewer jobs"
+            ) from None
     spent = time.thread_time() - start
-    return Chunk(market, history, averages, spent, peak_bytes())
+    return Chunk(market, history, *found, spent, peak_bytes())

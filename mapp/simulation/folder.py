@@ -19,7 +19,16 @@ from mapp.simulation.results import Results
 from mapp.validation.errors import InputError
 from mapp.validation.paths import expanded
 
-OUTPUTS = ("cells.csv", "experiments.csv", "figures")
+OUTPUTS = (
+    "cells.csv",
+    "experiments.csv",
+    "differences.csv",
+    "cumulative.csv",
+    "blocks.csv",
+    "table.tex",
+    "figures",
+)
+ARRAYS = ("averages", "cumulative")  # of a chunk
 
 
 class Folder:
@@ -68,7 +77,8 @@ class Folder:
         return self.path / "chunks" / f"{market}-{history}.json"
 
     def save(self, chunk: Chunk) -> None:
-        content = asdict(chunk) | {"averages": chunk.averages.tolist()}
+        content = asdict(chunk)
+        content |= {name: content[name].tolist() for name in ARRAYS}
         text = json.dumps({"settings": self.stamp, **content})
         write(self.chunk_file(chunk.market, chunk.history), text)
 
@@ -82,16 +92,22 @@ class Folder:
                     "settings: move it, or choose another folder"
                 )
             if (content.get("market"), content.get("history")) == place:
-                content["averages"] = np.array(content["averages"])
+                content |= {name: np.array(content[name]) for name in ARRAYS}
                 yield Chunk(**content)
 
-    def finish(self, results: Results, chunks: list[Chunk]) -> None:
+    def finish(self, results: Results) -> None:
         """Write the tables and the figures, and mark the run as finished."""
         notes = results.notes
         cells = [r | {"note": notes[r["market"]]} for r in results.rows()]
         write_csv(self.path / "cells.csv", cells)
         write_csv(self.path / "experiments.csv", list(by_experiment(results)))
+        if differences := results.differences():
+            write_csv(self.path / "differences.csv", differences)
+        write_csv(self.path / "cumulative.csv", results.cumulative_regret())
+        write(self.path / "table.tex", results.latex() + "\n")
         figures = {"curves": results.curves()}
+        if results.policies:
+            figures["cumulative"] = results.trajectories()
         for place, name in enumerate(notes):
             safe = name if re.fullmatch("[a-z0-9_]{1,40}", name) else ""
             stem = f"histograms-{safe or f'market-{place + 1}'}"
@@ -100,13 +116,7 @@ class Folder:
         for stem, drawn in figures.items():
             path = self.path / "figures" / f"{stem}.png"
             drawn.figure.savefig(path, dpi=150, facecolor="white")
-        peak = max(chunk.peak_bytes for chunk in chunks)
-        self.write_manifest(
-            finished=True,
-            notes=notes,
-            cpu_seconds=round(sum(chunk.cpu_seconds for chunk in chunks), 1),
-            peak_worker_megabytes=round(peak / 1e6) if peak > 0 else None,
-        )
+        self.write_manifest(finished=True, notes=notes, **results.cost)
 
 
 def by_experiment(results: Results) -> Iterator[dict[str, Any]]:

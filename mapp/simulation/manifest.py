@@ -74,6 +74,7 @@ def settings(plan: Plan) -> dict[str, Any]:
     """
     return {
         "seed": plan.seed,
+        "paper": plan.paper,
         "experiments": plan.experiments,
         "rounds": plan.rounds,
         "histories": plan.histories,

@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mapp.bayes.default import Bayes
-from mapp.kde import KDE
-from mapp.mechanism import ECDF, Estimator, Pooled
+from mapp.mechanism import Estimator
+from mapp.methods import METHODS
 from mapp.numerics.arrays import Indices
-from mapp.rde import RDE
-from mapp.simulation.sellers import Seller, check_seller
+from mapp.simulation.drift import check_steady
+from mapp.simulation.memory import BYTES_AN_AVERAGE, check_fits
+from mapp.simulation.paper import ESTIMATORS as PAPERS_ESTIMATORS
+from mapp.simulation.sellers import Seller, check_seller, is_policy
 from mapp.validation.arguments import check_choice, check_count
 from mapp.validation.errors import InputError
 from mapp.validation.estimators import can, learns, within
@@ -23,10 +24,11 @@ Size: TypeAlias = tuple[int, int]  # rounds, and bids in each
 Methods: TypeAlias = (
     str | Seller | Iterable[str | Seller] | Mapping[str, str | Seller]
 )
-MOST = 100_000_000  # of anything that must be held in memory at once
+# A policy's cumulative regret bends as it learns. Any other method's is nearly
+# a straight line, which a few points show.
+POLICY_POINTS, OTHER_POINTS = 1000, 20
 # Markets that a study makes from real bids, and the function that makes each.
 STUDIED = {"aws3": "mapp.evidence.studies.aws3:market"}
-METHODS = ("ecdf", "kde", "rde", "bayes", "pooled", "myerson", "myersonnet")
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,37 @@ class Plan:
     histories: int
     groups: int
     seed: int
+    paper: bool = False  # whether names were read by the paper's conventions
+
+    def check_memory(self, workers: int) -> None:
+        """Refuse sizes that this many local workers could not hold."""
+        cells = len(self.markets) * len(self.bidders) * len(self.methods)
+        check_fits(self.experiments, "experiments", cells * BYTES_AN_AVERAGE)
+        if workers:  # Only a cluster knows how much its own can hold.
+            sizes = (m.history for m in self.methods if m.history)
+            most = max((rounds * bids for rounds, bids in sizes), default=0)
+            check_fits(most, "bids in a history", workers=workers)
+            check_fits(max(self.bidders), "bidders", workers=workers)
 
     @property
     def history_of(self) -> Indices:
         """Number each experiment's history, ``(experiments,)``."""
         return np.arange(self.experiments) * self.histories // self.experiments
+
+    def experiments_on(self, history: int) -> int:
+        """Count the experiments that share one history."""
+        first, after = (
+            -(-number * self.experiments // self.histories)
+            for number in (history, history + 1)
+        )
+        return after - first
+
+    @property
+    def checkpoints(self) -> Indices:
+        """The numbers of rounds after which regret is added up so far."""
+        policy = any(is_policy(method.estimator) for method in self.methods)
+        count = min(self.rounds, POLICY_POINTS if policy else OTHER_POINTS)
+        return np.arange(1, count + 1) * self.rounds // count
 
     @property
     def chunks(self) -> list[tuple[int, int]]:
@@ -80,13 +108,6 @@ def listed(what: str, given: Any) -> list[Any]:
     return kept
 
 
-def check_fits(what: str, count: int) -> None:
-    if count > MOST:
-        raise InputError(
-            f"{count:,} {what} are too many: the limit is {MOST:,}"
-        )
-
-
 def read_size(size: str | Size) -> Size:
     """Read a history's size, such as ``"200x20"`` or ``(200, 20)``."""
     text = "x".join(map(str, size)) if isinstance(size, tuple | list) else size
@@ -96,7 +117,6 @@ def read_size(size: str | Size) -> Size:
             "a history's size is its rounds and the bids in each, "
             f"both from 1 up, such as 200x200; not {size!r}"
         )
-    check_fits("bids in a history", int(match[1]) * int(match[2]))
     return int(match[1]), int(match[2])
 
 
@@ -115,25 +135,23 @@ def read_market(market: str | Market) -> Market:
     return MARKETS[market]
 
 
-def built_in(name: str) -> Estimator:
+def built_in(name: str, paper: bool = False) -> Estimator:
+    if paper and name in PAPERS_ESTIMATORS:
+        return PAPERS_ESTIMATORS[name]()
     check_choice("method", name, METHODS)
-    if name.startswith("myerson"):
-        from mapp.myerson import EmpiricalMyerson, MyersonNet
-
-        return EmpiricalMyerson() if name == "myerson" else MyersonNet()
-    if name == "bayes":  # nobody pays these prices, so speed comes first
-        return Bayes(single=True)
-    kinds = ECDF, KDE, RDE, Pooled
-    return {kind.__name__.lower(): kind for kind in kinds}[name]()
+    return METHODS[name].make(simulated=True)
 
 
 def read_method(
-    name: str | None, method: str | Seller, size: Size, groups: int
+    name: str | None,
+    method: str | Seller,
+    size: Size,
+    paper: bool,
 ) -> Method:
     """Read a method. Its name may end in a size of its own: ``rde@20x200``."""
     if isinstance(method, str):
         name = name or method
-        seller: Seller = built_in(method.partition("@")[0])
+        seller: Seller = built_in(method.partition("@")[0], paper)
     else:
         check_seller(method)
         name, seller = name or type(method).__name__.lower(), method
@@ -141,7 +159,7 @@ def read_method(
         size = read_size(method.partition("@")[2])
     elif own := re.search(r"@(\d+x\d+)$", name):
         size = read_size(own[1])
-    seller = within(seller, None, None, groups)
+    seller = within(seller, None, None)
     return Method(name, seller, size if learns(seller) else None)
 
 
@@ -156,18 +174,17 @@ def make_plan(
     bidders: int | Iterable[int],
     methods: Methods,
     history_size: str | Size,
+    paper: bool = False,
     **counts: int,
 ) -> Plan:
     """Check the arguments of ``mapp.experiment``, and look up the names."""
     for name, count in counts.items():
         check_count(name, count, {"groups": 2, "seed": 0}.get(name, 1))
-    check_fits("experiments", counts["experiments"])
     counts = {name: int(count) for name, count in counts.items()}
     counts["histories"] = min(counts["histories"], counts["experiments"])
     sizes = listed("number of bidders", bidders)
     for count in sizes:
         check_count("bidders", count, least=1)
-        check_fits("bidders", count)
 
     named: list[tuple[str | None, str | Seller]]
     if isinstance(methods, Mapping) and methods:
@@ -178,7 +195,8 @@ def make_plan(
     plan = Plan(
         tuple(map(read_market, listed("market", markets))),
         tuple(map(int, sizes)),
-        tuple(read_method(*pair, size, counts["groups"]) for pair in named),
+        tuple(read_method(*m, size, paper) for m in named),
+        paper=bool(paper),
         **counts,
     )
     check_distinct(
@@ -189,4 +207,6 @@ def make_plan(
         [m.name for m in plan.methods],
         "name them in a dict, as in methods={'narrow': ..., 'wide': ...}",
     )
+    for market in plan.markets:
+        check_steady(market)
     return plan

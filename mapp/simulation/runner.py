@@ -4,20 +4,30 @@ import os
 from collections.abc import Iterable
 from contextlib import closing
 
+from mapp.simulation import paper as papers
 from mapp.simulation.folder import Folder
 from mapp.simulation.plan import Methods, make_plan
 from mapp.simulation.progress import track
 from mapp.simulation.results import Results
-from mapp.simulation.workers import check_workers, locally, on_cluster
+from mapp.simulation.workers import (
+    check_workers,
+    locally,
+    on_cluster,
+    processes,
+)
 from mapp.valuations import MARKETS, Market
+
+METHODS = ("ecdf", "kde", "rde", "pooled")
+EXPERIMENTS = 20
 
 
 def experiment(
-    markets: str | Market | Iterable[str | Market] = tuple(MARKETS),
-    bidders: int | Iterable[int] = (10, 50, 100, 200),
-    methods: Methods = ("ecdf", "kde", "rde", "pooled"),
+    markets: str | Market | Iterable[str | Market] | None = None,
+    bidders: int | Iterable[int] = papers.BIDDERS,
+    methods: Methods | None = None,
     *,
-    experiments: int = 20,
+    paper: bool = False,
+    experiments: int | None = None,
     rounds: int = 1000,
     history_size: str | tuple[int, int] = "200x200",
     histories: int = 20,
@@ -30,38 +40,58 @@ def experiment(
 ) -> Results:
     """Measure each method's regret on each market, on the same valuations.
 
-    ``markets`` are names or ``Market`` objects. ``methods`` are names, or
-    instances of an ``Estimator``, a ``Mechanism`` or a ``Policy``, or a dict
-    that names them. Each is copied, given the market's range unless it has
-    its own, and fitted on a history of ``history_size``: rounds by bids. A
-    name such as ``"rde@20x200"`` asks for a size of its own. A policy starts
-    afresh in each experiment.
+    :param markets: Names or ``Market`` objects. By default, the paper's four
+        simulated markets.
+    :param bidders: The number of bidders in an auction, or several numbers.
+    :param methods: Names, or instances of an ``Estimator``, a ``Mechanism``
+        or a ``Policy``, or a dict that names them. Each is copied, and given
+        the market's range unless it has its own. A policy starts afresh in
+        each experiment. By default ecdf, kde, rde and pooled.
+    :param paper: Read the names ecdf, kde, rde and myersonnet by the paper's
+        conventions. The defaults are then the paper's too: its seven methods,
+        its four markets and aws3, and 1,000 experiments.
+    :param experiments: How many. Each gives one average regret. By default 20.
+    :param rounds: The auctions in one experiment.
+    :param history_size: The past rounds that a method learns from, by the bids
+        in each. A name such as ``"rde@20x200"`` asks for a size of its own.
+    :param histories: The independent histories that the experiments share
+        between them. Standard errors allow for the sharing.
+    :param groups: The groups into which MAPP splits the bidders.
+    :param seed: The seed of every random draw.
+    :param jobs: The number of processes, or -1 for one a core. By default the
+        work is done in this process. The results do not depend on it.
+    :param scheduler: The address of a Dask cluster to run on instead.
+    :param out: A folder for tables, figures and a manifest. A run that was
+        stopped resumes from it. By default nothing is written.
+    :param progress: Whether to report progress on standard error.
 
-    An experiment is ``rounds`` auctions, and gives one average regret. The
-    ``experiments`` share ``histories`` independent histories between them,
-    and standard errors allow for that.
-
-    ``jobs`` is the number of processes (-1 for one a core), or ``scheduler``
-    is the address of a Dask cluster. Neither changes the results. With
-    ``out``, a folder gets tables, figures and a manifest, and a run that
-    was stopped resumes from it.
-
-    The result prints as a table. It has ``cells``, ``rows()``, ``curves()``
-    and ``histograms(market)``, and ``results["beta", 50, "rde"]`` is a cell,
-    with ``mean_regret``, ``standard_error`` and the experiments' ``regrets``.
+    Returns the results, which print as a table. ``results["beta", 50, "rde"]``
+    is one of their ``cells``, with ``mean_regret``, ``standard_error`` and
+    the experiments' ``regrets``. ``rows()``, ``differences()`` and
+    ``cumulative_regret()`` give tidy tables, and ``latex()`` one for a paper.
+    ``curves()``, ``trajectories()`` and ``histograms(market)`` draw.
     """
     check_workers(jobs, scheduler)
+    if markets is None:
+        markets = papers.MARKETS if paper else tuple(MARKETS)
+    if methods is None:
+        methods = papers.METHODS if paper else METHODS
+    if experiments is None:
+        experiments = papers.EXPERIMENTS if paper else EXPERIMENTS
     plan = make_plan(
         markets,
         bidders,
         methods,
         history_size,
+        paper,
         experiments=experiments,
         rounds=rounds,
         histories=histories,
         groups=groups,
         seed=seed,
     )
+    workers = min(processes(jobs or 1), plan.histories * len(plan.markets))
+    plan.check_memory(0 if scheduler else workers)
     folder = None if out is None else Folder(out, plan)
     chunks = list(folder.finished) if folder else []
     done = {(chunk.market, chunk.history) for chunk in chunks}
@@ -79,5 +109,5 @@ def experiment(
             chunks.append(chunk)
     results = Results.of(plan, chunks)
     if folder:
-        folder.finish(results, chunks)
+        folder.finish(results)
     return results

@@ -6,6 +6,7 @@ import numpy as np
 
 from mapp.mechanism import MAPP, Estimator, Mechanism, Outcome, Policy
 from mapp.numerics.arrays import Array, History
+from mapp.online import OnlineMAPP
 from mapp.validation.errors import InputError
 from mapp.validation.estimators import can, fitted, name_of, within
 from mapp.valuations import Market
@@ -37,7 +38,7 @@ def ready(
 
     An estimator is put into MAPP, so the result is a mechanism or a policy.
     """
-    copy: Any = within(seller, market.low, market.high, groups)
+    copy: Any = within(seller, market.low, market.high)
     if history is not None:
         copy = fitted(copy, history, strict)
     return MAPP(copy, groups) if can(copy, "demand") else copy
@@ -70,6 +71,15 @@ def as_outcome(outcome: Any, bids: Array, source: str) -> Outcome:
 
 def joined(bids: Array, outcomes: list[Outcome]) -> Outcome:
     """Make one batch of several."""
+    groups = outcomes[0].groups
+    if all(
+        each.posted is each.winners is None
+        and np.array_equal(each.groups, groups)
+        for each in outcomes
+    ):  # A price for each group is far quicker to judge than one a bidder.
+        return Outcome(
+            bids, groups, np.vstack([o.group_prices for o in outcomes])
+        )
     prices = np.vstack([each.auction_prices for each in outcomes])
     posted = np.concatenate([each.posted_price for each in outcomes])
     buys = np.vstack([each.buys for each in outcomes])
@@ -85,6 +95,8 @@ def sell(seller: Any, bids: Array, later: Array | None = None) -> Outcome:
     """
     if type(seller) is MAPP:  # which has checked its estimator's curves
         return seller.run(bids)
+    if type(seller) is OnlineMAPP:
+        return seller.sell(bids)
     if not is_policy(seller):
         source = f"{name_of(seller)}.run"
         return as_outcome(seller.run(bids.copy()), bids, source)

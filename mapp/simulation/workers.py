@@ -39,6 +39,10 @@ def check_workers(jobs: int | None, scheduler: str | None) -> None:
         raise InputError("the scheduler's address is empty")
 
 
+def processes(jobs: int) -> int:
+    return int(cpu_count()) if jobs == -1 else jobs
+
+
 def work(parcel: bytes, market: int, history: int) -> tuple[Chunk, list[Said]]:
     """Run a chunk in a worker, and keep its warnings for the caller."""
     with warnings.catch_warnings(record=True) as caught:
@@ -77,7 +81,7 @@ def locally(
     Workers kept from an earlier run would keep the modules that they had
     imported, so each run has its own.
     """
-    count = min(cpu_count() if jobs == -1 else jobs, len(todo))
+    count = min(processes(jobs), len(todo))
     if count <= 1:
         yield from (run_chunk(plan, *each) for each in todo)
         return

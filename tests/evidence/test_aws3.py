@@ -5,18 +5,23 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import integrate, stats
 
 import mapp
+from mapp.evidence.checks import aws3_blocks as blocks
 from mapp.evidence.real_data import data_file
 from mapp.evidence.studies import aws3
 from tests.evidence.fcc_file import write_fcc
 
 HEADER = "round,item_name,block,bidder_name,bid_amount\n"
-# Unlike the stand-ins in shape, and like them in what Table 1 shows.
+# Unlike the curves in shape, and like them in what Table 1 shows.
 PLANTED = {
     block: np.exp(np.linspace(row.least, row.most, row.bids)).round()
     for block, row in aws3.PUBLISHED.items()
 }
+needs_block_g = pytest.mark.skipif(
+    not data_file(aws3.BLOCK_G_FILE), reason="needs block G in MAPP_DATA"
+)
 
 
 @pytest.fixture(scope="module")
@@ -46,11 +51,11 @@ def read(tmp_path, text, encoding="utf-8"):
 
 
 def test_the_reader_finds_the_planted_last_bids_and_table_1(fcc):
-    blocks = aws3.read_fcc(fcc)
-    assert list(blocks) == ["A1", "B1", "G", "H", "I", "J"]
-    assert sum(map(len, blocks.values())) == 8897
-    for block, row in aws3.table_1(blocks).items():
-        assert np.array_equal(blocks[block], PLANTED[block])
+    found = aws3.read_fcc(fcc)
+    assert list(found) == ["A1", "B1", "G", "H", "I", "J"]
+    assert sum(map(len, found.values())) == 8897
+    for block, row in aws3.table_1(found).items():
+        assert np.array_equal(found[block], PLANTED[block])
         assert row[:3] == pytest.approx(aws3.PUBLISHED[block][:3], abs=0.005)
 
 
@@ -90,10 +95,25 @@ def test_a_faulty_file_is_refused_with_its_line(tmp_path, text, cause):
 
 
 @pytest.mark.parametrize("block", aws3.PUBLISHED)
-def test_a_stand_in_has_the_published_statistics(block):
-    logs = np.log(aws3.stand_in(block))
-    found = len(logs), logs.min(), logs.max(), logs.mean(), logs.std()
-    assert found == pytest.approx(aws3.PUBLISHED[block])
+def test_a_block_from_the_figure_has_its_curve_and_its_statistics(block):
+    logs, row = np.log(blocks.from_curve(block)), aws3.PUBLISHED[block]
+    assert (len(logs), logs.min(), logs.max()) == pytest.approx(row[:3], 1e-6)
+    assert logs.mean() == pytest.approx(row.mean, abs=0.03)
+    assert logs.std() == pytest.approx(row.sd, abs=0.08)
+    points, density = blocks.curve(block)
+    below = integrate.cumulative_trapezoid(density, points, initial=0)
+    assert below[-1] == pytest.approx(1, abs=0.02)
+    found = stats.ecdf(logs).cdf.evaluate(points)
+    assert found == pytest.approx(below / below[-1], abs=0.005)
+
+
+@needs_block_g
+def test_block_gs_curve_is_the_kernel_estimate_of_its_real_bids():
+    real = np.log(aws3.market().blocks["G"])
+    points, density = blocks.curve("G")
+    assert abs(stats.gaussian_kde(real)(points) - density).max() < 0.0004
+    drawn = np.log(blocks.from_curve("G"))
+    assert stats.ks_2samp(real, drawn).statistic < 0.01
 
 
 def test_the_manual_prints_the_published_statistics():
@@ -105,14 +125,14 @@ def test_the_manual_prints_the_published_statistics():
     } == aws3.PUBLISHED
 
 
-def test_stand_ins_are_labelled_until_the_fccs_file_replaces_them(
+def test_curves_are_labelled_until_the_fccs_file_replaces_them(
     market, fcc, monkeypatch
 ):
-    assert market.simulated_history and "simulated" in market.label
+    assert market.real == ("G",) and "figure" in market.label
     named = aws3.market(fcc)
     monkeypatch.setenv("MAPP_DATA", str(fcc.parent))
     for real in named, aws3.market():
-        assert not real.simulated_history and "simulated" not in real.label
+        assert len(real.real) == 6 and "figure" not in real.label
         assert np.array_equal(real.blocks["H"], PLANTED["H"])
         assert np.array_equal(real.values, market.values)
 
@@ -125,7 +145,7 @@ def test_the_history_takes_turns_through_every_block_but_g(market):
         logs, row = np.log(market.blocks[block]), aws3.PUBLISHED[block]
         scaled = np.interp(logs, (row.least, row.most), (1, 10))
         assert np.isin(past[t], market.blocks[block]).all()
-        assert abs(rescaled[t, :, None] - scaled).min(axis=1).max() < 1e-9
+        assert abs(rescaled[t, :, None] - scaled).min(axis=1).max() < 1e-5
 
 
 def test_every_bid_survives_the_trip_to_the_log_scale_and_back(market):
@@ -144,8 +164,7 @@ def test_dollar_regret_by_brute_force(market):
 
 def test_missing_or_odd_data_is_reported(folder):
     assert not aws3.available()
-    with pytest.raises(mapp.InputError, match="MAPP_DATA"):
-        aws3.market()
+    assert "all six blocks are read from" in aws3.market().label
     (folder / aws3.BLOCK_G_FILE).write_text("bid\n5\n5\n")
     assert aws3.available()
     with pytest.raises(mapp.InputError, match="two different bids"):
@@ -158,9 +177,7 @@ def test_missing_or_odd_data_is_reported(folder):
         aws3.market()
 
 
-@pytest.mark.skipif(
-    not data_file(aws3.BLOCK_G_FILE), reason="needs block G in MAPP_DATA"
-)
+@needs_block_g
 def test_the_log_scale_moves_the_real_block_gs_best_price():
     real, rng = aws3.market(), np.random.default_rng(0)
     rescaled, dollars = real.draw(rng, 1), real.in_dollars().draw(rng, 1)

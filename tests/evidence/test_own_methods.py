@@ -530,3 +530,52 @@ def test_a_rate_is_that_of_the_theory():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(mapp.InputError, match=cause):
         call()
+
+
+class Yesterday:
+    """Charges four fifths of one bid from ``lag`` rounds ago."""
+
+    def __init__(self, pick, lag=1):
+        self.pick, self.prices = pick, [3.0] * lag
+
+    def sell(self, bids):
+        self.prices.append(0.8 * self.pick(bids[0]))
+        price = self.prices.pop(0)
+        return mapp.Outcome.of(bids, price, price)
+
+
+class YesterdaysOthers:
+    """Each of two groups pays the other's mean bid of yesterday."""
+
+    means = (3.0, 3.0)
+
+    def sell(self, bids):
+        prices = np.resize(self.means, bids.shape)
+        self.means = bids[0, 1::2].mean(), bids[0, ::2].mean()
+        return mapp.Outcome.of(bids, prices, prices.max())
+
+
+@pytest.mark.parametrize("pick", [lambda bids: bids[0], np.mean, np.max])
+def test_a_lie_that_pays_tomorrow_is_found_on_request(pick):
+    size = {"bidders": 10, "after": 0}
+    today = mapp.check_truthful(Yesterday(pick), **size)
+    assert today.passes and "later rounds were not checked" in repr(today)
+    found = mapp.check_truthful(Yesterday(pick), later_rounds=1, **size)
+    assert not found.passes and "over 1 more" in repr(found)
+    witness, utilities = found.witness, []
+    values = np.array(witness.bids)
+    for bid in values[0, witness.bidder], witness.lie:
+        bids, policy = values.copy(), Yesterday(pick)
+        bids[0, witness.bidder] = bid
+        sales = [policy.sell(row[None]) for row in bids]
+        each = map(mapp.Outcome.utility, sales, values)
+        utilities.append(sum(each)[0, witness.bidder])
+    assert utilities[1] - utilities[0] == pytest.approx(found.value)
+
+
+def test_the_search_across_rounds_goes_as_far_as_it_is_asked():
+    size, slow = {"bidders": 4, "after": 0}, Yesterday(np.mean, lag=3)
+    assert mapp.check_truthful(slow, later_rounds=2, **size).passes
+    assert not mapp.check_truthful(slow, later_rounds=3, **size).passes
+    assert mapp.check_truthful(YesterdaysOthers(), later_rounds=3, **size)
+    assert not mapp.check_truthful(mapp.OnlineMAPP(), later_rounds=3, **size)

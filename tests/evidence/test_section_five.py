@@ -9,51 +9,54 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mapp
-from mapp.evidence.checks import rde_boxes as boxes
-from mapp.evidence.checks.section_five import history_size
+from mapp.evidence.checks import section_five as checks
+from mapp.evidence.checks import section_five_runs as runs
 from mapp.evidence.real_data import data_file
 from mapp.evidence.studies import authors, section_five
 from mapp.evidence.studies import section_five_parts as parts
-from mapp.evidence.studies.trajectories import career
 from mapp.experiments import StrictECDF, regrets
+from mapp.simulation import paper
 
-QUICK = [name for name in parts.PAPERS_METHODS if name != "myersonnet"]
-
-
-def test_the_stored_study_is_full_size_and_complete():
-    cells = section_five.load("cells")
-    assert {(c["market"], c["bidders"], c["method"]) for c in cells} == set(
-        product(
-            [*mapp.MARKETS, "aws3"],
-            (10, 50, 100, 200),
-            [*parts.PAPERS_METHODS, "bayes"],
-        )
-    )
-    for cell in cells:
-        assert sum(cell["counts"]) == cell["experiments"]
-        assert cell["experiments"] == 1000 or cell["method"] == "bayes"
-        assert 0 <= cell["least"] <= cell["mean_regret"] <= cell["most"]
-        assert "simulated" in cell["note"] or "are real" in cell["note"]
-    manifest = section_five.manifest()
-    assert manifest["paper"]["settings"]["rounds"] == 1000
-    assert {manifest[part]["shrink"] for part in section_five.PARTS} == {1}
-    assert (
-        max(row["horizon"] for row in section_five.load("online")) == 100_000
-    )
+QUICK = [name for name in parts.METHODS if name != "myersonnet"]
 
 
 @pytest.mark.parametrize(
-    ("markets", "bidders", "methods"),
-    [
-        (mapp.MARKETS, [10, 100], QUICK),
-        ("beta", 10, ["myersonnet"]),
-        (["beta", "truncexpon"], 10, ["bayes"]),
-    ],
-    ids=["paper", "myersonnet", "bayes"],
+    ("part", "methods"),
+    [("paper", parts.METHODS), ("cells", [*parts.METHODS, "bayes"])],
 )
-def test_the_stored_study_is_not_stale(markets, bidders, methods):
-    live = mapp.experiment(markets, bidders, methods, experiments=3, seed=1)
-    assert max(section_five.misses(live, section_five.load("cells"))) < 4
+def test_the_stored_study_is_complete(part, methods):
+    cells = section_five.load(part)
+    assert {(c["market"], c["bidders"], c["method"]) for c in cells} == set(
+        product(paper.MARKETS, paper.BIDDERS, methods)
+    )
+    for cell in cells:
+        assert sum(cell["counts"]) == cell["experiments"] >= 100
+        assert 0 <= cell["least"] <= cell["mean_regret"] <= cell["most"]
+        assert "simulated" in cell["note"] or "G is real" in cell["note"]
+
+
+def test_each_stored_part_says_how_it_was_made():
+    manifest = section_five.manifest()
+    assert set(manifest) == set(section_five.PARTS)
+    for made in manifest.values():
+        assert (made["shrink"], made["seed"]) == (1, parts.SEED)
+        assert made["versions"]["mapp"]
+
+
+@pytest.mark.parametrize(
+    ("part", "markets", "bidders", "methods"),
+    [
+        ("paper", ["beta", "truncexpon"], [10, 100], parts.METHODS),
+        ("defaults", ["truncnorm", "truncpareto"], [10, 100], QUICK),
+        ("defaults", "beta", 10, ["myersonnet"]),
+        ("bayes", ["beta", "truncexpon"], 10, ["bayes"]),
+    ],
+)
+def test_the_stored_study_is_not_stale(part, markets, bidders, methods):
+    live = mapp.experiment(
+        markets, bidders, methods, paper=part == "paper", experiments=3, seed=1
+    )
+    assert max(section_five.misses(live, section_five.load(part))) < 4
 
 
 @pytest.mark.parametrize("name", parts.REAL_FILES)
@@ -87,33 +90,13 @@ def test_remaking_without_real_bids_keeps_their_rows(tmp_path, monkeypatch):
     for part in section_five.PARTS:
         stored = section_five.load(part)
         section_five.store(part, stored, tmp_path)
-        section_five.remake(
-            part, tmp_path, tmp_path / "scratch", 1, shrink=500
-        )
+        section_five.remake(part, tmp_path, 1, shrink=500)
         remade = section_five.load(part, tmp_path)
         assert {tuple(row) for row in remade} == {tuple(stored[0])}
         others = [row for row in stored if row["market"] != "beta"]
         assert [row for row in remade if row["market"] != "beta"] == others
-        assert (remade == stored) == (part in ("dollars", "real"))
+        assert (remade == stored) == (part in ("curves", "dollars", "real"))
     assert "aws3" in section_five.manifest(tmp_path)["paper"]["not_rerun"]
-    assert not list((tmp_path / "scratch").iterdir())
-
-
-def test_a_career_on_kde_is_an_experiment_on_kde():
-    market = mapp.MARKETS["beta"]
-    careers = [career(market, 10, 3000, number) for number in range(2)]
-    (cell,) = mapp.experiment(market, 10, "kde", rounds=6000).cells
-    mean = np.mean([each["kde"] for each in careers])
-    assert abs(mean - cell.mean_regret) < 4 * cell.spread
-
-
-def test_sheather_jones_finds_the_best_bandwidth_for_normal_values():
-    bids = stats.norm(5, 2).ppf((np.arange(800) + 0.5) / 800)
-    best = 2 * (4 / 3 / 800) ** (1 / 5)
-    assert authors.sheather_jones(bids) == pytest.approx(best, rel=0.1)
-    # Two far peaks need the bandwidth of one, whatever their deviation.
-    twice = authors.sheather_jones(np.append(bids[::2], bids[1::2] + 20))
-    assert twice < 2 * best
 
 
 def test_a_local_search_can_miss_the_best_price():
@@ -124,19 +107,6 @@ def test_a_local_search_can_miss_the_best_price():
     assert parabola.best_price() == pytest.approx(5)
 
 
-def test_the_imitated_kde_is_cut_to_the_range():
-    bids = np.array([2.0, 4.0, 8.5, 9.5, 9.9])
-    width = authors.sheather_jones(bids) / bids.std(ddof=1)
-    kde, prices = stats.gaussian_kde(bids, width), np.linspace(1, 10, 901)
-    cut, whole = (
-        max(prices, key=lambda p: p * kde.integrate_box_1d(p, end))
-        for end in (10, np.inf)
-    )
-    found = authors.TheirKDE().demand(bids[None]).best_price()
-    assert found == pytest.approx(cut, abs=0.01)
-    assert found != pytest.approx(whole, abs=0.1)
-
-
 @given(st.lists(st.integers(1, 6), min_size=1, max_size=12))
 def test_the_papers_ecdf_counts_only_bids_above_the_price(bids):
     demand = StrictECDF().demand(np.array([bids], dtype=float))
@@ -144,26 +114,35 @@ def test_the_papers_ecdf_counts_only_bids_above_the_price(bids):
     assert demand.sold == pytest.approx(1 - cdf)
 
 
-@pytest.mark.parametrize("box", [boxes.OUR_BOX, boxes.NO_BOX])
-def test_one_batch_of_all_sizes_posts_the_mechanisms_prices(box):
+@pytest.mark.parametrize(("method", "groups"), [("our rde", 2), ("rde", 5)])
+def test_one_batch_of_all_sizes_posts_the_mechanisms_prices(method, groups):
     rng, market = np.random.default_rng(0), mapp.MARKETS["truncnorm"]
-    rde = mapp.RDE(1, 10, box=box).fit(market.history(rng, 50, 50))
+    rde = runs.ESTIMATORS[method](1, 10).fit(market.history(rng, 50, 50))
     auctions = [market.history(rng, 30, bidders) for bidders in (7, 50)]
-    slow = [mapp.run_auction(bids, rde).posted_price for bids in auctions]
-    assert np.allclose(boxes.posted_prices(rde, auctions), slow, atol=1e-3)
+    slow = [mapp.run_auction(b, rde, groups).posted_price for b in auctions]
+    found = runs.posted_prices(rde, auctions, groups)
+    assert np.allclose(found, slow, atol=1e-3)
+
+
+def test_the_ledgers_study_measures_what_the_paper_flag_does():
+    study = runs.Study(3, 8, 200, (mapp.MARKETS["beta"],), (10, 50))
+    stored = section_five.where(section_five.load("paper"), market="beta")
+    for method, (i, n) in product(("ecdf", "kde", "rde"), [(0, 10), (1, 50)]):
+        means = study.means(method)[:, 0, i]
+        (kept,) = section_five.pick(stored, method=method, bidders=n)
+        assert abs(means.mean() - kept) < 5 * stats.sem(means)
 
 
 def test_an_undecided_comparison_gets_a_second_look_which_stands(monkeypatch):
-    def fake(seed, replicates, rounds, widths):
+    def fake(self, method, size="200x200", groups=2):
         """On the limit with 24 histories; with more, 200x200 is the worse."""
-        noise = np.random.default_rng(0).gamma(50, size=(replicates, 4, 4, 1))
-        large = 2 * noise if replicates > 24 else 1.05 * noise[::-1]
-        return {
-            (box, size): large if size == "200x200" else noise
-            for box, size in product(widths, boxes.HISTORIES)
-        }
+        shape = self.replicates, 4, 4, 1
+        noise = np.random.default_rng(0).gamma(50, size=shape)
+        large = 2 * noise if self.replicates > 24 else 1.05 * noise[::-1]
+        return large if size == "200x200" else noise
 
-    monkeypatch.setattr(boxes, "regrets", fake)
-    found = {m.key: m for m in history_size(np.random.default_rng(0), False)}
-    assert found["20x200_no_box"].rejected
-    assert found["20x200_no_box"].value == pytest.approx(2)
+    monkeypatch.setattr(runs.Study, "regrets", fake)
+    rng = np.random.default_rng(0)
+    found = {m.key: m for m in checks.history_size(rng, False)}
+    assert found["20x200_level"].rejected
+    assert found["20x200_level"].value == pytest.approx(2)

@@ -12,7 +12,6 @@ import mapp
 from mapp.evidence.studies.authors import BIDDERS, PUBLISHED
 from mapp.experiments import regrets, standard_error
 from mapp.simulation import chunks
-from mapp.simulation.plan import make_plan
 from mapp.simulation.results import with_error
 
 UNIFORM = mapp.Market.from_scipy(stats.uniform(0, 1), 0, 1, name="uniform")
@@ -100,8 +99,9 @@ def test_an_error_that_cannot_be_known_is_none():
 
 @pytest.mark.parametrize("rounds", [1, 7, 2500, 2501, 6000])
 def test_batches_give_every_experiment_all_its_rounds(rounds):
-    owners = np.concatenate(list(chunks.batches(3, rounds, bidders=10)))
+    owners, numbers = np.hstack(list(chunks.batches(3, rounds, bidders=10)))
     assert np.array_equal(owners, np.repeat([0, 1, 2], rounds))
+    assert np.array_equal(numbers, np.tile(np.arange(rounds), 3))
 
 
 def test_a_cell_does_not_depend_on_what_else_is_run():
@@ -142,12 +142,17 @@ def test_a_method_gets_the_history_it_asks_for_and_cannot_spoil_it():
     assert not np.array_equal(seen[0], seen[3])
 
 
-def test_bayes_is_told_the_number_of_groups():
-    methods = {"named": "bayes", "own": mapp.Bayes()}
-    counts = SMALL | {"groups": 5, "seed": 0}
-    plan = make_plan("beta", 10, methods, "20x20", **counts)
-    assert [method.estimator.groups for method in plan.methods] == [5, 5]
-    assert methods["own"].groups == 2
+def test_a_method_is_told_the_number_of_groups():
+    class Told(Fixed):
+        def demand(self, bids):
+            return mapp.Demand(np.array([0.25, 0.5]), np.array([0.75, 0.5]))
+
+        def markdown(self, bids, groups):
+            return 0.9 * (groups == 5)
+
+    for groups, price in (2, 0.5), (5, 0.25):
+        found = mapp.experiment(UNIFORM, 10, Told(), groups=groups, **SMALL)
+        assert found.cells[0].posted_price == price
 
 
 def test_memory_does_not_grow_with_the_rounds():

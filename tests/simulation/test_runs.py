@@ -243,7 +243,7 @@ def test_out_holds_tidy_tables_figures_and_a_manifest(tmp_path):
         "histograms-market-1.png",
     }
     kinds = {path.suffix for path in tmp_path.rglob("*") if path.is_file()}
-    assert kinds == {".csv", ".json", ".png"}
+    assert kinds == {".csv", ".json", ".png", ".tex"}
 
 
 def test_json_follows_the_contract_without_real_data(monkeypatch):
@@ -264,7 +264,6 @@ def test_the_table_shows_the_same_figures_as_python():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("--market aws3", "MAPP_DATA"),
         ("--fcc results.csv", "--market aws3"),
         ("--market aws3 --fcc missing.csv", "missing.csv"),
         ("--history-size 200", "200x200"),
@@ -286,12 +285,22 @@ def test_aws3_is_labelled_and_counted_in_dollars(tmp_path, monkeypatch):
     results = mapp.experiment("aws3", 400, "ecdf", **SMALL)
     # Both scales post the top bid, which is best in dollars too: $250.
     assert results.cells[0].dollar_regret == 0
-    assert "simulated stand-ins" in repr(results)
+    assert "block G is real" in repr(results)
     few = mapp.experiment("aws3", 2, "ecdf", experiments=20).cells[0]
     # Two low bids, 9 times in 16, post $100 and lose $150.
     assert (
         abs(few.dollar_regret - 150 * 9 / 16) < 4 * few.dollar_standard_error
     )
+
+
+def test_aws3_needs_no_data_and_writes_the_papers_table(tmp_path, monkeypatch):
+    monkeypatch.delenv("MAPP_DATA", raising=False)
+    line = "--paper --market aws3 --method rde --bidders 10 --experiments 2"
+    result = run(*line.split(), "--jobs", 1, "--out", tmp_path)
+    assert "all six blocks are read from the paper's figure" in result.stdout
+    row = rows_of(tmp_path / "blocks.csv")[2]
+    assert list(row.values())[:4] == ["G", "4286", "6.91", "20.54"]
+    assert (tmp_path / "figures" / "blocks.png").stat().st_size
 
 
 def test_time_left_comes_from_this_runs_pace():

@@ -1,13 +1,11 @@
 """Checks of what a reader might take from the paper, and should not."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import brentq
 
-from mapp.evidence.checks import aws3_blocks
 from mapp.evidence.checks.binned import Drawn
 from mapp.evidence.checks.findings import Measurement
 from mapp.evidence.checks.incentives import FOOTFALL, ROUNDING
@@ -20,8 +18,7 @@ from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array
 from mapp.online import OnlineMAPP
 from mapp.rde import RDE
-from mapp.simulation.plan import read_market
-from mapp.valuations import MARKETS, Market
+from mapp.valuations import MARKETS
 
 # "Away from zero", for a density that averages 0.11 and its slope.
 AWAY = 1e-6
@@ -96,43 +93,6 @@ def lower_group(rng: Generator, full: bool) -> Iterator[Measurement]:
         "RDE's regret, trained on that group over trained on all, 20 bidders"
     )
     yield Measurement("regret_ratio", what, value, low, high, role="context")
-
-
-def share_of_dollars(dollars: Array) -> float:
-    """Return what the best rescaled price earns, over the best in dollars."""
-    truth = Market.from_sample(dollars).draw(np.random.default_rng(0), 1)
-    rescaled = aws3_blocks.rescale(truth.values)
-    chosen = np.argmax(rescaled * np.arange(len(dollars), 0, -1))
-    return float(
-        (truth.revenue(truth.values[[chosen]]) / truth.best_revenue)[0]
-    )
-
-
-def log_scale(rng: Generator, full: bool) -> Iterator[Measurement]:
-    """A mild change of scale keeps nine tenths of the money."""
-    what = "share of the best dollar revenue at the best rescaled price"
-    share = share_of_dollars(aws3_blocks.stand_in("G"))
-    yield Measurement.exact(
-        "share", f"{what}, simulated block G", share, at_least=0.9
-    )
-    if aws3_blocks.available():
-        real: Any = read_market("aws3")
-        share = share_of_dollars(real.blocks["G"])
-        what = "the same, the FCC's real block G"
-        yield Measurement.exact("real_share", what, share, role="context")
-
-
-def negative_regret(rng: Generator, full: bool) -> Iterator[Measurement]:
-    market = Market.from_sample(aws3_blocks.rescale(aws3_blocks.stand_in("G")))
-    truth = market.draw(rng, 20_000 if full else 2000)
-    outcome = run_auction(truth.sample(rng, 10), KDE(1, 10))
-    what = "our least regret in any round, simulated block G, 10 bidders"
-    least = truth.regret(outcome.posted_price).min()
-    yield Measurement.exact("least", what, least, role="context")
-
-
-def nothing(rng: Generator, full: bool) -> Iterator[Measurement]:
-    yield from ()
 
 
 def collusion(rng: Generator, full: bool) -> Iterator[Measurement]:

@@ -1,6 +1,6 @@
 """Search for a bidder who does better by lying, or by waiting."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +32,8 @@ class Witness:
     gain: float
     #: Her place in the second auction, if that is where she lies.
     elsewhere: int | None = None
+    #: Whether the auctions are successive rounds, and the gain is over all.
+    across_rounds: bool = False
 
     def __str__(self) -> str:
         lists = (", ".join(f"{b:.6g}" for b in row) for row in self.bids)
@@ -41,6 +43,8 @@ class Witness:
             deed = f"bidding {self.lie:.6g}"
         if self.elsewhere is not None:
             deed += f" as bidder {self.elsewhere} of the batch's next auction"
+        if self.across_rounds:
+            deed += " in the first of these rounds, and truthfully afterwards"
         return (
             f"With the bids [{'], ['.join(lists)}], bidder {self.bidder}, "
             f"whose value is {self.bids[0][self.bidder]:.6g}, gains "
@@ -140,6 +144,11 @@ class Search:
             gains -= honest.utility(values)
             return float(sum(gains[each] for each in {(0, bidder), seat}))
 
+        if mean := self.sure_gain(gain, values):
+            yield Witness(values.tolist(), bidder, lie, mean, elsewhere)
+
+    def sure_gain(self, gain: Callable[[int], float], values: Array) -> float:
+        """Return the mean gain over the seller's luck, or 0 if in doubt."""
         gains = [gain(seed) for seed in range(1, 4)]
         lucky = not self.agree(self.sale(values, 0), self.sale(values, 1))
         lucky |= self.lucky or len(set(gains)) > 1
@@ -148,8 +157,8 @@ class Search:
             mean = float(np.mean(gains))
             error = np.std(gains) / np.sqrt(len(gains))
             if mean <= self.least + errors * error:
-                return
-        yield Witness(values.tolist(), bidder, lie, mean, elsewhere)
+                return 0.0
+        return mean
 
     def suspects(self, gains: Array) -> Iterator[tuple[int, ...]]:
         for place in np.argsort(-gains, axis=None)[:SUSPECTS]:

@@ -15,7 +15,6 @@ from mapp.evidence.checks import (
     proposition_4,
     returning_market,
     seasons,
-    section_five,
     staying_away,
     theorem_1,
     theorem_2,
@@ -62,16 +61,6 @@ CAVEATS = [
     *counterexamples.CLAIMS,
     *staying_away.CLAIMS,
     Claim(
-        "history-alone",
-        "RDE beats the history alone",
-        "implied",
-        "experiments",
-        "With few bids, RDE earns more than one fixed price from the history.",
-        "Each of the four markets at 10 bidders.",
-        "fails",
-        section_five.history_alone,
-    ),
-    Claim(
         "lower-group",
         "The lower-priced group is a fair sample",
         "implied",
@@ -80,17 +69,6 @@ CAVEATS = [
         "KDE prices; a fair sample's mean is within 1% of the whole's.",
         "fails",
         caveats.lower_group,
-    ),
-    Claim(
-        "log-scale",
-        "The log scale is harmless",
-        "implied",
-        "experiments",
-        "A price that is best for rescaled log bids is good in dollars.",
-        "Judged on a block G simulated from its published statistics, so "
-        "that the verdict needs no data.",
-        "fails",
-        caveats.log_scale,
     ),
     Claim(
         "returning-buyer",

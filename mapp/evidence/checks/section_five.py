@@ -1,28 +1,30 @@
 """Checks of what Section 5 says about its experiments.
 
 The paper puts these claims in words, so each rule gives a word a number.
-Methods are compared on the same valuations, and each replicate has its own
-history. Where the paper leaves a choice open, a check tries it both ways.
+Every claim is judged under one setting, that of `mapp experiment --paper`.
+The other readings are measured on the same bids, and decide nothing.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
 from mapp.evidence.checks.findings import Measurement
 from mapp.evidence.checks.rates import interval, resamples
-from mapp.evidence.checks.rde_boxes import (
-    BIDDERS,
+from mapp.evidence.checks.section_five_runs import (
     HISTORIES,
-    NO_BOX,
-    OUR_BOX,
-    THEIR_BOX,
+    OURS,
+    PAPER,
+    READINGS,
+    Reading,
+    Study,
 )
-from mapp.evidence.checks.section_five_runs import RIVALS, Study
 from mapp.numerics.arrays import Array
-from mapp.valuations import MARKETS
 
 # "Competitive" and "suffices" can be read in two ways. Strictly, a method
 # loses at most half as much again as its rival, which is about what a third
@@ -31,13 +33,9 @@ CLOSE, NEGLIGIBLE = 1.5, 0.01
 # A history that loses under 5% more than another is level with it. That is
 # what two or three more bidders in fifty would make up.
 LEVEL_WITH = 1.05
-SMALLER_HISTORIES = HISTORIES[1:]
-# Each box around θ: the end of its measurements' keys, and its name.
-BOXES = {
-    THEIR_BOX: ("_their_box", "the authors' box"),
-    NO_BOX: ("_no_box", "almost no box"),
-    OUR_BOX: ("", "our box"),
-}
+RIVALS = "ecdf", "myerson", "kde", "myersonnet"  # all that the paper has
+RDE_FIRST = [("rde", rival) for rival in RIVALS]
+Summary: TypeAlias = Callable[[Array], Array]  # of each replicate's rounds
 
 
 def resampled(*sides: Array) -> list[Array]:
@@ -90,187 +88,239 @@ def gap(
     shares = np.subtract(*resampled(more, less)) / revenue
     pooled = shares.reshape(len(shares), -1).mean(axis=1)
     value, low, high = map(float, interval(pooled, min(len(more), len(less))))
-    return Measurement(
-        key, what, value, low, high, NEGLIGIBLE, role="condition"
-    )
+    return Measurement(key, what, value, low, high, NEGLIGIBLE)
 
 
 def mean(regrets: Array) -> Array:
     return np.asarray(regrets.mean(axis=-1))
 
 
-def pairs(
+def variance(regrets: Array) -> Array:
+    return np.asarray(regrets.var(axis=-1))
+
+
+def each_reading(
+    measure: Callable[[Reading], Measurement],
+    methods: Iterable[str],
+    papers_key: str | None = None,
+) -> Iterator[Measurement]:
+    """Measure under `--paper`, and each reading that changes these methods."""
+    for reading in READINGS:
+        if reading is PAPER or set(reading.changes) & set(methods):
+            found = measure(reading)
+            key = papers_key if reading is PAPER else None
+            yield replace(
+                found,
+                key=key or found.key + reading.suffix,
+                what=f"{found.what}, {reading.name}",
+                role=found.role if reading is PAPER else "context",
+            )
+
+
+def ranking(
     study: Study,
-    methods: tuple[str, str],
-    summary: Callable[[Array], Array] = mean,
-    root: int = 1,
-) -> Iterator[tuple[Array, Array]]:
-    """Pair two methods' summaries in each cell, looking closer if need be."""
-    first, second = (summary(study.regrets(m).posted) for m in methods)
-    for (i, market), (j, n) in product(enumerate(MARKETS), enumerate(BIDDERS)):
-        pair = first[:, i, j], second[:, i, j]
-        if worst("", "", [pair], root).outcome == "is undecided":
-            top, bottom = study.closer_look(methods, market, n)
-            pair = summary(top), summary(bottom)
-        yield pair
+    what: str,
+    order: Sequence[tuple[str, str]],
+    reading: Reading,
+    summary: Summary = mean,
+    sizes: slice = slice(None),
+    closely: bool = True,
+) -> Measurement:
+    """Require the first of each pair of methods to lose less in every cell.
+
+    If the paper's reading is undecided, each cell in doubt gets a closer look.
+    """
+    root = 2 if summary is variance else 1
+
+    def sides(study: Study, methods: tuple[str, str]) -> tuple[Array, Array]:
+        low, high = (summary(study.regrets(reading(m))) for m in methods)
+        return low, high
+
+    def cells(methods: tuple[str, str]) -> Iterator[tuple[Array, Array]]:
+        low, high = sides(study, methods)
+        for i, j in product(range(low.shape[1]), range(low.shape[2])[sizes]):
+            pair = low[:, i, j], high[:, i, j]
+            if worst("", "", [pair], root).outcome == "is undecided":
+                pair = sides(study.closer_look(i, j), methods)
+            yield pair
+
+    whole = (sides(study, methods) for methods in order)
+    pairs = [(low[..., sizes], high[..., sizes]) for low, high in whole]
+    found = worst("ratio", what, pairs, root)
+    if closely and reading is PAPER and found.outcome == "is undecided":
+        pairs = [pair for methods in order for pair in cells(methods)]
+        found = worst("ratio", what, pairs, root)
+    return found
+
+
+def control(found: Measurement, change: str) -> Measurement:
+    what = f"the same rule, {change}"
+    return replace(found, key="control", what=what, role="control")
 
 
 def rde_wins(
-    study: Study, summary: Callable[[Array], Array], what: str, root: int = 1
+    study: Study, summary: Summary, noun: str, closely: bool = True
 ) -> Iterator[Measurement]:
-    """Compare a summary of each replicate's rounds, cell by cell."""
-
-    def of(method: str) -> Array:
-        return summary(study.regrets(method).posted)
-
-    bid_users = [
-        pair
-        for rival in RIVALS
-        for pair in pairs(study, ("rde", rival), summary, root)
-    ]
-    everyone = [*bid_users, (of("rde"), of("myersonnet"))]
-    what = f"largest ratio of RDE's {what} to"
-    yield worst("ratio", f"{what} any rival's", everyone, root)
-    others = f"{what} eCDF's, KDE's or Myerson's"
-    found = worst("ratio_without_net", others, bid_users, root)
-    yield found.as_role("condition")
-    for box in THEIR_BOX, NO_BOX:
-        (end, name), rde = BOXES[box], summary(study.boxed(box))
-        sides = [(rde, of(rival)) for rival in RIVALS]
-        found = worst(f"ratio{end}", f"the same, with {name}", sides, root)
-        yield found.as_role("context")
-    what += " MyersonNet's, trained on whole rounds from a reserve of 1"
-    sides = [(of("rde"), of("net from the bottom"))]
-    yield worst("ratio_net_low", what, sides, root).as_role("context")
+    what = f"largest ratio of RDE's {noun} to any rival's"
+    order = RDE_FIRST
+    yield from each_reading(
+        lambda reading: ranking(
+            study, what, order, reading, summary, closely=closely
+        ),
+        ("rde", *RIVALS),
+    )
+    what = "the same with the book's defaults, leaving out MyersonNet"
+    found = ranking(study, what, order[:-1], OURS, summary)
+    yield replace(found, key="ratio_without_net", role="context")
+    swapped = ranking(study, "", [("kde", "rde")], PAPER, summary)
+    yield control(swapped, "with KDE in RDE's place")
 
 
 def rde_lowest(rng: Generator, full: bool) -> Iterator[Measurement]:
-    return rde_wins(Study(rng, full), mean, "regret")
+    return rde_wins(Study.of(rng, full), mean, "regret")
 
 
 def rde_steadiest(rng: Generator, full: bool) -> Iterator[Measurement]:
     # Given the history, the spread of a 1,000-round average is that of one
     # round over √1000 for every method, so one round's spread ranks them.
-    return rde_wins(Study(rng, full), lambda r: r.var(axis=-1), "spread", 2)
+    study = Study.of(rng, full)
+    yield from rde_wins(study, variance, "spread", closely=full)
+    what = "largest ratio of RDE's spread to any rival's, 50 bidders or more"
+    found = ranking(study, what, RDE_FIRST, PAPER, variance, slice(1, None))
+    yield replace(found, key="ratio_thick", role="condition")
 
 
 def history_size(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
-    # The luck is in the histories, so a second look draws more of them.
-    again = Study(rng, full)
-    again.replicates, again.widths = 3 * study.replicates, (NO_BOX,)
+    study = Study.of(rng, full)
 
-    def compare(study: Study, box: float, size: str) -> Measurement:
-        end, name = BOXES[box]
-        what = f"regret with 200x200 over {size}, geometric mean, {name}"
-        sides = mean(study.boxed(box)), mean(study.boxed(box, size))
-        limit = LEVEL_WITH if box == NO_BOX else 1
-        return overall(size + end, what, *sides, limit)
+    def compare(
+        size: str, reading: Reading, limit: float = 1, study: Study = study
+    ) -> Measurement:
+        what = f"regret with 200x200 over {size}, geometric mean"
+        rde = reading("rde")
+        sides = study.means(rde), study.means(rde, size)
+        return overall(size, what, *sides, limit)
 
-    for size in SMALLER_HISTORIES:
-        yield compare(study, THEIR_BOX, size)
-    for size in SMALLER_HISTORIES:
-        found = compare(study, NO_BOX, size)
-        if found.outcome == "is undecided":
-            found = compare(again, NO_BOX, size)
-        yield found.as_role("condition")
-    for size in SMALLER_HISTORIES:
-        yield compare(study, OUR_BOX, size).as_role("context")
-    large, short = (
-        mean(study.boxed(OUR_BOX, size)) for size in ("200x200", "20x200")
-    )
-    for i, n in enumerate(BIDDERS):
-        what = f"200x200 over 20x200 at {n} bidders, our box"
-        found = overall(
-            f"20x200_{n}", what, large[..., i], short[..., i], None
+    for size in HISTORIES[1:]:
+        yield from each_reading(partial(compare, size), ["rde"])
+    for size in HISTORIES[1:]:
+        level = compare(size, PAPER, LEVEL_WITH)
+        if level.outcome == "is undecided":
+            level = compare(size, PAPER, LEVEL_WITH, study.more_histories())
+        yield replace(level, key=f"{size}_level", role="condition")
+    for i, n in enumerate(study.bidders):
+        what = f"200x200 over 20x200 at {n} bidders, {PAPER.name}"
+        large, short = (study.means("rde", h)[..., i] for h in HISTORIES[:2])
+        yield overall(f"20x200_{n}", what, large, short, None).as_role(
+            "context"
         )
-        yield found.as_role("context")
+    thin, large = study.means("rde", "200x20"), study.means("rde")
+    wrong = overall("", "", thin, large, LEVEL_WITH)
+    yield control(wrong, "with 200x20 taken as best")
 
 
 def history_size_thin(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
+    study = Study.of(rng, full)
     what = "largest ratio of regret with 200x200 to a smaller history's"
-    for box, (end, name) in BOXES.items():
+
+    def compare(reading: Reading) -> Measurement:
         best, *smaller = (
-            mean(study.boxed(box, size))[..., 0] for size in HISTORIES
+            study.means(reading("rde"), size)[..., 0] for size in HISTORIES
         )
         sides = [(best, each) for each in smaller]
-        found = worst(f"ratio{end}", f"{what}, 10 bidders, {name}", sides)
-        yield found if box == THEIR_BOX else found.as_role("context")
+        return worst("ratio", f"{what}, 10 bidders", sides)
+
+    return each_reading(compare, ["rde"])
 
 
 def kde_catches_up(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
-    kde, rde = study.means("kde"), study.means("rde")
-    revenue = study.regrets("rde").best_revenue
-    for i, n in (-1, 200), (0, 10):
-        sides = kde[..., i], rde[..., i]
+    study = Study.of(rng, full)
+
+    def sides(reading: Reading, size: int) -> tuple[Array, Array]:
+        kde, rde = (study.means(reading(m))[..., size] for m in ("kde", "rde"))
+        return kde, rde
+
+    def ratio(reading: Reading, size: int = -1) -> Measurement:
+        n = study.bidders[size]
         what = f"KDE's regret over RDE's, {n} bidders"
-        ratio = overall(f"ratio_{n}", what, *sides, CLOSE)
+        return overall(f"ratio_{n}", what, *sides(reading, size), CLOSE)
+
+    def money(reading: Reading, size: int = -1) -> Measurement:
+        n, revenue = study.bidders[size], study.best_revenue[:, 0]
         what = f"KDE's extra regret as a share of revenue, {n} bidders"
-        extra = gap(f"gap_{n}", what, *sides, revenue[:, i])
-        for found in ratio, extra:
-            yield found if n == 200 else found.as_role("context")
-    for box in THEIR_BOX, NO_BOX:
-        end, name = BOXES[box]
-        what = f"KDE's regret over RDE's, 200 bidders, {name}"
-        sides = kde[..., -1], mean(study.boxed(box))[..., -1]
-        found = overall(f"ratio_200{end}", what, *sides, CLOSE)
-        yield found.as_role("context")
+        found = gap(f"gap_{n}", what, *sides(reading, size), revenue)
+        return found.as_role("condition")
+
+    for measure in ratio, money:
+        yield from each_reading(measure, ["kde", "rde"])
+        yield measure(PAPER, 0).as_role("context")
+    pooled = Reading("", "", {"kde": "pooled"})
+    yield control(money(pooled), "in money, for the pooled price")
 
 
 def myerson_loses(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
-    what = "largest ratio of the paper's eCDF's regret to Myerson's"
-    sides = list(pairs(study, ("strict ecdf", "myerson")))
-    yield worst("ratio_strict", what, sides)
-    ecdf, myerson = study.means("ecdf"), study.means("myerson")
-    what = "the same if a bid equal to the price buys, as in mapp.ECDF"
-    yield worst("ratio", what, [(ecdf, myerson)]).as_role("context")
-    what = "mapp.ECDF's regret over Myerson's at 200 bidders, geometric mean"
-    thick = overall("ratio_200", what, ecdf[..., -1], myerson[..., -1], None)
-    yield thick.as_role("context")
+    study = Study.of(rng, full)
+    what = "largest ratio of the eCDF's regret to Myerson's"
+    yield from each_reading(
+        lambda reading: ranking(study, what, [("ecdf", "myerson")], reading),
+        ["ecdf"],
+        papers_key="ratio_strict",
+    )
+    swapped = ranking(study, "", [("ecdf", "kde")], PAPER)
+    yield control(swapped, "with KDE in Myerson's place")
 
 
 def myersonnet_worst(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
-
-    def compare(key: str, method: str, how: str) -> Measurement:
-        net = study.means(method)
-        sides = [(study.means(other), net) for other in ("rde", *RIVALS)]
-        what = "largest ratio of another method's regret to MyersonNet's"
-        return worst(key, f"{what}, trained on {how}", sides)
-
-    how = "whole rounds from a reserve"
-    yield compare("ratio_rounds", "net from the mean", f"{how} at the mean")
-    low = compare("ratio_rounds_low", "net from the bottom", f"{how} of 1")
-    yield low.as_role("condition")
-    yield compare("ratio", "myersonnet", "pairs of bids").as_role("context")
-    net = study.means("myersonnet")
+    study = Study.of(rng, full)
+    what = "largest ratio of another method's regret to MyersonNet's"
+    order = [(other, "myersonnet") for other in ("rde", *RIVALS[:-1])]
+    yield from each_reading(
+        lambda reading: ranking(study, what, order, reading),
+        ["myersonnet"],
+        papers_key="ratio_rounds_low",
+    )
+    lucky = Reading("", "", {"myersonnet": "myersonnet from the mean"})
+    what = "the same, trained on whole rounds from a reserve at the mean bid"
+    found = ranking(study, what, order, lucky)
+    yield replace(found, key="ratio_rounds", role="context")
     what = "trained on pairs, its regret over the pooled price's"
-    like = overall("over_pooled", what, net, study.means("pooled"), None)
-    yield like.as_role("context")
-    what = "trained on pairs, its largest mean regret"
-    largest = net.mean(axis=0).max()
-    yield Measurement.exact("largest", what, largest, role="context")
+    sides = study.means(OURS("myersonnet")), study.means("pooled")
+    yield overall("over_pooled", what, *sides, None).as_role("context")
+    pooled = ranking(
+        study, "", order, Reading("", "", {"myersonnet": "pooled"})
+    )
+    yield control(pooled, "with the pooled price in its place")
 
 
 def two_groups(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
-    two, ten = study.means("rde"), study.means("rde", groups=10)
+    study = Study.of(rng, full)
+
+    def sides(reading: Reading) -> tuple[Array, Array]:
+        rde = reading("rde")
+        return study.means(rde), study.means(rde, groups=10)
+
     what = "RDE's regret with two groups over ten, geometric mean"
-    yield overall("ratio", what, two, ten, CLOSE)
-    what = "the extra regret of two groups as a share of revenue"
-    yield gap("gap", what, two, ten, study.regrets("rde").best_revenue)
+    yield from each_reading(
+        lambda reading: overall("ratio", what, *sides(reading), CLOSE), ["rde"]
+    )
+    two, ten = sides(PAPER)
+    extra = "the extra regret of two groups as a share of revenue"
+    yield gap("gap", extra, two, ten, study.best_revenue).as_role("condition")
+    halved = overall("", "", two[..., 1:3], ten[..., 2:], CLOSE)
+    yield control(halved, "if two groups also lost half of the bidders")
 
 
 def history_alone(rng: Generator, full: bool) -> Iterator[Measurement]:
-    study = Study(rng, full)
-    rde, pooled = study.means("rde")[..., 0], study.means("pooled")[..., 0]
-    what = "RDE's regret over the pooled price's, 10 bidders"
-    yield worst("ratio", f"{what}, worst market", [(rde, pooled)])
-    for i, name in enumerate(MARKETS):
-        each = overall(
-            name, f"the same, {name}", rde[:, i], pooled[:, i], None
-        )
-        yield each.as_role("context")
+    study = Study.of(rng, full)
+    pooled = study.means("pooled")[..., 0]
+    what = "RDE's regret over the pooled price's, 10 bidders, worst market"
+    yield from each_reading(
+        lambda reading: worst(
+            "ratio", what, [(study.means(reading("rde"))[..., 0], pooled)]
+        ),
+        ["rde"],
+    )
+    for i, market in enumerate(study.markets):
+        what = f"the same on {market.name}, {PAPER.name}"
+        sides = study.means("rde")[:, i, 0], pooled[:, i]
+        yield overall(market.name, what, *sides, None).as_role("context")

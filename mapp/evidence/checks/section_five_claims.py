@@ -1,9 +1,13 @@
 """The claims of the paper's experiments, with their recorded verdicts."""
 
-from mapp.evidence.checks import caveats, section_five
+from mapp.evidence.checks import section_five, section_five_aws3
 from mapp.evidence.checks.findings import Claim
 
-SECTION_5 = "The four simulated markets at 10, 50, 100 and 200 bidders"
+SETTING = (
+    "Under `--paper`, on the four simulated markets at 10, 50, 100 and 200 "
+    "bidders"
+)
+FINDINGS = "section-5-findings"
 
 EXPERIMENTS = [
     Claim(
@@ -12,13 +16,14 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "RDE has the lowest regret in every configuration.",
-        f"{SECTION_5}. It turns on two choices that the paper leaves open. "
-        "Needed: leave out MyersonNet, or train it so that it keeps a poor "
-        "reserve; and confine θ to our box. With a wider box RDE loses to "
-        "our KDE at 10 bidders, though not to the authors' KDE.",
-        "holds with conditions",
+        f"{SETTING}, against all four of the paper's rivals. The finding is "
+        "fragile at 10 bidders: it fails with almost no box around θ, against "
+        "the book's KDE, and against a well-trained MyersonNet.",
+        "holds",
         section_five.rde_lowest,
-        either_way=("ratio_their_box", "ratio_no_box"),
+        either_way=("ratio_no_box", "ratio_our_kde", "ratio_our_net"),
+        section=FINDINGS,
+        seconds=7,
     ),
     Claim(
         "rde-steadiest",
@@ -26,12 +31,11 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "RDE has the least variable regret in every configuration.",
-        "Spread is measured for a given history. Needed, as for the lowest "
-        "regret: leave out a well-trained MyersonNet, and confine θ to our "
-        "box.",
+        f"{SETTING}, for a given history. Needed: 50 bidders or more. With 10 "
+        "on `truncexpon`, RDE varies at least as much as the eCDF and KDE.",
         "holds with conditions",
         section_five.rde_steadiest,
-        either_way=("ratio_their_box", "ratio_no_box"),
+        section=FINDINGS,
     ),
     Claim(
         "history-size",
@@ -39,15 +43,14 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "Of the three sizes of history, 200x200 is best overall.",
-        f"{SECTION_5}. It turns on the box that confines θ, which the paper "
-        "does not mention: ours is the span of the past rounds' scores, and "
-        "the authors' is twice as wide. Needed: almost no box (ten times "
-        "ours), as in the paper's equation 7. The three sizes are then "
-        "within a few per cent, so 200x200 is asked only to be within 5% of "
-        "the best.",
+        f"{SETTING}. It is better than 200x20, but on average level with "
+        "20x200: better with many bidders, and worse with few. Needed: count "
+        "it as best if it is within 5% of the best.",
         "holds with conditions",
         section_five.history_size,
-        either_way=("20x200",),
+        either_way=("20x200_no_box", "20x200"),
+        section=FINDINGS,
+        seconds=5,
     ),
     Claim(
         "history-size-thin",
@@ -55,11 +58,12 @@ EXPERIMENTS = [
         "implied",
         "experiments",
         "It is best on each market at 10 bidders too.",
-        "With the authors' box around θ. The gap is larger with ours, and "
-        "mostly closes with almost none.",
+        "Under `--paper`. Fewer past rounds make a smaller box around θ, "
+        "which restrains an estimate from five bids.",
         "fails",
         section_five.history_size_thin,
-        either_way=("ratio", "ratio_no_box"),
+        either_way=("ratio_no_box",),
+        section=FINDINGS,
     ),
     Claim(
         "kde-catches-up",
@@ -67,13 +71,14 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "KDE becomes competitive with RDE at 200 bidders.",
-        "Averages over the four markets. The paper does not say how close is "
-        "competitive. Needed: compare in money, not as a ratio of regrets. "
-        "With a wider box around θ than ours, the ratio too is near its "
-        "limit.",
+        "Under `--paper`, averaged over the four markets. The paper does not "
+        "say how close is competitive. Needed: compare in money, where both "
+        "regrets become small. As a ratio, KDE is further behind RDE with 200 "
+        "bidders than with 10.",
         "holds with conditions",
         section_five.kde_catches_up,
-        either_way=("ratio_200_their_box",),
+        either_way=("ratio_10",),
+        section=FINDINGS,
     ),
     Claim(
         "myerson-loses",
@@ -81,9 +86,9 @@ EXPERIMENTS = [
         "paper",
         "myerson",
         "The empirical Myerson auction does worse than eCDF pricing.",
-        f"{SECTION_5}. The paper's eCDF counts a bid equal to the price as "
-        "not buying, and we charge the bid that then earns most. If that bid "
-        "counts as buying, as in `mapp.ECDF`, the order is reversed.",
+        f"{SETTING}. The paper's eCDF, `ecdf-strict`, counts a bid equal to "
+        "the price as not buying. If that bid counts as buying, as in "
+        "`mapp.ECDF`, the order is reversed.",
         "holds",
         section_five.myerson_loses,
         either_way=("ratio",),
@@ -94,14 +99,14 @@ EXPERIMENTS = [
         "paper",
         "myerson",
         "MyersonNet's regret lies far above every other method's.",
-        "It posts its reserve price, as the paper specifies; the authors' "
-        "code posts its expected payment. It trains on the paper's rounds "
-        "(each one's four highest bids), which teach it little about that "
-        "price. So the verdict turns on where training starts, which the "
-        "paper leaves open. Needed: a start far from the best price.",
-        "holds with conditions",
+        f"{SETTING}. It trains on whole rounds and posts its reserve price, "
+        "as the paper says. Whole rounds teach it almost nothing about that "
+        "price, which stays at the bottom of the range, where we start it. "
+        "Started at the mean bid, or trained on pairs of bids, it is not the "
+        "worst.",
+        "holds",
         section_five.myersonnet_worst,
-        either_way=("ratio",),
+        either_way=("ratio_rounds", "ratio_our_net"),
     ),
     Claim(
         "two-groups",
@@ -109,10 +114,11 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "RDE does about as well with two groups as with more.",
-        f"{SECTION_5}, on average, against ten groups. The paper gives no "
+        f"{SETTING}, on average, against ten groups. The paper gives no "
         "margin, so we try one in regret and one in money.",
         "holds",
         section_five.two_groups,
+        seconds=2,
     ),
     Claim(
         "aws3",
@@ -120,9 +126,12 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "RDE has the lowest regret on the FCC's bids too.",
-        "It needs the real bids of five training blocks, which we lack.",
-        "not testable",
-        caveats.nothing,
+        "Under `--paper`, on its scale of rescaled logarithms, with the five "
+        "training blocks read from its figure. Needed: few bidders. With 200 "
+        "on the real block G, KDE loses less than RDE.",
+        "holds with conditions",
+        section_five_aws3.rde_wins,
+        seconds=2,
     ),
     Claim(
         "negative-regret",
@@ -133,6 +142,29 @@ EXPERIMENTS = [
         "Their code takes a KDE of each auction's own bids as its truth. "
         "With one truth, regret cannot be negative.",
         "not testable",
-        caveats.negative_regret,
+        section_five_aws3.negative_regret,
+        section="claim-aws3",
+    ),
+    Claim(
+        "log-scale",
+        "The log scale is harmless",
+        "implied",
+        "experiments",
+        "A price that is best for rescaled log bids is good in dollars.",
+        "Judged on block G as read from the paper's figure, so that the "
+        "verdict needs no data.",
+        "fails",
+        section_five_aws3.log_scale,
+    ),
+    Claim(
+        "history-alone",
+        "RDE beats the history alone",
+        "implied",
+        "experiments",
+        "With few bids, RDE earns more than one fixed price from the history.",
+        "Under `--paper`, on each of the four markets at 10 bidders.",
+        "fails",
+        section_five.history_alone,
+        section=FINDINGS,
     ),
 ]

@@ -1,27 +1,21 @@
-"""The authors' results, and imitations of the choices behind them.
+"""The authors' results, and imitations of their search for a price.
 
-Where our regret differs from theirs, an imitation tests a proposed cause:
-if it is the cause, the imitation should land on their figure. These are
-written from a description of their settings, and are not their code.
+Where `--paper` differs from their figures, an imitation tests a proposed
+cause: if it is the cause, the imitation should land on their figure.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import partial
-from typing import Self
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermeval
-from scipy import optimize, special
-from scipy.spatial.distance import pdist
+from scipy import optimize
 
-from mapp.evidence.checks.rde_boxes import THEIR_BOX
 from mapp.mechanism import Demand, Estimator
-from mapp.numerics.arrays import Array, History
-from mapp.numerics.grid import Grid
-from mapp.rde import RDE, centred_logs, fpca
+from mapp.numerics.arrays import Array
+from mapp.simulation.paper import BIDDERS, PapersKDE
 
-BIDDERS = (10, 50, 100, 200)
+__all__ = ["BIDDERS", "PUBLISHED", "TheirECDF", "TheirKDE"]
+
 #: Mean regret at each of ``BIDDERS``, read off their published histograms.
 #: Trust one or two digits.
 PUBLISHED = {
@@ -76,60 +70,12 @@ class TheirECDF(Estimator):
         return local_search(partial(sold, row) for row in bids)
 
 
-def sheather_jones(bids: Array) -> float:
-    """Solve Sheather and Jones's (1991) equation for one row's bandwidth."""
-    n, gaps = len(bids), pdist(bids[:, None])
-
-    def roughness(order: int, pilot: float) -> float:
-        """Estimate the integral of the squared derivative of that order."""
-        z, hermite = gaps / pilot, np.eye(2 * order + 1)[-1]
-        pairs = hermeval(z, hermite) @ np.exp(-z * z / 2)
-        bumps = 2 * pairs + n * hermeval(0, hermite)
-        scale = n * (n - 1) * pilot ** (2 * order + 1) * np.sqrt(2 * np.pi)
-        return float(abs(bumps) / scale)
-
-    lower, upper = np.percentile(bids, [25, 75])
-    spread = min(bids.std(ddof=1), (upper - lower) / 1.349)
-    second = roughness(2, 1.24 * spread * n ** (-1 / 7))
-    third = roughness(3, 1.23 * spread * n ** (-1 / 9))
-
-    def excess(width: float) -> float:
-        pilot = 1.357 * (second / third * width**5) ** (1 / 7)
-        best = (2 * np.sqrt(np.pi) * n * roughness(2, pilot)) ** (-1 / 5)
-        return float(best - width)
-
-    return optimize.brentq(excess, spread / 200, 5 * spread, rtol=1e-3)
-
-
-class TheirKDE(Estimator):
-    """Sheather and Jones's bandwidth, and a local search.
-
-    What spills over the ends of the range is cut off, not reflected.
-    """
+class TheirKDE(PapersKDE):
+    """The paper's KDE, with a local search. That they use one is our guess."""
 
     def demand(self, bids: Array) -> Demand:
-        def sold(row: Array, width: float, price: float) -> float:
-            points = np.array([[LOW], [price], [HIGH]])
-            low, at, high = special.ndtr((points - row) / width).sum(axis=1)
-            return float((high - at) / (high - low))
-
+        curves = super().demand(bids)
         return local_search(
-            partial(sold, row, sheather_jones(row)) for row in bids
+            partial(np.interp, xp=curves.prices[0], fp=sold)
+            for sold in curves.sold
         )
-
-
-@dataclass(kw_only=True)
-class TheirRDE(RDE):
-    """Past rounds are smoothed as in ``TheirKDE``, and the box is wider."""
-
-    box: float = THEIR_BOX
-
-    def fit(self, history: History) -> Self:
-        rounds = np.array(list(history))
-        width = np.median([sheather_jones(bids) for bids in rounds[:25]])
-        self.grid = Grid.linear(LOW, HIGH, self.cells)
-        below = special.ndtr((self.grid.edges - rounds[..., None]) / width)
-        shares = np.diff(below.mean(axis=1))
-        shares /= shares.sum(axis=1, keepdims=True)
-        self.family = fpca(centred_logs(shares), most=10)
-        return self

@@ -1,7 +1,7 @@
 """The paper's real market: last bids in the FCC's Auction 97 (AWS-3).
 
 Block G is the truth. The other five blocks are the history: real if the
-FCC's own file is given, and otherwise simulated stand-ins.
+FCC's own file is given, and otherwise read from the paper's figure.
 
 The reader is tested on generated files with the columns and the size of the
 FCC's. It has not met the real one.
@@ -12,26 +12,23 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from mapp.evidence.checks.aws3_blocks import (
     BLOCK_G_FILE,
     FCC_FILE,
     PUBLISHED,
+    Aws3,
     Summary,
     available,
     rescale,
-    stand_in,
 )
 from mapp.evidence.real_data import data_file
 from mapp.numerics.arrays import Array
 from mapp.validation.errors import InputError, InputWarning
-from mapp.valuations import Empirical, SampleMarket
 
 __all__ = [
     "PUBLISHED",
@@ -40,11 +37,11 @@ __all__ = [
     "market",
     "read_fcc",
     "rescale",
-    "stand_in",
     "table_1",
 ]
 
 COLUMNS = ("round", "item_name", "block", "bidder_name", "bid_amount")
+FROM_THE_PAPER = "the paper's table and figure"
 BLANKS = frozenset({"", "NA", "N/A", "NULL"})
 
 
@@ -134,59 +131,12 @@ def table_1(blocks: Mapping[str, Array]) -> dict[str, Summary]:
     }
 
 
-@dataclass(frozen=True, eq=False)
-class Aws3(SampleMarket):
-    """Every round resamples block G; a past round resamples another block."""
-
-    blocks: Mapping[str, Array]  #: Each block's bids in dollars, sorted.
-    simulated_history: bool  #: Whether the blocks but G are stand-ins.
-    rescaled: bool = True  #: False if this market's unit is the dollar.
-
-    @property
-    def label(self) -> str:
-        """What a table or a figure of this market must say of it."""
-        kind = "simulated stand-ins" if self.simulated_history else "real"
-        return (
-            "AWS-3: block G is real (FCC, Auction 97); "
-            f"the training blocks are {kind}"
-        )
-
-    def history(self, rng: Generator, rounds: int, bidders: int) -> Array:
-        training = [bids for name, bids in self.blocks.items() if name != "G"]
-        history = np.empty((rounds, bidders))
-        for turn, dollars in enumerate(training):
-            share = history[turn :: len(training)]
-            bids = rescale(dollars) if self.rescaled else dollars
-            share[:] = rng.choice(bids, share.shape)
-        return history
-
-    def in_dollars(self) -> Self:
-        """Return the same market with no logarithm and no rescaling."""
-        g = self.blocks["G"]
-        low, high = float(g[0]), float(g[-1])
-        return replace(self, low=low, high=high, values=g, rescaled=False)
-
-    def dollars(self, prices: Array) -> Array:
-        """Turn this market's prices into dollars."""
-        if not self.rescaled:
-            return prices
-        least, most = self.blocks["G"][[0, -1]]
-        exact: Array = least * (most / least) ** ((prices - 1) / 9)
-        # To the cent, or a price on a pile of bids could land just above it.
-        return exact.round(2)
-
-    def dollar_regret(self, prices: Array) -> Array:
-        """Return the dollars a buyer that this market's prices lose."""
-        truth = Empirical(self.blocks["G"], len(prices))
-        return truth.regret(self.dollars(prices))
-
-
 def market(fcc: str | Path | None = None) -> Aws3:
     """Return the AWS-3 market on the paper's rescaled log scale.
 
     Given the FCC's CSV, as ``fcc`` or as ``aws3_fcc.csv`` in ``$MAPP_DATA``,
-    every block is real. Otherwise block G comes from ``aws3_block_g.csv``
-    there, and the other five are simulated.
+    every block is real. Otherwise block G is real if ``aws3_block_g.csv`` is
+    there. Any other block is read from the paper's figure.
     """
     fcc = fcc or data_file(FCC_FILE)
     if fcc:
@@ -194,15 +144,25 @@ def market(fcc: str | Path | None = None) -> Aws3:
     elif path := data_file(BLOCK_G_FILE):
         source, real = path, {"G": read_block(path)}
     else:
-        raise InputError(
-            f"the aws3 market needs real bids: set MAPP_DATA to a folder "
-            f"that holds {BLOCK_G_FILE} or {FCC_FILE} (the book's page on "
-            "data says where to get them)"
-        )
+        return Aws3.of({})
     for block in PUBLISHED if fcc else real:
         check_block(source, block, real.get(block, np.empty(0)))
-    blocks = {b: real[b] if b in real else stand_in(b) for b in PUBLISHED}
-    return Aws3("aws3", 1, 10, rescale(blocks["G"]), blocks, not fcc)
+    return Aws3.of(real)
+
+
+def table_rows(market: Aws3) -> list[dict[str, Any]]:
+    """Return the paper's Table 1 as tidy rows, each with its source."""
+    return [
+        {
+            "block": block,
+            "bids": row.bids,
+            "least_log_bid": round(row.least, 2),
+            "greatest_log_bid": round(row.most, 2),
+            "mean_log_bid": round(row.mean, 2),
+            "source": "real bids" if block in market.real else FROM_THE_PAPER,
+        }
+        for block, row in table_1(market.blocks).items()
+    ]
 
 
 def check_block(source: Path, block: str, dollars: Array) -> None:

@@ -1,45 +1,44 @@
 """The stored results of the full study: read them, or make them again."""
 
-import csv
 import json
 import os
 import platform
-import shutil
 import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from joblib import effective_n_jobs
 
-from mapp.evidence.studies.stored import results_folder
+from mapp.evidence.stored_files import Rows, read_rows, results_folder
+from mapp.evidence.studies.stored import record
 from mapp.numerics.arrays import Array
-from mapp.simulation.files import read_json, versions, write, write_csv
+from mapp.simulation.files import read_json, write, write_csv
 from mapp.simulation.results import Results
+from mapp.simulation.workers import processes
 
-Rows: TypeAlias = list[dict[str, Any]]
+__all__ = ["Rows", "load", "manifest", "misses", "pick", "where"]
+
 STORED = results_folder() / "study"
-PARTS = ("paper", "bayes", "groups", "online", "authors", "dollars", "real")
-
-
-def parsed(text: str) -> Any:
-    try:
-        return json.loads(text or "null")
-    except ValueError:
-        return text
+PARTS = (
+    "paper",
+    "defaults",
+    "bayes",
+    "groups",
+    "online",
+    "authors",
+    "curves",
+    "dollars",
+    "real",
+)
 
 
 def load(part: str, folder: Path = STORED) -> Rows:
-    """Return a part's rows. ``"cells"`` is ``"paper"`` and ``"bayes"``."""
+    """Return a part's rows. ``"cells"`` is ``"defaults"`` and ``"bayes"``."""
     if part == "cells":
-        return load("paper", folder) + load("bayes", folder)
-    with (folder / f"{part}.csv").open(encoding="utf-8", newline="") as file:
-        return [
-            {column: parsed(text) for column, text in row.items()}
-            for row in csv.DictReader(file)
-        ]
+        return load("defaults", folder) + load("bayes", folder)
+    return read_rows(folder / f"{part}.csv")
 
 
 def where(rows: Rows, **wanted: Any) -> Rows:
@@ -99,35 +98,33 @@ def store(part: str, rows: Rows, folder: Path) -> list[str]:
     return sorted({row["market"] for row in kept})
 
 
-def remake(
-    part: str, folder: Path, scratch: Path, jobs: int = -1, shrink: int = 1
-) -> None:
-    """Run one part and store it. The long ones resume from ``scratch``."""
-    from mapp.evidence.studies.section_five_parts import Study
+def remake(part: str, folder: Path, jobs: int = -1, shrink: int = 1) -> None:
+    """Run one part and store it, with its seed, sizes, versions and cost."""
+    from mapp.evidence.studies.section_five_parts import SEED, Study
 
-    scratch /= part
-    resumed = len(list(scratch.glob("chunks/*.json")))
-    start, load_before = time.monotonic(), busy()
-    rows = getattr(Study(scratch, jobs, shrink), part)()
-    record = {
-        "versions": versions(),
-        **read_json(scratch / "manifest.json"),
-        "shrink": shrink,
-        "wall_seconds": round(time.monotonic() - start),
-        "resumed_chunks": resumed,
-        "jobs": effective_n_jobs(jobs),
-        "machine": f"{platform.machine()}, {os.cpu_count()} cores",
-        "load_before_and_after": [load_before, busy()],
-    }
+    study, load_before = Study(jobs, shrink), busy()
+    start, cpu = time.monotonic(), time.process_time()
+    rows = getattr(study, part)()
+    runs = study.log or [{"cpu_seconds": time.process_time() - cpu}]
+    peaks = [run.get("peak_worker_megabytes") or 0 for run in runs]
+    made = record(
+        SEED,
+        settings=runs[-1].get("settings"),
+        shrink=shrink,
+        cpu_seconds=round(sum(run["cpu_seconds"] for run in runs), 1),
+        peak_worker_megabytes=max(peaks),
+        wall_seconds=round(time.monotonic() - start),
+        jobs=processes(jobs),
+        machine=f"{platform.machine()}, {os.cpu_count()} cores",
+        load_before_and_after=[load_before, busy()],
+    )
     folder.mkdir(parents=True, exist_ok=True)
     if kept := store(part, rows, folder):
-        record["not_rerun"] = kept
+        made["not_rerun"] = kept
         print(f"{part}: no real bids, so kept", *kept, file=sys.stderr)
     if rows:
-        text = json.dumps(manifest(folder) | {part: record}, indent=1)
+        text = json.dumps(manifest(folder) | {part: made}, indent=1)
         write(folder / "manifest.json", text + "\n")
-    # Or the next run would only reuse these chunks, whatever had changed.
-    shutil.rmtree(scratch, ignore_errors=True)
 
 
 def busy() -> float | None:
@@ -138,5 +135,6 @@ def busy() -> float | None:
 def main(parts: Sequence[str]) -> int:
     """Remake the named parts, or all of them."""
     for part in parts or PARTS:
-        remake(part, STORED, Path("_build", "study"))
+        print(f"study/{part}.csv", file=sys.stderr, flush=True)
+        remake(part, STORED)
     return 0

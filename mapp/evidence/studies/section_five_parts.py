@@ -1,151 +1,157 @@
-"""The parts of the full study. Each returns the rows that the book stores."""
+"""The parts of the stored study. Each returns the rows that the book keeps.
 
-from dataclasses import asdict, dataclass
-from itertools import product
-from pathlib import Path
+They are smaller than the paper's 1,000 experiments, so that all of them can
+be remade in a few minutes. A row says how many experiments it rests on.
+"""
+
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-import numpy as np
-from joblib import Parallel, delayed
-
+from mapp.evidence.checks.aws3_blocks import Aws3, from_curve
 from mapp.evidence.real_data import data_file
+from mapp.evidence.stored_files import Rows
 from mapp.evidence.studies import aws3
-from mapp.evidence.studies.authors import (
-    BIDDERS,
-    TheirECDF,
-    TheirKDE,
-    TheirRDE,
-)
-from mapp.evidence.studies.trajectories import SELLERS, career
-from mapp.experiments import standard_error
-from mapp.mechanism import Estimator
+from mapp.evidence.studies.authors import TheirECDF, TheirKDE
+from mapp.kde import KDE
+from mapp.online import OnlineMAPP
 from mapp.selling.backtesting import backtest
+from mapp.simulation import paper
 from mapp.simulation.results import Results, binned
 from mapp.simulation.runner import experiment
 from mapp.valuations import MARKETS
 
-Rows = list[dict[str, Any]]
-PAPERS_METHODS = (
-    "ecdf",
-    "myerson",
-    "kde",
-    "rde",
-    "rde@20x200",
-    "rde@200x20",
-    "myersonnet",
-    "pooled",
-)
-CAREERS = {100: 100, 1000: 40, 10_000: 12, 100_000: 6}  # at each horizon
-REAL_FILES = ("snacks.csv", "products.csv")
+SEED = 0
+BIDDERS = paper.BIDDERS
+METHODS = (*paper.METHODS, "pooled")
+RUNS = {100: 40, 1000: 16, 10_000: 6, 100_000: 3}  # to each horizon
+REAL_FILES = ("snacks.csv", "products.csv", "goods.csv")
 
 
 @dataclass(frozen=True)
 class Study:
     """Runs the parts. ``shrink`` divides their size, for a quick trial."""
 
-    scratch: Path
     jobs: int = -1
     shrink: int = 1
+    #: The sizes and the cost of each experiment that has been run.
+    log: list[dict[str, Any]] = field(default_factory=list)
 
     def run(
         self, markets: Any, methods: Any, experiments: int, **more: Any
     ) -> Results:
-        settings = {"rounds": 1000, "histories": 40, **more}
-        for name in "rounds", "histories":
-            settings[name] = max(2, settings[name] // self.shrink)
-        return experiment(
-            markets,
-            BIDDERS,
-            methods,
-            experiments=max(2, experiments // self.shrink),
-            jobs=self.jobs,
-            progress=True,
-            **settings,
+        sizes = {"experiments": experiments, "rounds": 1000, "histories": 20}
+        for name, size in sizes.items():
+            sizes[name] = max(2, more.pop(name, size) // self.shrink)
+        more = {"bidders": BIDDERS, **sizes, **more}
+        results = experiment(
+            markets, methods=methods, seed=SEED, jobs=self.jobs, **more
         )
-
-    def resumable(self, methods: Any, experiments: int) -> Rows:
-        results = self.run(markets(), methods, experiments, out=self.scratch)
-        return [
-            row | binned(cell.regrets)
-            for row, cell in zip(noted(results), results.cells, strict=True)
-        ]
+        sizes["histories"] = int(results.history_of[-1]) + 1
+        self.log.append({"settings": sizes, **results.cost})
+        return results
 
     def paper(self) -> Rows:
-        """Section 5 of the paper, with the pooled price beside it."""
-        return self.resumable(PAPERS_METHODS, 1000)
+        """Section 5 under `--paper`, with the pooled price beside it."""
+        results = self.run(markets(), METHODS, 200, histories=40, paper=True)
+        return with_histograms(results)
+
+    def defaults(self) -> Rows:
+        """The same methods, as the book's own classes have them."""
+        return with_histograms(self.run(markets(), METHODS, 100))
 
     def bayes(self) -> Rows:
-        """Our own method, on the same histories and bids."""
-        return self.resumable("bayes", 1000)
+        """Our own method, on the same histories and bids as ``defaults``."""
+        return with_histograms(self.run(markets(), "bayes", 100))
 
     def groups(self) -> Rows:
         """2, 5 and 10 groups, each compared with 2 on the same valuations."""
+        methods, size = ("ecdf", "kde", "rde"), {"rounds": 250, "paper": True}
         runs = {
-            k: self.run(markets(), ("ecdf", "kde", "rde"), 20, groups=k)
+            k: self.run(markets(), methods, 20, groups=k, **size)
             for k in (2, 5, 10)
         }
         rows = []
         for k, results in runs.items():
             paired = noted(results), results.cells, runs[2].cells
             for row, cell, two in zip(*paired, strict=True):
-                change = cell.regrets - two.regrets
-                error = standard_error(change, results.history_of)
-                found = {"change": change.mean(), "change_error": error}
-                rows.append({"groups": k} | row | found)
+                gap = results.difference(cell, two)
+                row["change"] = gap["difference"]
+                row["change_error"] = gap["standard_error"]
+                rows.append({"groups": k} | row)
         return rows
 
     def online(self) -> Rows:
         """Algorithm 1's average regret at horizons up to 100,000."""
-        rows, parallel = [], Parallel(self.jobs)
-        for name, bidders, most in product(MARKETS, (10, 50), CAREERS):
+        rows = []
+        for most, runs in RUNS.items():
             horizon = max(2, most // self.shrink)
-            count = max(2, CAREERS[most] // self.shrink)
-            careers = parallel(
-                delayed(career)(MARKETS[name], bidders, horizon, number)
-                for number in range(count)
-            )
-            for seller in SELLERS:
-                regrets = np.array([each[seller] for each in careers])
-                error = standard_error(regrets, np.arange(count))
-                rows.append(
-                    {
-                        "market": name,
-                        "bidders": bidders,
-                        "method": seller,
-                        "horizon": horizon,
-                        "careers": count,
-                        "mean_regret": regrets.mean(),
-                        "standard_error": error,
-                    }
-                )
+            sellers = {
+                "algorithm 1": OnlineMAPP(horizon),
+                "all bids": OnlineMAPP(horizon, train_on="all"),
+                "kde": KDE(),
+            }
+            size = {"bidders": (10, 50), "rounds": most, "histories": 2}
+            results = self.run(MARKETS, sellers, runs, **size)
+            rows += [
+                {
+                    "market": cell.market,
+                    "bidders": cell.bidders,
+                    "method": cell.method,
+                    "horizon": horizon,
+                    "careers": len(cell.regrets),
+                    "mean_regret": cell.mean_regret,
+                    "standard_error": cell.standard_error,
+                }
+                for cell in results.cells
+            ]
         return rows
 
     def authors(self) -> Rows:
-        """Imitations of the authors' choices, which are slow."""
-        methods: dict[str, Estimator] = {
-            "ecdf": TheirECDF(),
-            "kde": TheirKDE(),
-            "rde": TheirRDE(),
-        }
-        return noted(self.run(MARKETS, methods, 20, rounds=250))
+        """`--paper`, but with a local search for the eCDF's and KDE's peak."""
+        methods = {"ecdf": TheirECDF(), "kde": TheirKDE(), "rde": "rde"}
+        return noted(self.run(MARKETS, methods, 8, rounds=250, paper=True))
+
+    def curves(self) -> Rows:
+        """What changes if block G is read from its curve, as the others are.
+
+        It is tried as the market, and as the only block of the history.
+        """
+        if not aws3.available():
+            return []
+        real, drawn = aws3.market().blocks["G"], from_curve("G")
+        rows, tested = [], Aws3.of({"G": real})
+        for source, bids in ("real", real), ("curve", drawn):
+            taught = replace(tested, blocks={"G": real, "history": bids})
+            for role, market, methods in (
+                ("market", Aws3.of({"G": bids}), ("ecdf", "kde", "rde")),
+                ("history", taught, ("rde", "pooled")),
+            ):
+                results = self.run(market, methods, 20, paper=True)
+                note = {"note": f"AWS-3, with G's {source} bids as the {role}"}
+                rows += [
+                    {"role": role, "source": source} | row | note
+                    for row in noted(results)
+                ]
+        return rows
 
     def dollars(self) -> Rows:
         """AWS-3 with no rescaling, so that the methods maximise money."""
         if not aws3.available():
             return []
         methods = "ecdf", "myerson", "kde", "rde", "pooled", "bayes"
-        return noted(self.run(aws3.market().in_dollars(), methods, 40))
+        return noted(self.run(aws3.market().in_dollars(), methods, 20))
 
     def real(self) -> Rows:
-        """Backtests on the two files of laboratory bids."""
+        """Backtests on the files of laboratory bids."""
         return [
             {"market": path.stem, "bidders": 10, **asdict(score)}
             for path in filter(None, map(data_file, REAL_FILES))
-            for score in backtest(path, bidders=10).methods
+            for score in backtest(path, bidders=10, seed=SEED).methods
         ]
 
 
 def markets() -> list[str]:
+    """Leave aws3 out where its stored rows, from real bids, cannot be made."""
     return [*MARKETS, "aws3"] if aws3.available() else [*MARKETS]
 
 
@@ -158,4 +164,11 @@ def noted(results: Results) -> Rows:
     return [
         row | size | {"note": results.notes[row["market"]]}
         for row in results.rows()
+    ]
+
+
+def with_histograms(results: Results) -> Rows:
+    return [
+        row | binned(cell.regrets)
+        for row, cell in zip(noted(results), results.cells, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""Where the stored results are found, and how they are kept."""
+"""How a study's results are kept."""
 
 import json
 import sys
@@ -7,21 +7,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from mapp.evidence.stored_files import book_file, results_folder
 from mapp.simulation.files import read_json, versions, write
 
+__all__ = ["book_file", "read_results", "record", "results_folder"]
+
 RUNS = "runs"  # the key under which a file says how each part was made
-
-
-def book_file(name: str) -> Path:
-    """`book/NAME` in a checkout; a wheel carries it inside the package."""
-    package = Path(__file__).resolve().parents[2]
-    shipped = package / name
-    return shipped if shipped.exists() else package.parent / "book" / name
-
-
-def results_folder() -> Path:
-    """The folder of stored full-size results."""
-    return book_file("results")
 
 
 def read_results(name: str) -> dict[str, Any]:
