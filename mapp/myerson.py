@@ -35,8 +35,8 @@ which she will not sell.
 
 # %% [markdown]
 r"""
-Figure 1 shows what each reserve earns. The best one is the same for one
-bidder as for ten.
+Figure 1 shows the expected revenue at each reserve price. The best reserve is
+the same for one bidder as for ten.
 """
 
 # %% tags=["hide-input"]
@@ -56,21 +56,22 @@ from mapp.valuations import Continuous, iron
 
 # %% [markdown]
 r"""
+(virtual-values)=
 ## Virtual values
 
 Why should the best reserve ignore the number of bidders? Think of lowering
 a price just enough to win one more buyer, whose value is $v$. The seller
 gains $v$ from her, but must also charge less to everyone who would have
 bought anyway. A cut of $dv$ wins a share $f(v)\,dv$ of the buyers, and
-costs $dv$ on each of the share $D(v)$ who were [already
-buying](valuations.ipynb). What is left for each buyer won is her **virtual
-value**,
+so brings in $v\,f(v)\,dv$. It also loses $D(v)\,dv$, since a share $D(v)$ was
+[already buying](#demand-revenue-regret). Divide the net gain by the share of
+buyers won, and you have the new buyer's **virtual value**,
 
 $$
 \nu(v) = v - \frac{D(v)}{f(v)}.
 $$
 
-It is the slope of the [revenue curve in quantile space](valuations.ipynb),
+It is the slope of the [revenue curve in quantile space](#ironing),
 which an economist would call marginal revenue {cite:p}`bulow1989`.
 """
 
@@ -83,25 +84,31 @@ def virtual_value(truth: Continuous, values: Array) -> Array:
 
 # %% [markdown]
 r"""
-Suppose for now that $\nu$ rises with $v$. Then a buyer is worth serving
-while $\nu(v) \ge 0$. Now $\nu(p) = 0$ says that $D(p) = p\,f(p)$, which is
-the equation of the best posted price. So **the best reserve is the best
-posted price**, and that is the bridge between this chapter and the rest of
-the book. For values uniform on $[1, 10]$, $\nu(v) = 2v - 10$, and both are
-5.
+Suppose for now that $\nu$ rises with $v$. Then a buyer is worth serving while
+$\nu(v) \ge 0$. Now $\nu(p) = 0$ says that $D(p) = p\,f(p)$, which is the
+equation of the best posted price. So **the best reserve is the best posted
+price**, which is why an auction for one item can set a price for unlimited
+copies. For values uniform on $[1, 10]$, $\nu(v) = 2v - 10$, and both are 5.
 """
 
 # %% tags=["active-ipynb"]
 # rng = np.random.default_rng(0)
 # values = np.linspace(1, 10, 10)[None]
 # flat = uniform.draw(rng, rounds=1)
-# assert np.allclose(virtual_value(flat, values), 2 * values - 10)
-#
-# weeks = footfall.draw(rng, rounds=100)
-# assert np.allclose(virtual_value(weeks, weeks.best_price), 0, atol=1e-6)
+# nu = virtual_value(flat, values)
+# table(["value", *(f"{v:g}" for v in values[0])], [["ν", *nu[0].round(2)]])
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(nu, 2 * values - 10), "ν(v) = 2v − 10 for uniform values"
+# weeks = footfall.draw(np.random.default_rng(0), rounds=100)
+# at_best = virtual_value(weeks, weeks.best_price)
+# assert np.allclose(at_best, 0, atol=1e-6), "ν is zero at the best price"
 
 # %% [markdown]
 r"""
+(myersons-auction)=
+## Myerson's optimal auction
+
 Myerson showed that when values are independent, *any* truthful auction
 earns, on average, the virtual value of its winner, provided that it leaves
 a buyer of the lowest possible value with a utility of zero. So if $\nu$
@@ -115,7 +122,7 @@ When all bidders share one $\nu$, this is just the second-price auction, with
 its reserve where $\nu$ is zero. The number of bidders never enters, which
 explains Figure 1.
 
-Her own bid decides whether she wins but not what she pays, so lying is
+A bidder's own bid decides whether she wins but not what she pays, so lying is
 useless, just as under MAPP. That stays true if $\nu$ is badly estimated,
 provided that it never falls as the bid rises.
 """
@@ -149,6 +156,7 @@ def single_item(bids: Array, ranking: Ranking) -> tuple[Indices, Array]:
 
 # %% [markdown]
 r"""
+(empirical-myerson)=
 ## The empirical Myerson auction
 
 A seller with a sample of $m$ values can draw the revenue curve through
@@ -157,7 +165,7 @@ $v_j$ the quantile $q_j = (2j + 1)/2m$, and plot $q_j v_j$ against $q_j$.
 The slopes between neighbours estimate $\nu$, but they leap up and down, and
 a virtual value that falls would reward a lower bid.
 
-This is the real use of [ironing](valuations.ipynb), which replaces a curve
+This is the real use of [ironing](#ironing), which replaces a curve
 by the least concave one above it. The slopes of that curve never fall as the
 bid rises. They form a staircase, and bidders on one step are treated as
 tied. Figure 2 shows it for a market with two kinds of buyer.
@@ -212,17 +220,18 @@ class EmpiricalMyerson(Estimator):
 # mixed = town.draw(rng, rounds=1)
 # (sample,) = mixed.sample(rng, bidders=300)
 # stairs = Staircase.from_sample(sample)
-#
-# # The staircase crosses zero where the sample's revenue curve peaks.
-# reserve = EmpiricalMyerson().demand(sample[None]).best_price()
-# assert stairs.inverse(np.zeros(1)) == reserve
 # ours = virtual_value, midpoints
 # numbered(2, figures.ironed_values(mixed, sample, stairs, *ours))
 
+# %% tags=["active-ipynb"]
+# reserve = EmpiricalMyerson().demand(sample[None]).best_price()
+# crossing = stairs.inverse(np.zeros(1))
+# assert crossing == reserve, "ν crosses zero where the sample's revenue peaks"
+
 # %% [markdown]
 r"""
-A check against a closed form. With two uniform bidders the higher value has
-the density $2(v - 1)/81$, so the best auction earns
+We can check the auction against a closed form. With two uniform bidders the
+higher value has the density $2(v - 1)/81$, so the best auction earns
 
 $$
 \int_5^{10} (2v - 10)\,\frac{2(v - 1)}{81}\,dv = \frac{1100}{243}.
@@ -236,9 +245,6 @@ $$
 # pairs = uniform.history(rng, rounds=50_000, bidders=2)
 # winner, paid = single_item(pairs, learnt)
 # error = stats.sem(paid)
-# assert abs(paid.mean() - best) < 3 * error
-
-# %% tags=["active-ipynb", "remove-input"]
 # say(
 #     f"The best possible is {best:.3f}. The empirical auction earns "
 #     f"{paid.mean():.3f}, give or take {error:.3f}, "
@@ -246,8 +252,12 @@ $$
 #     f"{pairs.min(axis=1).mean():.3f}."
 # )
 
+# %% tags=["active-ipynb"]
+# assert abs(paid.mean() - best) < 3 * error, "it earns the best possible"
+
 # %% [markdown]
 r"""
+(myersonnet)=
 ## MyersonNet
 
 {cite:t}`duetting2019` skip the distribution altogether. They write $\nu$ as
@@ -447,8 +457,6 @@ bids that it has never seen.
 # past = uniform.history(np.random.default_rng(1), rounds=200, bidders=200)
 # nets = [MyersonNet(start=p, steps=200).fit(past) for p in (2.5, 8.5)]
 # earned = [single_item(pairs, net)[1].mean() for net in nets]
-# assert all(abs(net.reserve - 5) < 0.4 for net in nets)
-# assert np.allclose(earned, best, atol=3 * error)
 # numbered(3, figures.learnt(nets))
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -457,6 +465,10 @@ bids that it has never seen.
 #     f"{nets[1].reserve:.2f}. They earn {earned[0]:.3f} and {earned[1]:.3f}, "
 #     f"which is the best possible, {best:.3f}, to within sampling error."
 # )
+
+# %% tags=["active-ipynb"]
+# assert all(abs(net.reserve - 5) < 0.4 for net in nets), "both end near 5"
+# assert np.allclose(earned, best, atol=3 * error), "both earn the best"
 
 # %% [markdown]
 r"""
@@ -476,13 +488,14 @@ worse by far.
 
 Each ranking turns on a detail, so we take them in turn.
 
-### Myerson against eCDF
+(claim-myerson-loses)=
+### Myerson against the eCDF
 
 Both charge the bid that they expect to earn most, and both count the bids
-above it as buyers. They differ only over the bidder who sits exactly at the
-price. [The paper's strict eCDF](experiments.ipynb) counts her as no buyer.
-The quantile $(2j + 1)/2m$ counts her as half of one, and our eCDF as a whole
-one. Figure 4 tries the shares between, in the usual two-group auction.
+above it as buyers. They differ only in how they count the bidder whose bid
+equals the price. [The paper's strict eCDF](#strict-ecdf) counts her as no
+buyer. The quantile $(2j + 1)/2m$ counts her as half of one, and our eCDF as a
+whole one. Figure 4 tries the shares between, in the usual two-group auction.
 """
 
 # %% tags=["active-ipynb"]
@@ -504,26 +517,29 @@ one. Figure 4 tries the shares between, in the usual two-group auction.
 # ten = rounds.sample(rng, bidders=10)
 # shares = np.linspace(0, 1, 9)
 # sales = [mapp.run_auction(ten, Counts(share)) for share in shares]
+# lost = np.mean([regrets(rounds, sale) for sale in sales], axis=2)
+# numbered(4, figures.counted(shares, sales, rounds.best_price, lost))
+
+# %% tags=["active-ipynb"]
 # named = StrictECDF(), EmpiricalMyerson(), mapp.ECDF()
 # for method, sale in zip(named, sales[::4]):
 #     prices = mapp.run_auction(ten, method).group_prices
-#     assert np.array_equal(prices, sale.group_prices)
-#
-# lost = np.mean([regrets(rounds, sale) for sale in sales], axis=2)
-# assert np.all(np.diff(lost, axis=0) > 0)
-# numbered(4, figures.counted(shares, sales, rounds.best_price, lost))
+#     assert np.array_equal(prices, sale.group_prices), "they count 0, ½ and 1"
+# assert np.all(np.diff(lost, axis=0) > 0), "the more she counts, the worse"
 
 # %% [markdown]
 r"""
-Counting less of her lowers the price, since she is a larger part of the
-demand at a high price than at a low one. And lower is better here, for two
-reasons. A price is tried only where a bid happens to lie, so counting that
-very bid flatters it: in a group of five, one lucky high bid looks like a
-fifth of the market. Then MAPP posts the larger of two such prices. **So
+The less that bidder counts, the lower the price, because one bidder is a
+larger part of the demand at a high price than at a low one. A lower price is
+better here, for two reasons. First, a price is tried only where a bid happens
+to lie, so counting that very bid overestimates the demand there: in a group of
+five, one lucky high bid looks like a fifth of the market. Second, MAPP posts
+the larger of two such prices. **So
 empirical Myerson loses to the paper's eCDF, as the paper says, and beats
-ours.** [The experiments](experiments.ipynb) find both on every market and at
+ours.** [The experiments](#strict-ecdf) find both on every market and at
 every size.
 
+(claim-myersonnet-worst)=
 ### MyersonNet against the rest
 
 The paper trains MyersonNet on 200 rounds of 200 bids. Its main text does
@@ -553,12 +569,6 @@ reserves, on the same market.
 # net_loses = {key: regret(net) for key, net in trained.items()}
 # ecdf_loses = regret(mapp.ECDF())
 # pooled_loses = regret(mapp.Pooled().fit(history))
-# for start in "1", "7":
-#     assert net_loses["whole rounds", start] > ecdf_loses
-# assert net_loses["whole rounds", "the mean bid"] < regret(StrictECDF())
-# assert abs(net_loses["pairs", "the mean bid"] - pooled_loses) < 0.01
-# assert net_loses["pairs", "7"] < regret(StrictECDF())
-# assert net_loses["pairs", "1"] > ecdf_loses
 # table(
 #     ["trained on", "starting at", "final reserve", "mean regret"],
 #     [
@@ -574,30 +584,41 @@ reserves, on the same market.
 #     f"second-highest bid is under {np.sort(history)[:, -2].min():.1f}."
 # )
 
+# %% tags=["active-ipynb"]
+# strict_loses = regret(StrictECDF())
+# for key in ("whole rounds", "1"), ("whole rounds", "7"), ("pairs", "1"):
+#     assert net_loses[key] > ecdf_loses, f"it loses to our eCDF with {key}"
+# for key in ("whole rounds", "the mean bid"), ("pairs", "7"):
+#     assert net_loses[key] < strict_loses, f"it beats both eCDFs with {key}"
+# gap = net_loses["pairs", "the mean bid"] - pooled_loses
+# assert abs(gap) < 0.01, "trained well, it loses what the pooled price does"
+
 # %% [markdown]
 r"""
 **On whole rounds the reserve stays near where it began.** Any reserve under
 the second-highest bid earns the same, so training has almost nothing to go
 on. From a poor start MyersonNet is the worst method, as the paper says, and
-from a lucky one it is not. A start of 1 is no contrivance: it is where small
-random weights put the reserve. It traps even a network that trains on pairs,
-since a reserve at the bottom of the range turns nobody away.
+from a lucky one it is not. A start at the bottom of the range is the natural
+one, since small random weights put the reserve there, and it is the start that
+`mapp experiment --paper` uses. That start traps even a network that trains on
+pairs: a reserve that turns nobody away has no effect on revenue, and so no
+gradient.
 
-**Trained well, MyersonNet is the pooled price by a longer road.** Its
+**Trained well, MyersonNet posts the pooled price.** Its
 reserve is then the best single price for the history, and it never looks at
 this week's bids. That is a poor plan where weeks differ and bidders are
 many, and a good one otherwise.
 
-The authors' own regrets are larger than any here. They appear to come from a
-detail of their code, which posts the network's expected *payment* where the
-paper's text says its reserve. The third exercise shows what that costs.
+The authors report regrets of 2.7 to 4.0 for MyersonNet. Their code differs
+from the paper's text in one more way: it posts the network's expected
+*payment*, and not its reserve. The third exercise shows what that costs.
 
 ## Where it stops holding
 
 Myerson's theorem needs values that are independent draws from one known
 distribution. Ours are independent only *within* a week: a high bid hints
 that the dataset is a good one, and so that the other bids are high too.
-MyersonNet throws that hint away, and it is just what RDE uses. Gradient
+MyersonNet throws that hint away, whereas RDE uses it. Gradient
 ascent is also a local search, as the second exercise shows.
 
 ## Exercises
@@ -611,11 +632,13 @@ reserve?
 # rng = np.random.default_rng(0)
 # trios = uniform.history(rng, rounds=100_000, bidders=3)
 # third = np.median(trios, axis=1).mean()
-# assert third > best
 # say(
 #     f"The third bidder: {third:.2f} against {best:.2f}. That is so whenever "
 #     "the virtual value rises (Bulow and Klemperer, 1996)."
 # )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert third > best, "a third bidder is worth more than the best auction"
 
 # %% [markdown]
 r"""
@@ -626,11 +649,13 @@ reserve and once from a high one. Do they agree?
 # %% tags=["active-ipynb", "hide-cell"]
 # shops = town.history(np.random.default_rng(0), rounds=200, bidders=200)
 # low, high = (MyersonNet(start=p, batch=128).fit(shops) for p in (2, 8))
-# assert low.reserve < 3.5 and high.reserve > 6
 # say(
 #     f"No. They stop at {low.reserve:.2f} and {high.reserve:.2f}, each on "
 #     f"its own peak. The best price is {mixed.best_price[0]:.2f}."
 # )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert low.reserve < 3.5 and high.reserve > 6, "each stays on its own peak"
 
 # %% [markdown]
 r"""
@@ -645,9 +670,11 @@ instead of its reserve. What is the regret?
 # payment = single_item(crowds, net)[1].mean()
 # later = footfall.draw(rng, rounds=5000)
 # right, wrong = later.regret(np.array([[net.reserve, payment]])).mean(axis=0)
-# assert wrong > 5 * right
 # say(
 #     f"The winner pays {payment:.2f} on average, a price that few buyers "
 #     f"would accept. Posting it loses {wrong:.2f} a buyer. Posting the "
 #     f"reserve of {net.reserve:.2f} loses {right:.2f}."
 # )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert wrong > 5 * right, "posting the payment loses far more"

@@ -20,16 +20,17 @@ Every market in this chapter is simulated.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# from mapp.figures import explorers, numbered, say
+# from mapp.figures import explorers, numbered, say, table
 # from mapp.figures import valuations as figures
 #
 # numbered(1, figures.three_prices())
 
 # %% [markdown]
 r"""
-Figure 1 is the whole difficulty, for ten buyers: of three prices, the
-middle one earns most. The rest of the chapter finds the best price for a
-distribution of buyers.
+Figure 1 shows the difficulty, for ten buyers. Revenue is the price times the
+number who pay it, and raising the first lowers the second, so the middle price
+of the three earns most. The rest of the chapter finds the best price when the
+buyers are described by a probability distribution.
 """
 
 # %% tags=["hide-input"]
@@ -56,6 +57,7 @@ Parameter: TypeAlias = float | tuple[float, float] | Callable[[Indices], Array]
 
 # %% [markdown]
 r"""
+(demand-revenue-regret)=
 ## Demand, revenue and regret
 
 Each buyer has a **value** $v$: the most that she would pay. A **round** is
@@ -81,7 +83,7 @@ $$
 Regret is in money per buyer. Both terms come from the same true
 distribution, so it cannot be negative.
 
-The class below is that paragraph in code. Like everything in this book it
+The class below holds those three formulas. Like everything in this book it
 is *batch first*: it holds the truth about many rounds at once, along the
 first axis of each array, and one round is a batch of one.
 """
@@ -140,13 +142,21 @@ $r(p) = (p - 5)^2/9$.
 #
 #
 # asked = np.linspace(1, 10, 1001)[None]
-# assert np.allclose(Uniform().regret(asked), (asked - 5) ** 2 / 9)
-#
 # buyers = Uniform().sample(np.random.default_rng(0), 100_000)
-# assert abs(np.mean(5 * (buyers >= 5)) - Uniform().best_revenue) < 0.05
+# earned, expected = np.mean(5 * (buyers >= 5)), Uniform().best_revenue[0]
+# say(
+#     f"At the price 5 the code expects {expected:.3f} from each buyer, and "
+#     f"100,000 simulated buyers pay {earned:.3f} on average."
+# )
+
+# %% tags=["active-ipynb"]
+# by_hand = (asked - 5) ** 2 / 9
+# assert np.allclose(Uniform().regret(asked), by_hand), "regret is (p − 5)²/9"
+# assert abs(earned - expected) < 0.05, "buyers pay what the code expects"
 
 # %% [markdown]
 r"""
+(best-price)=
 ## Finding the best price
 
 Raising the price a little earns more from everyone who still buys, and
@@ -156,12 +166,15 @@ $$
 R'(p) = D(p) - p\,f(p) = 0.
 $$
 
-Revenue may have several peaks, so the code first scans the whole range and
-only then solves this equation beside the highest point of the scan, by
-Newton's method with bisection as a safety net. (The paper's markets solve it
-once for a table of parameters, and then `look_up` each round.) Any continuous
-SciPy distribution will do. It is cut to the range, and its parameters are
-arrays with an entry for each round.
+Revenue may have several peaks, and each of them solves this equation. So the
+code first evaluates revenue at evenly spaced prices, and then solves the
+equation by Newton's method near the best of those prices. For speed, the
+paper's four markets solve it once for a table of parameters, and `look_up`
+then interpolates each round's best price from that table.
+
+The values may follow any continuous SciPy distribution. The code truncates the
+distribution to the market's range, and its parameters are arrays with an entry
+for each round.
 """
 
 
@@ -224,9 +237,9 @@ class Continuous(Valuations):
 
 # %% [markdown]
 r"""
-A real market may come as a list of values instead. Its demand is a
-staircase, and the best price is one of the values, since a price between
-two of them could be raised without losing anybody.
+A real market may come as a list of values instead. Its demand is then a
+step function. The best price is one of the values, because a price between
+two values could be raised to the higher one without losing a buyer.
 """
 
 
@@ -253,7 +266,8 @@ class Empirical(Valuations):
 
 # %% [markdown]
 r"""
-## A market is a family of distributions
+(assumption-1)=
+## Assumption 1: a market is a family of distributions
 
 Next week's dataset is not this week's. It may cover a holiday, or a road
 closure, and buyers will value it differently. The paper's Assumption 1 is
@@ -350,7 +364,8 @@ class Market:
 
 # %% [markdown]
 r"""
-The kinds of market, folded here, differ only in how they draw a round.
+The classes behind `from_scipy` and `from_sample` are folded here. They differ
+only in how they draw a round's distribution.
 """
 
 
@@ -433,13 +448,16 @@ class SampleMarket(Market):
 
 # %% [markdown]
 r"""
+(four-markets)=
+## The four simulated markets
+
 The paper simulates four markets on $[1, 10]$: `beta` and `truncnorm` are
 bell-shaped, while in `truncexpon` and `truncpareto` most buyers have low
 values. ("Trunc" is for truncated: cut to the range.) Each round draws its
 parameters uniformly. Their ranges are those of the authors' code, and
-describe $u = (v - 1)/9$, which runs from 0 to 1. Our footfall seller lives
-in the first. `Scaled` is SciPy's own distribution, shifted and stretched,
-and is only quicker to make.
+describe $u = (v - 1)/9$, which runs from 0 to 1. Our footfall seller's
+market is `beta`. In the code, `Scaled` is a SciPy distribution that has been
+shifted and stretched. It gives the same numbers as SciPy, more quickly.
 """
 
 
@@ -493,27 +511,37 @@ Figure 3 shows how the weeks of each market differ.
 
 # %% [markdown]
 r"""
-Three checks. SciPy's uniform distribution must give what we found by hand.
-In the four markets, no price on a fine grid may beat the one that we call
-best. And the share of drawn values that reach a price must be its demand.
+We check the code in three ways. SciPy's uniform distribution must give the
+regret that we found by hand. In the four markets, no price on a fine grid may
+earn more than the price that we call best. And the share of drawn values that
+reach a price must equal the demand at that price.
 """
 
 # %% tags=["active-ipynb"]
 # rng = np.random.default_rng(2)
 # uniform = Market.from_scipy(stats.uniform(1, 9), 1, 10).draw(rng, rounds=1)
-# assert np.allclose(uniform.best_price, 5)
-# assert np.allclose(uniform.regret(asked), Uniform().regret(asked))
-#
-# for market in MARKETS.values():
+# checks = []
+# for name, market in MARKETS.items():
 #     weeks = market.draw(rng, rounds=200)
 #     least = weeks.regret(asked).min(axis=1)
-#     assert np.all((least > -1e-12) & (least < 1e-4))
-#     reached = np.mean(market.history(rng, rounds=2000, bidders=20) >= 5)
-#     assert abs(reached - weeks.sold(np.full(200, 5.0)).mean()) < 0.06
+#     reached = np.mean(weeks.sample(rng, bidders=200) >= 5)
+#     demand = weeks.sold(np.full(200, 5.0)).mean()
+#     checks.append((name, least.min(), least.max(), reached, demand))
+# table(
+#     ["market", "least regret on the grid", "values that reach 5", "D(5)"],
+#     [(name, f"{a:.0e} to {b:.0e}", c, d) for name, a, b, c, d in checks],
+# )
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(uniform.regret(asked), by_hand), "SciPy's uniform agrees"
+# for name, low, high, reached, demand in checks:
+#     assert -1e-12 < low < high < 1e-4, f"the best price is best on {name}"
+#     assert abs(reached - demand) < 0.01, f"values follow demand on {name}"
 
 # %% [markdown]
 r"""
-## Two kinds of buyer, and ironing
+(ironing)=
+## Ironing: two kinds of buyer
 
 Suppose that most buyers are small shops, and the rest are chains that
 would pay far more. Revenue now has two peaks: a low price for everybody,
@@ -529,10 +557,11 @@ $$
 R_q(q) = q\,F^{-1}(1 - q).
 $$
 
-**Ironing** replaces $R_q$ by the lowest concave curve above it, as if a
-string were pulled tight over the top {cite:p}`myerson1981`. The string's
-slope never rises, so we get it by fitting a falling sequence to the slopes
-of $R_q$, which is an isotonic regression.
+**Ironing** replaces $R_q$ by the lowest concave curve that lies on or above it
+{cite:p}`myerson1981`. You can picture a string pulled tight over the top of
+$R_q$. A concave curve's slope never rises, so the code finds the ironed curve
+by fitting a non-increasing sequence to the slopes of $R_q$. That fit is an
+isotonic regression.
 """
 
 
@@ -580,20 +609,22 @@ TWO_PEAKS = Market.from_scipy(TwoPeaks, 1, 10, "two peaks", chains=(0.2, 0.5))
 # prices = np.linspace(9.8, 1.5, 500)
 # quantiles = town.draw(np.random.default_rng(3), 1).sold(prices[None])[0]
 # ironed = iron(quantiles, prices * quantiles)
-#
-# assert np.all(ironed >= prices * quantiles - 1e-9)
-# assert np.isclose(ironed.max(), (prices * quantiles).max())
 # numbered(4, figures.ironing(prices, quantiles, ironed))
+
+# %% tags=["active-ipynb"]
+# revenue = prices * quantiles
+# assert np.all(ironed >= revenue - 1e-9), "the ironed curve lies on top"
+# assert np.isclose(ironed.max(), revenue.max()), "ironing keeps the maximum"
 
 # %% [markdown]
 r"""
 The paper says that ironing keeps the greatest revenue, and Figure 4 agrees:
-a tight string touches the highest point. That has a useful consequence. The
-paper prices by ironing an estimated curve and taking its peak (equation 4).
-This gives the same price as taking the highest point of $p\,D(p)$ over the
-*whole* range. (If two peaks tie, the string is flat between them, and only
-the points where it touches the curve are best prices.) So our code does the
-second, and never irons. Ironing matters in its own right only where buyers
+the ironed curve touches $R_q$ at its highest point. That has a useful
+consequence. The paper sets a price by ironing an estimated revenue curve and
+taking its peak (equation 4). Taking the highest point of $p\,D(p)$ over the
+*whole* range gives the same price, so our code does that, and never irons. (If
+two peaks tie, the ironed curve is flat between them, and only the two peaks
+themselves are best prices.) Ironing matters in its own right only where buyers
 compete for a single item, as in [the appendix](myerson.ipynb).
 
 Now try a price yourself, in either kind of market. Notice how little a small
@@ -608,15 +639,16 @@ turns that into the paper's central result.
 r"""
 ## Where the model stops
 
-Assumption 1 also asks that $f$ be positive on the whole range, and
-**Lipschitz**: $|f(u) - f(v)| \le L\,|u - v|$ for some constant $L$, so it
-may have kinks but no jumps. The `beta` market falls short, since it is zero
-at the ends. The model also has each buyer appear only once.
-[The ledger](claims.ipynb), this book's record of the paper's claims and our
-checks of them, says which results survive in each case.
+[Assumption 1](#assumption-1) also asks that $f$ be positive on the whole
+range, and **Lipschitz**: $|f(u) - f(v)| \le L\,|u - v|$ for some constant $L$,
+so it may have kinks but no jumps. The `beta` market does not meet the
+assumption, since its density is zero at the ends of the range. The model also
+has each buyer appear only once. [The ledger](claims.ipynb), this book's record
+of the paper's claims and our checks of them, says which results survive in
+each case.
 
-Real bids gather on round numbers, and so have no density at all.
-[A later chapter](bayes/no_history.ipynb) deals with that.
+Real bids heap on round numbers, and so have no density at all.
+[Our default method](bayes/default.ipynb) allows for that.
 
 ## Exercises
 
@@ -625,9 +657,15 @@ does not matter. Solve $D(p) = p\,f(p)$ by hand, and check your answer.
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
-# # D = exp(-p/3) and f = D/3, so the best price is the mean.
 # wide = Market.from_scipy(stats.expon(scale=3), low=0, high=100)
-# assert np.allclose(wide.draw(np.random.default_rng(4), 1).best_price, 3)
+# (best,) = wide.draw(np.random.default_rng(4), 1).best_price
+# say(
+#     "Here D(p) = exp(−p/3) and f(p) = D(p)/3, so the equation gives p = 3: "
+#     f"the best price is the mean value. The code finds {best:.3f}."
+# )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert np.isclose(best, 3), "the best price is the mean value"
 
 # %% [markdown]
 r"""
@@ -640,12 +678,14 @@ for ever. Which should it be, and what is her average regret?
 # fixed = np.linspace(2, 8, 61)
 # average = weeks.regret(fixed[None]).mean(axis=0)
 # share = average.min() / weeks.best_revenue.mean()
-# assert share > 0.05
 # say(
 #     f"She should charge {fixed[average.argmin()]:.1f}. She then loses "
 #     f"{average.min():.2f} a buyer, or {share:.0%} of her revenue. That is "
 #     "what there is to gain by learning about each week's dataset."
 # )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert share > 0.05, "one price for ever loses over 5% of the revenue"
 
 # %% [markdown]
 r"""
@@ -656,6 +696,12 @@ is the best price, and what does charging 3 lose?
 # %% tags=["active-ipynb", "hide-cell"]
 # rng = np.random.default_rng(6)
 # five = Market.from_sample([2, 3, 3, 8, 9]).draw(rng, rounds=1)
-# assert set(five.sample(rng, 100)[0]) == {2, 3, 8, 9}
-# assert five.best_price == 8  # earns 8 × 2/5, against 3 × 4/5
-# assert np.isclose(five.regret(np.array([3.0])), 0.8)
+# (lost,) = five.regret(np.array([3.0]))
+# say(
+#     f"The best price is {five.best_price[0]:g}, which earns 8 × 2/5 a buyer. "
+#     f"The price 3 earns 3 × 4/5, and so loses {lost:.1f}."
+# )
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert set(five.sample(rng, 100)[0]) == {2, 3, 8, 9}, "it resamples the five"
+# assert five.best_price == 8 and np.isclose(lost, 0.8), "8 beats 3 by 0.8"

@@ -4,6 +4,7 @@ from scipy import integrate, optimize, spatial, stats
 
 import mapp
 from mapp.numerics.chebyshev import interpolant
+from mapp.numerics.incomplete_beta import beta_cdf
 from mapp.valuations import TWO_PEAKS, iron
 
 EVERY_MARKET = {**mapp.MARKETS, "two peaks": TWO_PEAKS}
@@ -143,3 +144,11 @@ def test_a_stand_in_declines_what_it_cannot_get_right():
     assert np.allclose(smooth(x), np.exp(x[0]), 0, 1e-9)
     assert smooth([np.array([0.5, 1.1])]) is None
     assert interpolant(lambda x: abs(x[0] - 0.3), [(0, 1)], 1e-9)(x) is None
+
+
+@pytest.mark.parametrize("largest", [16, 200])
+def test_the_quick_beta_cdf_is_scipys(largest):
+    rng = np.random.default_rng(0)
+    a, b = rng.uniform(1, largest, (2, 5000))
+    x = np.vstack([rng.random(5000), a / (a + b), 0 * a, 0 * a + 1])
+    assert abs(beta_cdf(x, a, b) - stats.beta.cdf(x, a, b)).max() < 1e-13

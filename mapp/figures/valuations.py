@@ -71,6 +71,7 @@ def four_markets(
     rng: Generator, markets: Mapping[str, Any] = MARKETS
 ) -> Captioned:
     figure, axes = panels(4, 2, height=1.9, sharex=True)
+    spans = []
     for top, bottom, market in zip(
         axes[:4], axes[4:], markets.values(), strict=True
     ):
@@ -78,14 +79,17 @@ def four_markets(
         top.plot(PRICES, truth.density(PRICES[None]).T, color=GREY, lw=0.8)
         bottom.plot(PRICES, truth.revenue(PRICES[None]).T, color=GREY, lw=0.8)
         bottom.plot(truth.best_price, truth.best_revenue, ".", color=RED)
+        least, most = truth.best_price.min(), truth.best_price.max()
+        spans.append(f"{least:.1f} to {most:.1f} in {market.name}")
         first = top is axes[0]
         label(top, "", "density" * first, market.name)
         label(bottom, "value or price", "revenue" * first)
     return captioned(
         figure,
         "Twelve simulated rounds of each market, with their best prices in "
-        "red. In beta the best price moves a long way from round to round, "
-        "so it pays to learn about each. In the last two it moves little.",
+        "red. The best price changes from round to round in every market: "
+        f"here it runs from {', '.join(spans)}. But in the last two the peak "
+        "of revenue is broad, so a price that misses it loses little.",
         "Density curves and revenue curves for four markets: two "
         "bell-shaped and two falling.",
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mapp.numerics.arrays import Array
+from mapp.numerics.incomplete_beta import beta_cdf
 
 # SciPy's own take twice as long, to keep digits near 0 that `loc` swamps.
 QUANTILES: dict[str, Any] = {
@@ -35,7 +36,8 @@ class Scaled:
         return np.asarray(np.clip(x, self.family.a, self.family.b))
 
     def cdf(self, values: Array) -> Any:
-        return self.family._cdf(self.standard(values), *self.shapes)
+        cdf = beta_cdf if self.family.name == "beta" else self.family._cdf
+        return cdf(self.standard(values), *self.shapes)
 
     def pdf(self, values: Array) -> Any:
         """Return the density, at values within the support."""
