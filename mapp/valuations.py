@@ -52,6 +52,7 @@ from mapp.numerics.distributions import Scaled
 from mapp.numerics.newton import falling_root
 from mapp.validation.arguments import as_amounts, check_range
 from mapp.validation.errors import InputError
+from mapp.validation.keywords import known_keywords
 
 Parameter: TypeAlias = float | tuple[float, float] | Callable[[Indices], Array]
 
@@ -350,6 +351,7 @@ class Market:
         return market
 
     @staticmethod
+    @known_keywords
     def from_sample(values: ArrayLike, name: str = "own") -> "SampleMarket":
         """Return a market, called ``name``, that resamples ``values``.
 
@@ -698,10 +700,27 @@ is the best price, and what does charging 3 lose?
 # five = Market.from_sample([2, 3, 3, 8, 9]).draw(rng, rounds=1)
 # (lost,) = five.regret(np.array([3.0]))
 # say(
-#     f"The best price is {five.best_price[0]:g}, which earns 8 × 2/5 a buyer. "
+#     f"The best price is {five.best_price[0]:g}, and earns 8 × 2/5 a buyer. "
 #     f"The price 3 earns 3 × 4/5, and so loses {lost:.1f}."
 # )
 
 # %% tags=["active-ipynb", "hide-cell"]
 # assert set(five.sample(rng, 100)[0]) == {2, 3, 8, 9}, "it resamples the five"
 # assert five.best_price == 8 and np.isclose(lost, 0.8), "8 beats 3 by 0.8"
+
+# %% [markdown]
+r"""
+**4.** Footfall data comes into fashion: in round $t$, values are uniform from
+0 to $10 + t/10$. What is the best price in round 0, and in round 100?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# rng = np.random.default_rng(7)
+# trend = Market.from_scipy(stats.uniform, 0, 30, scale=lambda t: 10 + t / 10)
+# first, last = trend.draw_at(rng, np.array([0, 100])).best_price
+# say(f"It is half of the greatest value: {first:.1f}, and then {last:.1f}.")
+
+# %% tags=["active-ipynb", "hide-cell"]
+# assert np.allclose([first, last], [5, 10]), "the best price doubles"
+# past = trend.history(rng, rounds=100, bidders=10)
+# assert past.max() < 10, "a history is drawn as the market stands in round 0"

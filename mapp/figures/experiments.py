@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mapp.evidence.checks.section_five_runs import READINGS
 from mapp.evidence.studies.authors import BIDDERS, PUBLISHED
 from mapp.evidence.studies.section_five import Rows, pick, where
 from mapp.figures import Text, table
@@ -32,6 +33,21 @@ from mapp.simulation.results import sources, with_error
 from mapp.valuations import MARKETS
 
 HEADER = [f"{n} bidders" for n in BIDDERS]
+SOURCES = {"real": "real bids", "curve": "curve"}
+MARKS = {"passes": "{}", "is rejected": "**{}**", "is undecided": "{}?"}
+# A claim, how the keys of its deciding figures begin, and what they measure.
+FINDINGS = (
+    ("rde-lowest", "ratio", "RDE ÷ a rival, at worst"),
+    ("rde-steadiest", "ratio", "RDE's spread ÷ a rival's, at worst"),
+    ("history-size", "20x200", "200x200 ÷ 20x200"),
+    ("history-size", "200x20", "200x200 ÷ 200x20"),
+    ("kde-catches-up", "ratio_200", "KDE ÷ RDE, 200 bidders"),
+    ("kde-catches-up", "gap_200", "the gap ÷ revenue, 200 bidders"),
+    ("myerson-loses", "ratio", "eCDF ÷ Myerson, at worst"),
+    ("myersonnet-worst", "ratio", "a rival ÷ MyersonNet, at worst"),
+    ("two-groups", "ratio", "two groups ÷ ten"),
+    ("aws3", "ratio", "RDE ÷ a rival, at worst"),
+)
 
 
 def source(rows: Rows) -> str:
@@ -130,13 +146,12 @@ def by_bidders(title: str, methods: dict[str, Array]) -> Text:
 def all_curves(rows: Rows) -> Captioned:
     return captioned(
         curves(rows, source(rows)).figure,
-        "Mean regret in the full study. The methods that read the round's "
+        "Mean regret in the stored study. The methods that read the round's "
         "bids improve along nearly straight lines. The pooled price and "
-        "MyersonNet read only the history, so their lines are flat, and "
-        "mostly lie on top of each other.",
+        "MyersonNet read only the history, so their lines are flat.",
         "Four panels, one for each simulated market, of mean regret against "
-        "bidders on logarithmic axes. eCDF and Myerson are highest, then "
-        "KDE, then RDE, and Bayes is lowest.",
+        "bidders on logarithmic axes. Of the falling lines, eCDF and Myerson "
+        "are highest, then KDE, and then RDE.",
     )
 
 
@@ -186,7 +201,7 @@ def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
         panel.fill_between(ends, *band, color="#DDDDDD", lw=0)
         ours = pick(rows, method=method, market=list(published))
         panel.plot(theirs, ours, "o", color=colour, ms=4)
-        if method != "myerson":
+        if method in distinct(imitations, "method"):
             imitated = pick(imitations, method=method)
             panel.plot(theirs, imitated, "+", color=BLACK, ms=5, mew=0.8)
         panel.set(xlim=ends, ylim=ends)
@@ -194,20 +209,51 @@ def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
         log_axis(panel, "y")
         y = "measured here" * (panel is axes[0])
         label(panel, "the authors' figure", y, LABELS[method])
-    axes[0].plot([], [], "o", color=GREY, ms=4, label="our method")
-    axes[0].plot([], [], "+", color=BLACK, label="our imitation of theirs")
+    axes[0].plot([], [], "o", color=GREY, ms=4, label="the exact maximum")
+    axes[0].plot([], [], "+", color=BLACK, label="with a local search")
     key_above(figure)
     return captioned(
         figure,
         "Mean regret in each of the sixteen settings. A point in the "
         "grey band agrees with the authors, and one below it loses less "
         "than they report. Where a dot is off the band and its cross is on "
-        "it, the imitated choices explain the difference.",
+        "it, the local search explains the difference.",
         "Four scatter plots against a diagonal band. Myerson's dots are on "
         "it. For eCDF and KDE many dots are off it and the crosses are on "
-        "it. For RDE, many dots fall below it, and all but a few crosses are "
-        "on it.",
+        "it. For RDE, most dots are on it or near it.",
     )
+
+
+def readings(ledger: Any) -> Text:
+    """Tabulate each finding of Section 5 under each reading of the paper."""
+    lines = []
+    for claim, stem, what in FINDINGS:
+        finding = ledger[claim]
+        own = [m for m in finding.measurements if m.key.startswith(stem)]
+        texts = []
+        for reading in READINGS:
+            found = next((m for m in own if reading.name in m.what), None)
+            mark = MARKS[found.outcome] if found else "="
+            texts.append(mark.format(found and f"{found.value:.3g}"))
+        title = f"[{finding.claim.title}](#{finding.claim.label})"
+        lines.append([title, finding.verdict, f"{what} {own[0].rule}", *texts])
+    names = (reading.name.split(" ", 1)[1] for reading in READINGS)
+    return table(["finding", "verdict", "rule", *names], lines)
+
+
+def curve_against_bids(rows: Rows) -> Text:
+    """Tabulate regret with block G's real bids, and with its curve."""
+    lines = []
+    for role in "history", "market":
+        lines.append([f"**as the {role}**", *[""] * (1 + len(HEADER))])
+        own = where(rows, role=role)
+        for method, source in product(distinct(own, "method"), SOURCES):
+            texts = (
+                with_error(row["mean_regret"], row["standard_error"])
+                for row in where(own, method=method, source=source)
+            )
+            lines.append([LABELS[method], SOURCES[source], *texts])
+    return table(["mean regret", "block G", *HEADER], lines)
 
 
 def by_groups(rows: Rows) -> Text:
@@ -282,7 +328,7 @@ def horizons(rows: Rows) -> Captioned:
     key_above(figure)
     return captioned(
         figure,
-        "Average regret over a whole simulated career, exploration "
+        "Average regret over all T simulated rounds, exploration "
         "included, with bands of two standard errors. KDE never learns, so "
         "its line is flat. Algorithm 1 stays below it on the first two "
         "markets. On the last two its regret grows with the horizon.",

@@ -15,12 +15,14 @@ from mapp.simulation.workers import (
     on_cluster,
     processes,
 )
+from mapp.validation.keywords import known_keywords
 from mapp.valuations import MARKETS, Market
 
 METHODS = ("ecdf", "kde", "rde", "pooled")
 EXPERIMENTS = 20
 
 
+@known_keywords
 def experiment(
     markets: str | Market | Iterable[str | Market] | None = None,
     bidders: int | Iterable[int] = papers.BIDDERS,

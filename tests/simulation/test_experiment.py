@@ -201,6 +201,8 @@ def test_kde_and_rde_lose_no_more_than_the_authors():
         ({"bidders": 2.5}, "bidders must be a whole number"),
         ({"bidders": 10**12}, "too many"),
         ({"history_size": (10**6, 10**6)}, "too many"),
+        ({"bidder": 5}, "unknown keyword 'bidder'"),
+        ({"experiments": 10**12}, "too many"),
         ({"rounds": 0}, "rounds must be"),
         ({"groups": 1}, "groups must be"),
         ({"seed": -1}, "seed must be"),

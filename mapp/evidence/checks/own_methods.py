@@ -26,6 +26,7 @@ from mapp.validation.arguments import check_count
 from mapp.validation.copies import with_own_luck
 from mapp.validation.errors import InputError
 from mapp.validation.estimators import can, name_of
+from mapp.validation.keywords import known_keywords
 from mapp.valuations import Market
 
 SEARCHED_AT_ONCE = 112  # auctions: each lie, in each profile of values
@@ -66,6 +67,7 @@ def scope(
     return f"one bidder's gain by lying or waiting, {where}, {when}"
 
 
+@known_keywords
 def check_truthful(
     estimator: Seller,
     market: Market | str = "beta",
@@ -129,6 +131,7 @@ def check_truthful(
     )
 
 
+@known_keywords
 def measure_rate(
     estimator: Seller,
     market: Market | str = "beta",
