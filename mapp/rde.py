@@ -980,7 +980,9 @@ Any one percentile of this ratio levels off as $n$ grows. But the ratio is
 large whenever $\hat\theta$ is, by luck, very close to $\theta$, and its
 $1 - 1/n$ quantile is of order $\sqrt n$. Figure 4 shows that quantile growing
 (top left). The 90th percentile grows at first (top right), and is then level
-(bottom left). The last panel checks that the total error falls as it should.
+(bottom left). The narrowing spike is the control: an error that keeps its
+height while its area shrinks. The last panel checks that the total error falls
+as it should.
 
 This is with mirrors, and another correction at the ends may fare better.
 Theorem 2 is unharmed, since our proof of it does not use the proposition.

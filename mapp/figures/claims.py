@@ -175,6 +175,7 @@ def draw_lanes(axes: Axes, finding: Finding) -> None:
     axes.set_yticks(range(len(shown)), list(shown))
     axes.set(xlim=(left, right), ylim=(len(shown) - 0.5, -0.5))
     axes.tick_params(labelsize=8)
+    axes.locator_params(axis="x", nbins=5)
     axes.grid(False, axis="y")
     axes.set_title(finding.claim.title, fontsize=9, loc="left", weight="bold")
 

@@ -1,7 +1,7 @@
 """Proposition 4: RDE's sup-norm error against its L1 error.
 
 In a known family both errors are multiples of θ̂ − θ, so their ratio is
-bounded. An estimated family also carries the past KDEs' bias at the ends of
+bounded. A learnt family also carries the past KDEs' bias at the ends of
 the range, of height w ≍ n^(−1/2) but of area only w². Whenever θ̂ is by luck
 very near θ, that bias is all that is left, and the ratio is of order √n.
 """
@@ -167,7 +167,7 @@ def far_out(rng: Generator, rounds: int) -> Iterator[Measurement]:
         path = resolving(REGULAR, n)
         fits = [known(path, rng, n**1.5)] * HISTORIES
         found.append(ratios(rng, path, fits, n, rounds))
-    on = "estimated family, far out"
+    on = "learnt family, far out"
     yield slope("far_slope", on, Series(sizes, found), "context")
     beyond = found[-1] > 2 * known_constant()
     draws = mean(beyond.astype(float), 0, resamples(HISTORIES))
@@ -194,9 +194,9 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     sizes, effort = bidder_counts(False), 2 if full else 1
     rounds = effort * enough(sizes, 3, 2400)
     series = in_estimated_family(rng, REGULAR, estimated, sizes, rounds)
-    yield slope("quantile_slope", "estimated family", series, "stated")
+    yield slope("quantile_slope", "learnt family", series, "stated")
     yield from in_known_family(rng, sizes[::2])
-    yield slope("slope", "estimated family", series, "context")
+    yield slope("slope", "learnt family", series, "context")
     yield from far_out(rng, 3200 * effort)
     few, rounds = sizes[::2], np.full(3, 800)
     series = in_estimated_family(rng, RIPPLED, rde_design, few, rounds)
