@@ -747,7 +747,13 @@ share of its revenue with no lattice.
 #         for name, row in real.items()
 #     ],
 # )
-# shown if recomputed else stored_run(shown, collusion.COMMAND)
+# source = (
+#     "Recomputed from the bids in `MAPP_DATA`, in place of the stored run."
+#     if recomputed
+#     else "`MAPP_DATA` lacks these bids, so the table was **not recomputed**. "
+#     f"It is from a stored run ({collusion.COMMAND})."
+# )
+# say(f"{shown.markdown}\n\n*{source}*")
 
 # %% [markdown]
 r"""
