@@ -2,20 +2,21 @@
 
 import argparse
 import sys
+import time
 
-from benchmarks import auctions, page, processes, release, returning, training
+from benchmarks import answers, auctions, page, processes, regulars, training
 
 SECTIONS = {
     section.__name__: section
     for section in (
         auctions.speed,
-        release.release,
         auctions.loop,
         auctions.grid,
         processes.rounds,
         processes.study,
         processes.price,
-        returning.regulars,
+        regulars.regulars,
+        answers.answers,
         processes.fcc,
         training.training,
     )
@@ -27,7 +28,7 @@ def main() -> int:
     parser.add_argument(
         "sections",
         nargs="*",
-        metavar="SECTION",
+        metavar="PART",
         default=list(SECTIONS),
         help=f"any of {', '.join(SECTIONS)}; all of them by default",
     )
@@ -42,9 +43,10 @@ def main() -> int:
     missed = 0
     for name in options.sections:
         print(f"\n{name}", flush=True)
-        rows = list(SECTIONS[name]())
+        start, rows = time.monotonic(), list(SECTIONS[name]())
         for row in rows:
             print("  {:44} {:>9}  {:10} {:6}  {}".format(*row.cells))
+        print(f"  ({time.monotonic() - start:.0f} s)")
         missed += sum(not row.met for row in rows)
         if not options.no_write:
             page.record(name, rows)

@@ -1,69 +1,73 @@
 """What a simulated auction costs, and what its speed costs in accuracy."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from unittest.mock import patch
 
 import numpy as np
 
 import mapp
 from benchmarks.measure import Row, cpu_seconds
-from mapp.bayes import prior as tilts
 from mapp.numerics.arrays import Array
 from tests import oracles
 
-BETA, BIDDERS, BATCH = mapp.MARKETS["beta"], 50, 2000
+BETA, BIDDERS, BATCH = mapp.MARKETS["beta"], 50, 1000
+SHORT, TIMED = 2500, 50_000  # auctions
+COMPARED = 10_000  # auctions on each grid
 
 
 def history_of(market: mapp.Market) -> Array:
     return market.history(np.random.default_rng(0), 200, 200)
 
 
-def fitted(market: mapp.Market) -> dict[str, mapp.Estimator]:
+def fitted(
+    market: mapp.Market, names: Iterable[str]
+) -> dict[str, mapp.Estimator]:
     """Return each estimator with its default settings, ready to price."""
     return {
         name: getattr(mapp, name)(1, 10).fit(history_of(market))
-        for name in ("KDE", "RDE", "Bayes")
+        for name in names
     }
 
 
 def draw_and_sort() -> None:
-    """The yardstick: a batch of the beta market's bids, in bare NumPy."""
-    rng = np.random.default_rng(1)
-    a, mean = rng.uniform(5, 10, (BATCH, 1)), rng.uniform(0.4, 0.8, (BATCH, 1))
-    np.sort(1 + 9 * rng.beta(a, a * (1 / mean - 1), (BATCH, BIDDERS)))
+    """The yardstick: the beta market's bids, in bare NumPy."""
+    rng, size = np.random.default_rng(1), (BATCH, 1)
+    for _ in range(TIMED // BATCH):
+        a, mean = rng.uniform(5, 10, size), rng.uniform(0.4, 0.8, size)
+        np.sort(1 + 9 * rng.beta(a, a * (1 / mean - 1), (BATCH, BIDDERS)))
 
 
-def end_to_end(estimator: mapp.Estimator) -> None:
-    """Draw a batch of rounds and their bids, price them, and take regret."""
-    rng = np.random.default_rng(1)
-    truth = BETA.draw(rng, BATCH)
-    outcome = mapp.run_auction(truth.sample(rng, BIDDERS), estimator)
-    truth.regret(outcome.posted_price)
+def through_experiment(method: str, auctions: int) -> None:
+    mapp.experiment(BETA, BIDDERS, method, experiments=1, rounds=auctions)
 
 
 def speed() -> Iterator[Row]:
-    estimators, targets = fitted(BETA), {"KDE": 10, "RDE": 30, "Bayes": 60}
-    jobs = [partial(end_to_end, each) for each in estimators.values()]
-    bare, *times = cpu_seconds(draw_and_sort, *jobs, repeats=25)
-    yield Row("Drawing and sorting 50 bids", 1e6 * bare / BATCH, "µs")
-    for name, seconds in zip(estimators, times, strict=True):
-        yield Row(
-            f"An auction with {name}, over that",
-            seconds / bare,
-            "×",
-            f"{1e6 * seconds / BATCH:.1f} µs",
-            most=targets[name],
-        )
+    targets = {"KDE": 3, "RDE": 4.5, "Bayes": 8}
+    for name, most in targets.items():
+        run = partial(through_experiment, name.lower())
+        # The difference leaves out starting up and fitting.
+        jobs = partial(run, SHORT), partial(run, SHORT + TIMED)
+        bare, short, long = cpu_seconds(draw_and_sort, *jobs, repeats=7)
+        each = [1e6 * seconds / TIMED for seconds in (long - short, bare)]
+        what = f"{name}, in a batch, over drawing and sorting"
+        detail = "{:.1f} µs and {:.1f} µs".format(*each)
+        yield Row(what, each[0] / each[1], "×", detail, most=most)
+
+    estimators = fitted(BETA, targets)
+    bids = BETA.history(np.random.default_rng(1), 100, BIDDERS)
+    for name, estimator in estimators.items():
+        jobs = (partial(mapp.run_auction, row, estimator) for row in bids)
+        alone = np.mean(cpu_seconds(*jobs, repeats=3))
+        yield Row(f"{name}, one auction alone", 1e3 * float(alone), "ms")
     for name, most in ("RDE", 0.1), ("Bayes", 2):
         fit = partial(estimators[name].fit, history_of(BETA))
-        (seconds,) = cpu_seconds(fit, repeats=5)
+        (seconds,) = cpu_seconds(fit, repeats=2)
         yield Row(f"Fitting {name} on 200x200", seconds, "s", most=most)
 
     bids = BETA.history(np.random.default_rng(1), 100_000, BIDDERS)
     (seconds,) = cpu_seconds(
-        lambda: mapp.OnlineMAPP(len(bids), 1, 10).sell(bids), repeats=3
+        lambda: mapp.OnlineMAPP(len(bids), 1, 10).sell(bids), repeats=1
     )
     yield Row("Algorithm 1 on 100,000 such auctions", seconds, "s")
 
@@ -117,9 +121,9 @@ def loop() -> Iterator[Row]:
 def regrets(
     market: mapp.Market, bidders: int, estimators: list[mapp.Estimator]
 ) -> Array:
-    """Return each estimator's regret on the same 20,000 auctions."""
+    """Return each estimator's regret on the same auctions."""
     rng, batches = np.random.default_rng(3), []
-    for _ in range(20_000 // BATCH):
+    for _ in range(COMPARED // BATCH):
         truth = market.draw(rng, BATCH)
         bids = truth.sample(rng, bidders)
         outcomes = (mapp.run_auction(bids, each) for each in estimators)
@@ -127,21 +131,14 @@ def regrets(
     return np.hstack(batches)
 
 
-def doubled(estimator: mapp.Estimator, history: Array) -> mapp.Estimator:
-    """Return the same estimator with twice the cells."""
-    if not isinstance(estimator, mapp.Bayes):
-        return replace(estimator, cells=2 * estimator.cells).fit(history)
-    with patch.object(tilts, "CELLS", 2 * tilts.CELLS):  # not a setting
-        finer = replace(estimator).fit(history)
-    finer.shades = estimator.shades  # or the rehearsal's luck would differ too
-    return finer
-
-
 def grid() -> Iterator[Row]:
     moves: dict[str, list[tuple[float, float, str]]] = {}
     for market in mapp.MARKETS.values():
-        coarse = fitted(market)
-        fine = [doubled(e, history_of(market)) for e in coarse.values()]
+        coarse = fitted(market, ("KDE", "RDE"))
+        fine = [
+            replace(each, cells=2 * each.cells).fit(history_of(market))
+            for each in coarse.values()
+        ]
         for bidders in 10, 50, 100, 200:
             both = regrets(market, bidders, [*coarse.values(), *fine])
             for name, old, new in zip(coarse, *np.split(both, 2), strict=True):

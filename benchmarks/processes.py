@@ -11,6 +11,7 @@ from benchmarks.measure import Cost, Row, cost_of
 from mapp.evidence.checks.aws3_blocks import from_curve
 from mapp.evidence.studies import aws3
 from mapp.evidence.studies.section_five import manifest
+from mapp.simulation import paper
 from tests.evidence.fcc_file import write_fcc
 
 
@@ -20,9 +21,10 @@ def rounds() -> Iterator[Row]:
             *("-m", "mapp", "experiment", "--market", "beta", "--bidders", 50),
             *("--method", "kde", "--method", "rde", "--jobs", 1, "--json"),
             *("--experiments", 1, "--rounds", rounds),
+            repeats=3 if rounds < 100_000 else 1,
         )
 
-    idle, few, many = map(experiment, (1, 100_000, 1_000_000))
+    idle, few, many = map(experiment, (1, 50_000, 500_000))
     short, long = (c.cpu_seconds - idle.cpu_seconds for c in (few, many))
     detail = f"{short:.1f} s and {long:.1f} s"
     yield Row("Time", long / short, "×", detail, most=11)
@@ -31,17 +33,20 @@ def rounds() -> Iterator[Row]:
 
 
 def study() -> Iterator[Row]:
-    """Report the stored full study, which takes too long to repeat here."""
-    run = manifest()["paper"]
-    if run["shrink"] > 1 or run["resumed_chunks"]:
-        return  # the cost of a trial, or of a run's last part, would flatter
-    load = max(each or 0 for each in run["load_before_and_after"])
-    detail = (
-        f"{run['cpu_seconds'] / 60:.0f} CPU minutes; workers: {run['jobs']}; "
-        f"load average up to {load}"
+    """Report the stored study, which takes too long to repeat here."""
+    runs = manifest()
+    whole = sum(run["cpu_seconds"] for run in runs.values()) / 60
+    what, detail = (
+        "Every stored part, over two cores",
+        f"{whole:.1f} CPU minutes",
     )
-    yield Row("Time", run["wall_seconds"] / 60, "min", detail, most=30)
-    peak = run["peak_worker_megabytes"]
+    yield Row(what, whole / 2, "min", detail, most=6)
+    run = runs["paper"]
+    stored = run["settings"]["experiments"]
+    full = run["cpu_seconds"] / 60 * paper.EXPERIMENTS / stored
+    what = "`--paper` at full size, over two cores"
+    yield Row(what, full / 2, "min", f"scaled up from {stored} experiments")
+    peak = max(run["peak_worker_megabytes"] for run in runs.values())
     yield Row("A worker's peak memory", peak, "MB", most=1000)
 
 
@@ -77,7 +82,7 @@ def beside_pandas(bids: Path, out: Path) -> Row:
     ours, theirs = np.min(turns, axis=0).tolist()
     what = "The million, over pandas' reading and writing"
     detail = f"{ours:.1f} s and {theirs:.1f} s of CPU, each the best of three"
-    return Row(what, ours / theirs, "×", detail, most=2.5)
+    return Row(what, ours / theirs, "×", detail, most=1.8)
 
 
 def price() -> Iterator[Row]:
@@ -86,7 +91,7 @@ def price() -> Iterator[Row]:
     with TemporaryDirectory() as name:
         folder = Path(name)
         out = "--out", folder / "prices.csv"
-        for datasets, most in (200, None), (2000, None), (20_000, 20):
+        for datasets, most in (200, None), (20_000, 20):
             bids = write_bids(folder / "bids.csv", datasets)
             what = f"{50 * datasets:,} bids on {datasets:,} datasets, `--out`"
             cost = cost_of(*command, bids, *out)

@@ -20,17 +20,18 @@ def shortfall(market: mapp.Market, seed: int, **settings: object) -> float:
 
 
 def training() -> Iterator[Row]:
-    for name, settings, seeds in [
-        ("The authors' settings, 50,000 steps", PAPERS_TRAINING, 1),
-        ("Our settings, 10 steps", {"steps": 10}, 5),
-        ("Our settings, 30 steps", {"steps": 30}, 5),
-        ("Our settings, 100 steps (the default)", {}, 5),
-        ("Our settings, 300 steps", {"steps": 300}, 5),
+    four = list(mapp.MARKETS.values())
+    for name, settings, markets, seeds in [
+        ("The authors' 50,000 steps, on beta", PAPERS_TRAINING, four[:1], 1),
+        ("Our 100 steps, on the same history", {}, four[:1], 1),
+        ("Our 10 steps, on all four", {"steps": 10}, four, 3),
+        ("Our 30 steps, on all four", {"steps": 30}, four, 3),
+        ("Our 100 steps (the default), on all four", {}, four, 3),
     ]:
         start = time.process_time()
         lost = [
             shortfall(market, seed, **settings)
-            for market in mapp.MARKETS.values()
+            for market in markets
             for seed in range(seeds)
         ]
         seconds = (time.process_time() - start) / len(lost)
