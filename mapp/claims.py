@@ -333,9 +333,12 @@ is not rejected, `mapp verify` exits with 1. The rules are these.
 - **A gain by lying or waiting** must be 0, to rounding.
 - **"Lowest", "best" and "worse"** compare a ratio of regrets with 1, on the
   same valuations. Where such a comparison is undecided it is run once more, at
-  a larger size, and that result stands.
+  a larger size, and that result stands. Section 5's claims are all judged
+  under [the paper's conventions](#paper-conventions), and [one
+  table](#section-5-findings) shows the other readings.
 - **"Competitive", "suffices" and "close"** mean a ratio of at most 1.5, or
-  failing that a gap of at most 1% of revenue. Those numbers are ours.
+  failing that a gap of at most 1% of revenue. **"Level"** means a ratio of at
+  most 1.05. Those numbers are ours.
 
 The ledger's intervals come from resampling whole replicates, each of which
 has its own history. Here are the sizes at which each theorem is tested, and
@@ -509,7 +512,7 @@ judge. The table gives that slope for context.
 
 # %% [markdown]
 r"""
-(claim-staying-away)=
+(staying-away-measured)=
 ### Can it pay to stay away from the auction?
 
 [Proposition 1](#claim-proposition-1) says that a bidder's auction price is

@@ -78,7 +78,7 @@ def seven_results(findings: Iterable[Finding]) -> Text:
             "price.",
             "The same, for any estimator and any number of groups.",
             "Nothing is added. It does not cover [not bidding at "
-            f"all](#claim-staying-away), which can save {saving:.2f}.",
+            f"all](#staying-away-measured), which can save {saving:.2f}.",
         ),
         "proposition-2": (
             "No lie pays.",

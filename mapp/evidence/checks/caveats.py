@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.optimize import brentq
 
 from mapp.evidence.checks.binned import Drawn
-from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.incentives import FOOTFALL, ROUNDING
 from mapp.evidence.checks.markets import REGULAR
 from mapp.evidence.checks.rates import interval, resamples
@@ -98,10 +98,10 @@ def lower_group(rng: Generator, full: bool) -> Iterator[Measurement]:
 def collusion(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Two bidders, one in each group, both underbid by a tenth."""
     values = FOOTFALL.history(rng, 5000 if full else 500, 10)
-    shaded = values * np.where(np.arange(10) < 2, 0.9, 1)
+    lowered = values * np.where(np.arange(10) < 2, 0.9, 1)
     honest, agreed = (
         run_auction(bids, KDE(1, 10)).utility(values)[:, :2]
-        for bids in (values, shaded)
+        for bids in (values, lowered)
     )
     both = (agreed - honest).min(axis=1)
     what = "largest gain to each of two who agree to underbid"
@@ -114,9 +114,9 @@ def collusion(rng: Generator, full: bool) -> Iterator[Measurement]:
 def returning_buyer(rng: Generator, full: bool) -> Iterator[Measurement]:
     """One buyer underbids by a tenth, but only while Algorithm 1 explores."""
 
-    def utility(values: Array, shade: float) -> float:
+    def utility(values: Array, factor: float) -> float:
         bids = values.copy()
-        bids[:10, 0] *= shade
+        bids[:10, 0] *= factor
         seller = OnlineMAPP(100, 1, 10, learner=RDE(components=2))
         return float(seller.sell(bids).utility(values)[:, 0].sum())
 
@@ -127,3 +127,61 @@ def returning_buyer(rng: Generator, full: bool) -> Iterator[Measurement]:
     draws = gains[resamples(len(gains))].mean(axis=1)
     value, low, high = map(float, interval(draws, len(gains)))
     yield Measurement("mean", "mean gain", value, low, high, role="context")
+
+
+CLAIMS = [
+    Claim(
+        "theorem-3-logarithm",
+        "Theorem 3's logarithm",
+        "implied",
+        "online",
+        "Theorem 2 yields Theorem 3's power of log T, which is 2.",
+        "Substitution gives 4. The stated 2 is right all the same, and the "
+        "chapter proves it without Theorem 2. No simulation can choose, "
+        "since regret that meets the tighter bound meets the looser too.",
+        "not testable",
+        logarithm,
+    ),
+    Claim(
+        "assumptions",
+        "The markets meet the assumptions",
+        "implied",
+        "claims",
+        "The four simulated markets are instances of the theory.",
+        "A density above 0 (Assumption 1) with a slope away from 0 "
+        "(Assumption 2), over the whole range.",
+        "fails",
+        assumptions,
+    ),
+    Claim(
+        "lower-group",
+        "The lower-priced group is a fair sample",
+        "implied",
+        "online",
+        "The bids that Algorithm 1 trains on are a sample of their round.",
+        "KDE prices; a fair sample's mean is within 1% of the whole's.",
+        "fails",
+        lower_group,
+    ),
+    Claim(
+        "returning-buyer",
+        "Truthful across rounds",
+        "implied",
+        "online",
+        "A buyer who returns cannot gain by lying.",
+        "Algorithm 1, with 10 bidders in each of 100 rounds.",
+        "fails",
+        returning_buyer,
+    ),
+    Claim(
+        "collusion",
+        "Truthful for two together",
+        "implied",
+        "extensions/returning",
+        "Two bidders cannot both gain by lying.",
+        "KDE prices, 10 bidders.",
+        "fails",
+        collusion,
+        section="collusion",
+    ),
+]

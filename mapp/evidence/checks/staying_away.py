@@ -93,5 +93,6 @@ CLAIMS = [
         "the others' bids, but not the deal.",
         "fails",
         measure,
+        section="staying-away-measured",
     )
 ]
