@@ -1,7 +1,7 @@
 """A sale as one web page, which needs no network and runs no script."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -145,6 +145,7 @@ def reasons_of(
     keys = np.array([normalise(segment) for segment in auction.segments])
     named = {s: price for s, price in auction.posted_prices.items() if s}
     later = auction.settings.later
+    raised = defaultdict(list)
     for segment, posted in (named or {"": auction.posted_price}).items():
         own = auction.prices[keys == normalise(segment) if segment else ...]
         if not own.size:
@@ -169,18 +170,21 @@ def reasons_of(
         if posted > least and later is not None:
             causes.append(
                 f"You expect {count(later, 'later buyer')}, and all of "
-                "today's bids together suggest that this price earns most "
+                "today's bids together suggest that a higher price earns more "
                 "from them."
             )
         elif posted > least:
             causes.append(
-                "Later buyers' answers on earlier datasets suggest that this "
-                "price earns more."
+                "Later buyers' answers on earlier datasets suggest that a "
+                "higher price earns more."
             )
-        whose = f" for the segment {segment}" if segment else ""
+        raised[" ".join(causes)].append(segment)
+    for cause, segments in raised.items():
+        where = f"For {', '.join(segments)}, the" if named else "The"
+        whose = " in the segment" * bool(named)
         yield (
-            f"The posted price{whose}, {amount(posted)}, is above every "
-            f"bidder's price{' in it' * bool(segment)}. {' '.join(causes)}"
+            f"{where} posted price is above every bidder's price{whose}. "
+            + cause
         )
 
 

@@ -128,6 +128,56 @@ def test_a_report_is_one_page_that_fetches_and_runs_nothing():
         assert words in page.text
 
 
+def reported(*arguments):
+    mapp_("price", *arguments, "--report", "report.html")
+    return Page("report.html")
+
+
+def test_a_report_gives_the_terms_the_warnings_and_no_past_that_is_not():
+    options = "--high", 12, "--tick", 0.5, "--seed", 731, "--cost", 2
+    text = reported("bids.csv", *options).text
+    for words in (
+        *("outside the range", "from 0.00 to 12.00, in steps of 0.50"),
+        *("seed 731", "Auction revenue", "Auction profit"),
+    ):
+        assert words in text
+    assert not re.search("on earlier|[Yy]our (bid|price)|market so far", text)
+    assert (
+        "on earlier datasets" in reported("--example", "--method", "rde").text
+    )
+
+
+@pytest.mark.parametrize("method", ["auto", "kde", "ecdf"])
+def test_a_bid_outside_the_range_is_forecast_at_its_real_amount(method):
+    def share(**ends):
+        with pytest.warns(mapp.InputWarning, match="outside the range"):
+            sale = mapp.price([46, 72, 58, 85, 64, 77], method=method, **ends)
+        return charts.draw(sale[0])[-1]
+
+    assert share(low=100) < 0.2
+    assert share(high=30) > 0.8
+
+
+def test_a_report_says_why_the_posted_price_is_above_every_bidders():
+    why = "is above every bidder's price"
+    assert why not in reported("bids.csv").text
+    for kind, options, cause in [
+        ((), ("--later", 1), "You expect 1 later buyer"),
+        (("--returning",), (), "A regular who did not bid today"),
+    ]:
+        mapp_("market", "init", market := f"m{len(kind)}.db", *kind)
+        past = write_rows(Path("past.csv"), weeks(range(3), 5))
+        mapp_("market", "import", market, past)
+        bids = write_rows(Path("new.csv"), weeks(range(3, 9), 3))
+        options = bids, "--market", market, *options
+        raised = sum(
+            sold["posted_price"] > max(b["price"] for b in sold["bidders"])
+            for sold in auctions(*options)
+        )
+        text = reported(*options).text
+        assert text.count(why) == text.count(cause) == raised > 0
+
+
 def test_the_interval_is_shown_to_the_seller():
     example = "--example", "--method", "bayes"
     low, high = auctions(*example)[0]["revenue_interval"]
