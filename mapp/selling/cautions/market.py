@@ -12,8 +12,9 @@ import numpy as np
 
 from mapp.reading.table import Round, Table, Tally, normalise
 from mapp.selling import example
-from mapp.selling.cautions.bids import place, warn
+from mapp.selling.cautions.bids import and_more, place, warn
 from mapp.selling.money import count
+from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
 from mapp.store.records import StoredRound, numbered
 from mapp.store.rounds import Store
@@ -140,6 +141,21 @@ def warn_of_only_sales(
             "looks too low, and prices that are learnt from the answers will "
             "rise too far. Record everyone who met the price, with a no for "
             "those who did not buy."
+        )
+
+
+def warn_of_owners(store: Store, sold: Auction) -> None:
+    """Point out a winner who bought the dataset before it was voided."""
+    answers = store.answers(sold.dataset) if sold.named else ()
+    paid = [a for a in answers if a.bought and a.price and not a.replaced_by]
+    owners = {normalise(answer.buyer) for answer in paid}
+    rows = sold.rows() if owners else ()
+    if twice := [n for n, *_, buys in rows if buys and normalise(n) in owners]:
+        warn(
+            f"{twice[0]!r}{and_more(len(twice), 'bidder')} won "
+            f"{sold.dataset!r} in this auction, and had bought it before it "
+            "was voided. The account counts both payments. If you refund the "
+            "first, record it again with a price of 0."
         )
 
 

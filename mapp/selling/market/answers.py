@@ -121,7 +121,10 @@ class Book:
     def fault(self, row: Answer) -> str | None:
         """Why a new row cannot be recorded, if it cannot."""
         dataset = self.entry.round.dataset
-        if normalise(row.buyer) in self.winners:
+        buyer = normalise(row.buyer)
+        # A winner may have bought before a void, and that can be corrected.
+        owner = row.bought and any(a.bought for a in self.answers[buyer])
+        if buyer in self.winners and not owner:
             return (
                 f"{row.buyer!r} already bought {dataset!r} in its auction, "
                 "and would count twice. Delete the row."

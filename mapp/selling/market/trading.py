@@ -12,7 +12,6 @@ from mapp.selling.cautions.bids import place, warn
 from mapp.selling.market.admission import sort_out
 from mapp.selling.market.conversion import auction_of, record_of, settings_of
 from mapp.selling.market.history import Answers, answers_of, history_of
-from mapp.selling.market.history import as_spelt as as_spelt
 from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
 from mapp.selling.pricing import MarketRules, price_table
@@ -51,10 +50,13 @@ def trade(
     """
     auctions, new, offerings = admit(store, table, given, simulated)
     known = len(store.entries), store.last_answer() * store.learn_from_sales
+    voided = {normalise(e.round.dataset) for e in store.entries if e.void}
     records = {}
     for each in offerings:
         sale = price_table(each.table, each.history, each.settings, each.rules)
         for sold in sale:
+            if normalise(sold.dataset) in voided:
+                cautions.warn_of_owners(store, sold)
             auctions[sold.dataset] = sold
             records[sold.dataset] = record_of(sold, each.asked, *known)
     if new.rounds:

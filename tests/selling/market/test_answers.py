@@ -235,6 +235,17 @@ def test_money_that_was_received_outlasts_a_void():
     assert exported == pytest.approx(paid + 8)
 
 
+def test_a_buyer_who_also_wins_the_second_auction_is_pointed_out():
+    sell(sheet(1))
+    record(("week 1", "Deli", "yes", 9))
+    void("week 1")
+    write_rows(BIDS, [*weeks([1]), ("week 1", "Deli", 10)])
+    said = mapp_("price", BIDS, "--market", MARKET).stderr
+    assert "'Deli' won 'week 1'" in said
+    record(("week 1", "Deli", "yes", 0))
+    assert shown()["later_revenue"] == 0
+
+
 def test_a_row_number_is_nobodys_name():
     write_rows(BIDS, [[9], [""], [9], [9]], ["bid"])
     sell(BIDS, "--dataset", "unnamed", "--method", "ecdf")
