@@ -18,10 +18,8 @@ parts:
   - caption: "Beyond the paper: a better price"
     numbered: 1
     chapters:
-      - file: book/bayes/no_history
-      - file: book/bayes/posterior
-      - file: book/bayes/prior
-      - file: book/bayes/scale
+      - file: book/bayes/model
+      - file: book/bayes/history
       - file: book/bayes/default
   - caption: "Beyond the paper: the whole sale"
     numbered: 1

@@ -1,3 +1,3 @@
-"""The chapters on the default method."""
+"""The default method: three chapters, and the numerics that they call."""
 
-CHAPTERS = "no_history", "posterior", "prior", "scale", "default"
+CHAPTERS = "model", "history", "default"

@@ -46,7 +46,7 @@ should move the prior, and leave the rest to the auction.
 
 # %% tags=["hide-input"]
 from collections.abc import Callable, Mapping, Sequence
-from copy import copy, deepcopy
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
@@ -285,90 +285,12 @@ class Moved(Delegating):
 
 # %% [markdown]
 r"""
-**Lean on it.** Bayes's prior is a list of curves, each with a level of its
-own. Keep the curves, and give more weight to those near the expected level:
-multiply by the density of that level given the feature, over its density
-without. This keeps every pile in its place, and lets cheap datasets differ in
-shape from dear ones. But it cannot reach a level that none of its curves has.
-Both densities are Student's $t$, with the spread of the levels `before` the
-regression and `after` it.
-
-The two fail in different ways, so Bayes prices from the geometric mean of
-their demands. That is low wherever either is, so a high price needs both.
-"""
-
-# %%
-LOOSER = 1.5  # than the regression's own error
-
-
-def leaning(bayes: Any, shift: float, before: float, after: float) -> Any:
-    """Reweight a prior's curves towards those of the expected level."""
-    prior = copy(bayes.prior)
-    levels = np.log(prior.sold @ np.diff(prior.prices, prepend=0) + 1e-300)
-    levels -= prior.weights @ levels
-
-    def student(gaps: Array, scale: float) -> Array:
-        # Long tails, so that the bids can still overrule the features.
-        return np.asarray((1 + (gaps / scale) ** 2 / 8) ** -4.5)
-
-    # The curves are few, so a tight fit would leave too few of them.
-    after = np.clip(LOOSER * after, before / 4, before)
-    ratio = student(levels - shift, after) / student(levels, before)
-    prior.weights = prior.weights * ratio / (prior.weights @ ratio)
-    leant = copy(bayes)
-    leant.prior = prior
-    return leant
-
-
-def average(one: Demand, other: Demand, auctions: int) -> Demand:
-    """Return the geometric mean of two staircases, with the steps of both."""
-    prices, steps = [], []
-    for curves in one, other:
-        shape = auctions, curves.sold.shape[-1]
-        prices.append(np.broadcast_to(curves.prices, shape))
-        steps.append(np.broadcast_to(-np.diff(curves.sold, append=0), shape))
-    order = np.argsort(np.hstack(prices), kind="stable")
-    every, drops = (
-        np.take_along_axis(np.hstack(each), order, axis=1)
-        for each in (prices, steps)
-    )
-    first = order < prices[0].shape[1]
-    both = np.array([drops * first, drops * ~first])
-    sold = both[..., ::-1].cumsum(axis=2)[..., ::-1]
-    return Demand(every, np.sqrt(sold.prod(axis=0).clip(0)))
-
-
-# %% [markdown]
-r"""
 The folded `Informed` puts these steps together. Its `fit` takes a history and
 each round's features, and its `given` returns the estimator for one dataset.
 That depends on the history and on the seller's own description, and on none
 of today's bids, so [the proof of truthfulness](../mechanism.ipynb) stands. A
 feature must therefore never be computed from the bids that it will price.
 """
-
-
-# %% tags=["hide-input"]
-class Blend(Delegating):
-    """Estimates from a leaning prior's demand and a moved one's together."""
-
-    def __init__(self, leant: Any, moved: Moved) -> None:
-        super().__init__(moved)
-        self.leant = leant
-
-    def demand(self, bids: Array) -> Demand:
-        both = self.leant.demand(bids), self.inner.demand(bids)
-        return average(*both, len(bids))
-
-    def revenue_interval(
-        self, bids: Array, prices: Array, level: float = 0.9
-    ) -> tuple[Array, Array]:
-        """Return an interval that holds the intervals of both."""
-        ends = [
-            each.revenue_interval(bids, prices, level) or (prices, prices)
-            for each in (self.leant, self.inner)
-        ]
-        return np.min(ends, axis=0)[0], np.max(ends, axis=0)[1]
 
 
 # %% tags=["hide-input"]
@@ -449,13 +371,7 @@ class Informed:
         inner = self.refit(effect)
         low = getattr(self.estimator, "low", None) or 0.0
         high = getattr(self.estimator, "high", None) or LARGEST_AMOUNT
-        parts = inner, np.exp(shift), low, high, self.heaping
-        plain = self.refit(None)
-        # A prior for shapes alone has no levels to lean towards.
-        if getattr(plain, "worth", True):
-            return Moved(*parts)
-        leant = leaning(plain, shift, effect.fit.before, effect.fit.after)
-        return Blend(leant, Moved(*parts))
+        return Moved(inner, np.exp(shift), low, high, self.heaping)
 
     def doubts(self, features: Features) -> list[str]:
         """Say which of a dataset's features cannot be used, and why."""
@@ -488,11 +404,11 @@ true mean demand at that size. Figure 3 shows both.
 # streets, values = datasets(np.random.default_rng(1), rounds=1500, buyers=30)
 #
 # asked, nobody = np.linspace(0, 40, 161), np.empty((1, 0))
-# blind = informed.given({}).posterior(nobody).at(asked)[0]
+# blind = informed.given({}).demand(nobody).at(asked)[0]
 # expected, true = {}, {}
 # for size in 1, 16:
 #     seller = informed.given({"size": size})
-#     expected[size] = seller.posterior(nobody).at(asked)[0]
+#     expected[size] = seller.demand(nobody).at(asked)[0]
 #     true[size] = np.mean(
 #         values[streets == size].ravel() >= asked[:, None], 1
 #     )

@@ -148,10 +148,3 @@ def test_a_backtest_refuses_a_feature_that_a_market_never_stored():
     mapp_("market", "import", "m.db", history(), "--feature", "size")
     said = refusal("backtest", "m.db", "--feature=SIZE", "--feature=kind")
     assert "no dataset has a value for 'kind'" in said
-
-
-def test_two_staircases_are_averaged_geometrically():
-    one = mapp.Demand(np.array([1.0, 3]), np.array([[1, 0.16]]))
-    other = mapp.Demand(np.array([2.0, 4]), np.array([[0.25, 0.04]]))
-    sold = mapp.extensions.features.average(one, other, 1).at([1, 2, 3, 4])
-    assert np.allclose(sold, [0.5, 0.2, 0.08, 0])

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import mapp
-from mapp.bayes.no_history import Piled
 
 # Every past bid is in a pile, which leaves the spline nothing to fit.
 PRICER = """
@@ -39,7 +38,7 @@ def test_an_auction_has_the_same_prices_alone_as_in_a_batch(kind):
     bids[::5] *= 20  # novel
     bids[1::5] = bids[1::5].round()
     bids[2::5, 0] *= 100  # wild
-    seller = Piled() if kind == "no history" else mapp.Bayes().fit(past)
+    seller = mapp.Bayes() if kind == "no history" else mapp.Bayes().fit(past)
     alone = [mapp.run_auction(row, seller).group_prices[0] for row in bids]
     assert np.array_equal(alone, mapp.run_auction(bids, seller).group_prices)
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import stats
 
 from mapp.bayes.default import Bayes
-from mapp.bayes.posterior import floor
+from mapp.bayes.oracle import oracle_prices
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.rates import LEVEL
 from mapp.evidence.checks.section_five import CLOSE
@@ -40,7 +40,7 @@ def regrets(seed: int, full: bool) -> dict[str, Array]:
         for n in BIDDERS:
             truth = market.draw(rng, replicates * rounds)
             bids = truth.sample(rng, n)
-            note("floor", truth.regret(floor(market, bids, rng)))
+            note("floor", truth.regret(oracle_prices(market, bids, rng)))
             for name, each in fitted.items():
                 sales = list(
                     map(run_auction, np.split(bids, replicates), each)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from mapp.bayes.posterior import Prior
-from mapp.bayes.prior import Base
+from mapp._compat.released.posterior import Prior
+from mapp._compat.released.tilts import Base
 from mapp.figures.style import (
     BLACK,
     BLUE,

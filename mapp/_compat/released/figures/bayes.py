@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from mapp.bayes.posterior import Prior
-from mapp.evidence.studies.bayes import (
+from mapp._compat.released.posterior import Prior
+from mapp._compat.released.studies.beyond import (
     Stored,
     consensus_summary,
     over_the_floor,
