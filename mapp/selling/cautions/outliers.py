@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mapp.bayes.scale import wild_bids, wild_in_history
+from mapp.bayes.outliers import outliers, outliers_in_history
 from mapp.reading.table import Round, Table
 from mapp.selling.cautions.bids import NAMED, RECENT, place, warn
 from mapp.selling.groups import batches
@@ -18,7 +18,7 @@ def warn_of_outliers(
     found: list[tuple[Round, int]] = []
     for batch in batches(rounds):
         bids = np.array([sold.bids for sold in batch])
-        places = np.argwhere(wild_bids(bids, pricer.history)).tolist()
+        places = np.argwhere(outliers(bids, pricer.history)).tolist()
         found += [(batch[i], bidder) for i, bidder in places]
     effect = weight(pricer)
     if len({id(sold) for sold, _ in found}) < len(found):
@@ -40,7 +40,7 @@ def warn_of_past_outliers(
 
     A market's rounds cannot be edited, so only its latest are pointed out.
     """
-    masks = wild_in_history([sold.bids for sold in history.rounds])
+    masks = outliers_in_history([sold.bids for sold in history.rounds])
     marked = list(zip(history.rounds, masks, strict=True))
     found = [
         (sold, int(bidder))

@@ -4,6 +4,7 @@ import numpy as np
 
 from mapp._compat.released.posterior import Prior
 from mapp.bayes import default
+from mapp.bayes.oracle import oracle_prices
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
 
@@ -27,3 +28,6 @@ class Bayes(default.Bayes):
 
     def shade_for(self, seen: int) -> float:
         return float(np.mean(self.markdown(np.ones((1, seen)))))
+
+
+floor = oracle_prices  # temporary

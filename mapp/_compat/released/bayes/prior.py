@@ -1,0 +1,1 @@
+"""Temporary: the cells are now in `mapp.bayes.pool`."""
