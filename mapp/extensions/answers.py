@@ -89,15 +89,26 @@ Our prior gives even odds to the paper's assumption, $\delta = 0$. Otherwise
 $\delta$ is standard normal. With [segments](#segments), each segment has its
 own shift, which lies about the common one with a standard deviation of 0.2.
 
-To learn from *earlier* datasets, we add up their log-likelihoods. But each
-dataset's $\hat D$ came from only $n$ bids, and all its $N$ answers share that
-one estimate's error. So its $\ell$ gets the weight $n/(n + N)$: however many
-answers a dataset has, they count for at most $n$ independent ones.
+A dataset's $\hat D$ came from only $n$ bids, and all $N$ of its answers share
+that one estimate's error. Taken at face value, a small error in the curve's
+shape would pass for a large shift. So each dataset's $\ell$ gets the weight
+
+$$
+w = \frac{n + 10}{n + 10 + N}.
+$$
+
+However many answers a dataset has, they count for at most $n + 10$ independent
+ones. The 10 stands for what is known of the curve without any bids. To learn
+from several datasets, we add up their weighted log-likelihoods.
 """
 
 # %%
 BETWEEN = 0.2  # the standard deviation of a segment's shift about the common
 QUANTILES = (np.arange(9) + 0.5) / 9  # These stand for the posterior.
+
+
+def weight(bids: int, answers: int) -> float:
+    return (bids + 10) / (bids + 10 + answers)
 
 
 def bell(gaps: Array, deviation: float) -> Array:
@@ -153,33 +164,37 @@ def mixture(parts: Sequence[Demand], weights: Sequence[float]) -> Demand:
     return Demand(prices, sold)
 
 
+def shifted_demand(curves: Demand, shifts: Array) -> Demand:
+    """Return the mean of the curves over these equally likely shifts."""
+    factors, times = np.unique(np.exp(shifts), return_counts=True)
+    prices, sold, smooth = curves.prices, curves.sold, curves.smooth
+    each = [Demand(factor * prices, sold, smooth) for factor in factors]
+    return mixture(each, times.tolist())
+
+
 class Visitors(Delegating):
     """The demand of later buyers, whose log values are shifted."""
 
     def __init__(self, estimator: Estimator, shifts: Array) -> None:
         super().__init__(estimator)
-        self.factors = np.exp(shifts)
+        self.shifts = shifts
 
     def inward(self, prices: Array) -> Array:
-        return np.asarray(prices / np.median(self.factors))
+        return np.asarray(prices / np.exp(np.median(self.shifts)))
 
     def shown(self, bids: Array) -> Array:
         return bids  # which are the bidders' own
 
     def outward(self, curves: Demand) -> Demand:
-        factors, times = np.unique(self.factors, return_counts=True)
-        each = [
-            Demand(f * curves.prices, curves.sold, curves.smooth)
-            for f in factors
-        ]
-        return mixture(each, times.tolist())
+        return shifted_demand(curves, self.shifts)
 
 
 # %% [markdown]
 r"""
 Figure 2 checks the three pieces on lognormal values, whose best price is
-known. The bidders' curve is exact, the visitors' values are 2.5 times as
-large, and the seller posts the price that would be best for the bidders.
+known. The bidders' curve is exact, so $w = 1$. The visitors' values are 2.5
+times as large, and the seller posts the price that would be best for the
+bidders.
 """
 
 
@@ -357,6 +372,9 @@ r"""
 - **One shift.** Visitors are taken to differ from bidders in level, not in
   shape. If many visitors are not buyers at all, their noes look like a shift
   downwards, and prices fall too far.
+- **Repricing is a gamble where the bids were right.** If more visitors say
+  yes than expected, the price rises, and it can rise past an amount at which
+  many values are heaped. Reprice again once the new price has answers.
 - **The latest datasets.** A market learns from the answers on its latest 40
   datasets that have any, which bounds the time that a sale takes.
 
@@ -381,7 +399,7 @@ r"""
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
-# ell = log_likelihood(curve, posted, np.zeros(1), np.ones(1))
+# ell = weight(15, 1) * log_likelihood(curve, posted, np.zeros(1), np.ones(1))
 # after = (
 #     Visitors(Exact(), posterior({"": ell}, "")).demand(no_bids).best_price()
 # )

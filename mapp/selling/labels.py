@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from mapp.extensions.answers import log_likelihood
+from mapp.extensions.answers import log_likelihood, weight
 from mapp.extensions.segments import UNKNOWN, Names, Segments
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
@@ -57,7 +57,8 @@ def answer_logs(
         key = normalise(segment) if segmented else UNKNOWN
         tallies.setdefault(key, []).append((price, yes, no))
     logs = {}
+    share = weight(len(sold.bids), sum(t.yes + t.no for t in sold.answers))
     for segment, rows in tallies.items():
         curve = demand(sold, segment)
-        logs[segment] = log_likelihood(curve, *np.array(rows, float).T)
+        logs[segment] = share * log_likelihood(curve, *np.array(rows, float).T)
     return logs

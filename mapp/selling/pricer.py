@@ -172,9 +172,8 @@ class Pricer:
         total: dict[str, Array] = {}
         demand, segmented = self.forecaster.demand, bool(self.settings.segment)
         for sold in self.answered:
-            n, count = len(sold.bids), sum(t.yes + t.no for t in sold.answers)
             for key, ell in answer_logs(sold, demand, segmented).items():
-                total[key] = total.get(key, 0) + ell * n / (n + count)
+                total[key] = total.get(key, 0) + ell
         return total
 
     def shifts(self, segment: str) -> Array:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapp.extensions.answers import Visitors, posterior
-from mapp.mechanism import Bids, Demand, Seller
+from mapp.extensions.answers import Visitors, posterior, shifted_demand
+from mapp.mechanism import Demand, Seller
 from mapp.methods import LEARNERS
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.auctions import in_order, shuffled
 from mapp.selling.labels import answer_logs
-from mapp.selling.pricer import Pricer, shifted
+from mapp.selling.pricer import Pricer
 from mapp.selling.settings import Settings
 
 
@@ -33,23 +33,18 @@ def reprice(
     pricer = Pricer.of(settings, history.rounds if history else ())
 
     def expected(sold: Round, segment: str) -> Demand:
-        curve = pricer.forecaster.demand(sold, segment)
-        return Visitors(pricer.estimator, pricer.shifts(segment)).outward(
-            curve
-        )
+        bidders = pricer.forecaster.demand(sold, segment)
+        return shifted_demand(bidders, pricer.shifts(segment))
 
     logs = answer_logs(sold, expected, bool(settings.segment))
     order = shuffled([sold], settings.seed)
-    everyone: Bids = in_order([sold], order, 0 * order[0], pricer)
+    everyone = in_order([sold], order, 0 * order[0], pricer)
     posted = {}
     for name, floor in least.items():
-        key = normalise(name)
-        estimator = shifted(
-            pricer.of_visitors(sold.features, key),
-            posterior(logs, key) if logs else np.zeros(1),
-        )
-        price = Seller(estimator, pricer.terms).ask(
-            everyone, np.array([floor])
-        )
+        segment = normalise(name)
+        visitors = pricer.of_visitors(sold.features, segment)
+        if logs:
+            visitors = Visitors(visitors, posterior(logs, segment))
+        price = Seller(visitors, pricer.terms).ask(everyone, np.array([floor]))
         posted[name] = max(float(price[0]), floor)
     return posted

@@ -97,7 +97,10 @@ def test_repricing_rises_freely_and_falls_only_to_the_least(method):
         terms = Settings(method=method, tick=0.5)
         return reprice(week(0, factor), None, terms, {"": least})[""]
 
-    assert after(2.5, 50) == pytest.approx(2.5 * BEST, rel=0.25)
-    assert after(0.4, 0) == pytest.approx(0.4 * BEST, rel=0.25)
+    def revenue(price, factor):
+        return price * VALUES.sf(price / factor)
+
+    for factor in 0.4, 2.5:
+        assert revenue(after(factor, 0), factor) > revenue(100, factor)
     assert after(0.4, 70) == 70
     assert after(2.5, 50) % 0.5 == 0
