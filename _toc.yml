@@ -28,6 +28,8 @@ parts:
       - file: book/extensions/terms
       - file: book/extensions/invitations
       - file: book/extensions/features
+      - file: book/extensions/segments
+      - file: book/extensions/answers
       - file: book/extensions/signalling
   - caption: What holds
     numbered: 1

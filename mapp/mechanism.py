@@ -559,7 +559,9 @@ class Seller:
     terms: Terms = field(default_factory=Terms)
     groups: int | None = 2  #: None means a group for each bidder.
 
-    def markdown(self, estimator: Estimator, bids: Array, demand: Demand) -> float | Array:
+    def markdown(
+        self, estimator: Estimator, bids: Array, demand: Demand
+    ) -> float | Array:
         groups = self.groups or max(bids.shape[1] + 1, 2)
         tuned = estimator.markdown(bids, groups)
         return 0.0 if tuned is None else tuned
@@ -761,10 +763,11 @@ first.
 The proposition compares two prices of *one* auction, in which she takes part.
 It does not cover a buyer who stays away altogether. Without her the groups are
 dealt again, so the posted price comes from a different auction, and can be
-lower than what she would have paid. [The ledger](claims.ipynb) finds such cases
-with three bidders. They are rare, and a buyer who always stays away loses on
-average, but the promise does not cover them. [A market for returning buyers](extensions/returning.ipynb) removes
-them, by keeping each buyer's group fixed.
+lower than what she would have paid. [The ledger](#staying-away-measured) finds
+such cases with three bidders. They are rare, and a buyer who always stays away
+loses on average, but the promise does not cover them. [A market for returning
+buyers](extensions/returning.ipynb) removes them, by keeping each buyer's group
+fixed.
 
 ### Try it yourself
 

@@ -50,6 +50,16 @@ class Living(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         fall_back(module)
+        if module.__name__ == "mapp.bayes.default":
+            module.Bayes.__getattr__ = lost_attribute
+
+
+def lost_attribute(bayes: Any, name: str) -> Any:
+    """Return what released tutorials ask of a `Bayes`, which it has lost."""
+    if name not in ("posterior", "prior", "shade_for", "worth"):
+        raise AttributeError(f"'Bayes' object has no attribute {name!r}")
+    lender = import_module("mapp._compat.released.bayes.default").Bayes
+    return vars(lender)[name].__get__(bayes)
 
 
 class Finder:

@@ -244,7 +244,9 @@ Answers are used in two ways.
   answered. There the answers set posted prices alone.
 - **For the same dataset.** `mapp market reprice` estimates the shift from that
   dataset's own answers, and posts the best price that is no lower than any
-  auction price.
+  auction price. If nearly everybody has said yes, the answers show that the
+  price is too low but not by how much. So the new price is at most twice the
+  highest that has been answered.
 
 ```{prf:proposition} repricing keeps the auction truthful
 :label: answers-truthful

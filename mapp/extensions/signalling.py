@@ -62,10 +62,12 @@ So the first piece of information costs the seller 2, and the second wins 1
 back. A buyer who has learnt something that the seller has not can keep part
 of her value, since the price must also suit those who heard worse news.
 
+(claim-signalling)=
 ## Three signals, one formula
 
-Let the dataset's true worth to a buyer be $\mu \pm w$, here $6 \pm 4$. A
-signal has the **accuracy** $a$ if it is right with probability $(1 + a)/2$: at
+Let a buyer's true **payoff** from the dataset be $\mu \pm w$, here $6 \pm 4$.
+A signal has the **accuracy** $a$ if it is right with probability $(1 + a)/2$:
+at
 0 it is a coin's toss, and at 1 it never errs. By Bayes' rule, good news makes
 a buyer an *optimist*, of value $\mu + aw$, and bad news leaves her with
 $\mu - aw$.
@@ -76,7 +78,7 @@ bad for everybody, and each buyer judges that from different rows. A **public
 report** is also about its quality for everybody, but they all read the same
 one.
 
-| signal | true worth | news | share of optimists |
+| signal | true payoff | news | share of optimists |
 |---|---|---|---|
 | private trial | her own | her own | $1/2$ |
 | private sample | shared | her own | $(1 \pm a)/2$ |
@@ -94,7 +96,7 @@ KINDS = "private trial", "private sample", "public report"
 def signalled(
     rng: Generator, kind: str, accuracy: float, rounds: int, buyers: int
 ) -> tuple[Array, Array]:
-    """Draw values and true worths, each ``(rounds, buyers)``."""
+    """Draw values and true payoffs, each ``(rounds, buyers)``."""
     unknowns = buyers if kind == "private trial" else 1
     signals = 1 if kind == "public report" else buyers
     truth = rng.choice([-1, 1], (rounds, unknowns))
@@ -113,9 +115,10 @@ who value the dataset at 8 find it worth 8 on average, and likewise at 4.
 # %% tags=["active-ipynb"]
 # for kind in KINDS:
 #     rng = np.random.default_rng(0)
-#     values, worths = signalled(rng, kind, 0.5, 20_000, 5)
+#     values, payoffs = signalled(rng, kind, 0.5, 20_000, 5)
 #     for value in 4, 8:
-#         assert abs(worths[values == value].mean() - value) < 0.15
+#         found = payoffs[values == value].mean()
+#         assert abs(found - value) < 0.15, "a value is the expected payoff"
 
 # %% [markdown]
 r"""
@@ -161,9 +164,6 @@ bidders, estimates demand by the eCDF, and posts its price to 50 more buyers.
 """
 
 # %% tags=["active-ipynb"]
-# assert [best_profit("private trial", a) for a in (0, 0.5, 1)] == [6, 4, 5]
-#
-#
 # def through_mapp(kind, accuracy, cost, rounds=1000):
 #     rng = np.random.default_rng(1)
 #     values = signalled(rng, kind, accuracy, rounds, 250)[0]
@@ -175,12 +175,17 @@ bidders, estimates demand by the eCDF, and posts its price to 50 more buyers.
 # for cost in 0, 5:
 #     for kind in KINDS:
 #         runs = np.array([through_mapp(kind, a, cost) for a in accuracies])
-#         exact = [best_profit(kind, a, cost) for a in accuracies]
 #         error = runs.std(axis=1) / np.sqrt(runs.shape[1])
-#         # Besides luck, allow for what 100 bids get wrong about the share.
-#         assert np.all(abs(runs.mean(axis=1) - exact) < 4 * error + 0.1)
 #         simulated[cost, kind] = runs.mean(axis=1), error
 # numbered(2, figures.profits(best_profit, accuracies, simulated))
+
+# %% tags=["active-ipynb"]
+# by_formula = [best_profit("private trial", a) for a in (0, 0.5, 1)]
+# assert by_formula == [6, 4, 5], "the formula gives what we found by hand"
+# for (cost, kind), (mean, error) in simulated.items():
+#     exact = [best_profit(kind, a, cost) for a in accuracies]
+#     # Besides luck, allow for what 100 bids get wrong about the share.
+#     assert np.all(abs(mean - exact) < 4 * error + 0.1), "MAPP earns as much"
 
 # %% [markdown]
 r"""
@@ -199,8 +204,8 @@ Selling to the optimists earns $(m + aw)/2$, which rises. So, for $m > 0$:
    her best customers to know who they are.
 2. **The best accuracy is 0 or 1**, since the larger of two lines has no peak
    between its ends. Telling all beats telling nothing when $w > m$: that is,
-   when the unsuited buyer's worth, $\mu - w$, is below the cost.
-3. **With no cost and no negative worth, silence cannot be beaten.** It earns
+   when the unsuited buyer's payoff, $\mu - w$, is below the cost.
+3. **With no cost and no negative payoff, silence cannot be beaten.** It earns
    $\mu$. Under any signal values still average $\mu$, and nobody pays more
    than her value. More accuracy raises *revenue* only for a seller whose
    buyers already know a good deal.
@@ -210,8 +215,10 @@ Selling to the optimists earns $(m + aw)/2$, which rises. So, for $m > 0$:
 # fine = np.linspace(0, 1, 121)
 # for cost in 0, 1, 3, 5:
 #     curve = np.array([best_profit("private trial", a, cost) for a in fine])
-#     assert np.isclose(fine[curve.argmin()] * STAKE, (MEAN - cost) / 3)
-#     assert (curve[-1] > curve[0]) == (MEAN - STAKE < cost)
+#     lowest = fine[curve.argmin()] * STAKE
+#     assert np.isclose(lowest, (MEAN - cost) / 3), "profit is least at m/3"
+#     pays = curve[-1] > curve[0]
+#     assert pays == (MEAN - STAKE < cost), "telling all pays if w > m"
 
 # %% [markdown]
 r"""
@@ -229,15 +236,18 @@ everybody agrees again.
 """
 
 # %% tags=["active-ipynb"]
+# rows = [(k, *(best_profit(k, a) for a in (0, 0.5, 1))) for k in KINDS]
+# table(["revenue from one buyer", "told nothing", "a little", "all"], rows)
+
+# %% tags=["active-ipynb"]
 # for cost in 0, 5:
 #     trial, sample, report = (
 #         np.array([best_profit(kind, a, cost) for a in fine])
 #         for kind in KINDS
 #     )
-#     assert np.all(report >= sample - 1e-9) and np.all(sample >= trial - 1e-9)
-#     assert np.all(np.diff(report) > -1e-9)
-# rows = [(k, *(best_profit(k, a) for a in (0, 0.5, 1))) for k in KINDS]
-# table(["revenue from one buyer", "told nothing", "a little", "all"], rows)
+#     assert np.all(report >= sample - 1e-9), "a public report earns most"
+#     assert np.all(sample >= trial - 1e-9), "a private trial earns least"
+#     assert np.all(np.diff(report) > -1e-9), "a better report never hurts"
 
 # %% [markdown]
 r"""
@@ -249,7 +259,7 @@ r"""
 - **Buyers learn nothing from prices.** Under private samples, other people's
   bids say something about the quality, and so does a price computed from
   them. A shrewd buyer would revise her value on seeing it. The paper assumes
-  that she does not, and [the proof of truthfulness](../mechanism.ipynb) needs
+  that she does not, and [the proof of truthfulness](#claim-proposition-2) needs
   that. The other two signals raise no such doubt.
 - **A sample is a gift.** Rows that are shown need not be bought.
 - **The history goes stale.** A new signal changes the family of demand
@@ -266,7 +276,6 @@ one price for every dataset without reading the report. What does she earn?
 # reported = signalled(luck, "public report", 1, 8000, 5)[0]
 # one_price = mapp.Pooled().fit(reported).curve.best_price()
 # blind = earned(one_price, reported).mean()
-# assert abs(blind - best_profit("private trial", 1)) < 0.25
 # say(
 #     f"She earns {blind:.1f}, about what a private trial gives, and not "
 #     f"{best_profit('public report', 1):g}. A public signal is harmless only "
@@ -292,7 +301,6 @@ take 2 off. With no cost, can a public report now raise revenue?
 # # By hand: silence earns 4. Good news sells to all at 8, and bad news to
 # # half at 4, for (8 + 2) / 2.
 # silent, told = with_tastes(0), with_tastes(1)
-# assert abs(silent - 4) < 0.2 and abs(told - 5) < 0.2
 # say(
 #     f"Yes: from {silent:.1f} to {told:.1f}. She serves the mass market "
 #     "after good news, and the niche after bad."

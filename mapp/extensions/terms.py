@@ -328,14 +328,12 @@ class LaterSeller(Seller):
             return 0.0  # All the groups share one curve.
         groups = self.groups or seen + 1
         bidders = seen * groups / (groups - 1)
-        usual, tuned_for = estimator.markdown(bids, groups), groups
-        if usual is None or isinstance(estimator, VagueBayes):
-            usual, tuned_for = VagueBayes().markdown(bids, 2), 2
-        groups, tuned_for = (
-            min(k, seen + 1, MOST_GROUPS) for k in (groups, tuned_for)
-        )
+        usual = estimator.markdown(bids, groups)
+        if usual is None:
+            usual = VagueBayes().markdown(bids, groups)
+        groups = min(groups, seen + 1, MOST_GROUPS)
         cut = best_cut(min(self.later, MOST_BUYERS) / bidders, groups)
-        deeper: Array = 1 - (1 - usual) ** (cut / overshoots(tuned_for).mean())
+        deeper: Array = 1 - (1 - usual) ** (cut / overshoots(groups).mean())
         return deeper
 
     def post(self, everyone: Bids, least: Array) -> Array | None:

@@ -114,7 +114,7 @@ def intervals(
     """
     own = today.labels.get("segment", np.array([[UNKNOWN]]))
     total = np.zeros((2, len(today.amounts)))
-    if min(today.amounts.min(), pricer.lowest) < (pricer.settings.low or 0):
+    if pricer.clips(today.amounts):
         pricer = pricer.forecaster
     for name in np.unique(own).tolist():
         estimator = pricer.of_visitors(features, name).with_labels(

@@ -41,7 +41,7 @@ class Pricer:
     settings: Settings
     past: Sequence[Round] = ()
     answered: Sequence[Round] = ()  # the latest rounds with later buyers
-    forecasting: bool = False  # If so, no bid is raised to the range.
+    forecasting: bool = False  # If so, no bid is clipped to the range.
     _shifts: dict[str, Array] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -91,7 +91,8 @@ class Pricer:
         self.check()
         asked = self.settings.method
         low, high = self.settings.low, self.settings.high
-        low = 0.0 if self.forecasting else low
+        if self.forecasting:  # A reader's estimator may need some range.
+            low, high = 0.0, high if not isinstance(asked, str) else None
         if isinstance(asked, str):
             return METHODS[self.method].make(low, high)
         own = within(asked, low, high)  # a copy, so the caller's is unchanged
@@ -225,13 +226,19 @@ class Pricer:
         """The least amount that was bid in the history."""
         return min((bids[0] for bids in self.history), default=np.inf)
 
+    def clips(self, bids: Array) -> bool:
+        """Say whether these bids, or any past ones, are outside the range."""
+        most = max([bids.max(), *(past[-1] for past in self.history)])
+        below = min(bids.min(), self.lowest) < (self.settings.low or 0)
+        return bool(below or most > (self.settings.high or np.inf))
+
     @cached_property
     def forecaster(self) -> "Pricer":
         """The pricer for forecasts, in which a bid has its real amount.
 
         A bid that was raised to the range would count as a sale at its end.
         """
-        if self.forecasting or not self.settings.low:
+        if self.forecasting or not (self.settings.low or self.settings.high):
             return self
         return replace(self, forecasting=True)
 

@@ -14,6 +14,10 @@ from mapp.selling.labels import answer_logs
 from mapp.selling.pricer import Pricer
 from mapp.selling.settings import Settings
 
+# When nearly everybody says yes, the answers show that the price is too low,
+# but not by how much. So a price rises to at most this multiple of one tried.
+STEP = 2
+
 
 def reprice(
     sold: Round,
@@ -45,6 +49,15 @@ def reprice(
         visitors = pricer.of_visitors(sold.features, segment)
         if logs:
             visitors = Visitors(visitors, posterior(logs, segment))
-        price = Seller(visitors, pricer.terms).ask(everyone, np.array([floor]))
+        tried = (
+            t.price
+            for t in sold.answers
+            if segment in ("", normalise(t.segment))
+        )
+        most = min(
+            STEP * max([floor, *tried]) or np.inf, settings.high or np.inf
+        )
+        seller = Seller(visitors, replace(pricer.terms, high=most))
+        price = seller.ask(everyone, np.array([floor]))
         posted[name] = max(float(price[0]), floor)
     return posted

@@ -41,6 +41,9 @@ def as_batch(bids: ArrayLike) -> Array:
 
 def flatten(history: History) -> tuple[Array, Indices]:
     """Return every bid of a history, and the number of each bid's round."""
+    if isinstance(history, np.ndarray) and history.ndim == 2 and history.size:
+        every = as_amounts(history, "a history's bids").flatten()
+        return every, np.arange(len(history)).repeat(history.shape[1])
     entries = history.values() if isinstance(history, Mapping) else history
     rounds = [as_amounts(bids, "a history's bids") for bids in entries]
     if any(bids.ndim != 1 for bids in rounds):

@@ -177,7 +177,7 @@ def test_a_history_of_nothing_but_the_dataset_is_no_history():
 
 
 def test_an_empty_history_is_no_history():
-    assert mapp.price([4, 4], [], low=1)[0].method == "kde"
+    assert mapp.price([4, 4], [], low=1)[0].method == "bayes-vague"
 
 
 def test_made_up_names_are_not_taken_for_the_same_dataset():

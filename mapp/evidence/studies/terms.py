@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import default_rng
 from scipy import stats
 
-from mapp.bayes.default import floor
+from mapp.bayes.oracle import oracle_prices
 from mapp.evidence.studies.stored import read_results
 from mapp.methods import BACKTESTED
 from mapp.numerics.arrays import Array
@@ -49,7 +49,7 @@ def later(histories: int = 4, rounds: int = 750) -> Stored:
                 past = market.history(rng, 200, 200)
                 truth = market.draw(rng, rounds)
                 bids = truth.sample(rng, n)
-                least = truth.regret(floor(market, bids, rng)).mean()
+                least = truth.regret(oracle_prices(market, bids, rng)).mean()
                 for name, terms in TOLD.items():
                     both = map(truth.regret, sold(bids, past, **terms))
                     lost[name].append([each.mean() / least for each in both])
