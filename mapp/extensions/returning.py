@@ -295,9 +295,9 @@ attains it.
 ```
 :::
 
-The bound holds round by round, so it does not matter how patient she is. If the
-seller sorts her buyers into segments, the same proof applies to the prices of
-the buyer's own segment.
+The bound holds round by round, so it does not matter how patient she is. If
+the seller sorts her buyers into segments, the same proof applies to the prices
+of the buyer's own segment.
 
 Figure 2 replays one of the opening's markets with two sellers, who both refit
 RDE every week. One runs a **plain market**, which learns from all past bids.
@@ -750,7 +750,7 @@ share of its revenue with no lattice.
 # source = (
 #     "Recomputed from the bids in `MAPP_DATA`, in place of the stored run."
 #     if recomputed
-#     else "`MAPP_DATA` lacks these bids, so the table was **not recomputed**. "
+#     else "`MAPP_DATA` lacks these bids, so this was **not recomputed**. "
 #     f"It is from a stored run ({collusion.COMMAND})."
 # )
 # say(f"{shown.markdown}\n\n*{source}*")
