@@ -39,7 +39,7 @@ FOLDED = {
 PAGES = {f"book/{path}": name for name, path in CHAPTERS.items()}
 
 
-class SessionLexer(RegexLexer):
+class SessionLexer(RegexLexer):  # type: ignore[misc]
     """Commands follow "$ ", and all else is output, which Copy leaves out.
 
     Pygments' own lexer takes a printed "$42" or "# of bids" for a command.
