@@ -16,6 +16,10 @@ document.addEventListener("DOMContentLoaded", async () => {
     };
   }
 
+  for (const cell of article.querySelectorAll("td")) {
+    cell.classList.toggle("mapp-prose", cell.textContent.split(" ").length > 6);
+  }
+
   // book.css fades each side that `data-more` names, and shows the hint.
   const mark = (box) => {
     // A slanting letter overhangs its formula, and is no reason to scroll.
@@ -26,6 +30,7 @@ document.addEventListener("DOMContentLoaded", async () => {
     else delete box.dataset.more;
     if (sides.length && !box.nextElementSibling?.matches(".mapp-scroll")) {
       box.after(make("span", "mapp-scroll"));
+      if (box.offsetHeight > innerHeight) box.before(make("span", "mapp-scroll"));
     }
   };
   await window.MathJax?.startup?.promise;
