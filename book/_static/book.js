@@ -34,6 +34,13 @@ document.addEventListener("DOMContentLoaded", async () => {
     }
   };
   await window.MathJax?.startup?.promise;
+  // A line may break after a formula, so its full stop or comma moves inside.
+  for (const formula of article.querySelectorAll("span.math")) {
+    const marks = formula.nextSibling?.nodeValue?.match(/^[.,;:)]+/);
+    if (!marks) continue;
+    formula.nextSibling.deleteData(0, marks[0].length);
+    formula.append(make("span", "", marks[0]));
+  }
   const boxes = article.querySelectorAll(
     ".math, pre, .text_html, .pst-scrollable-table-container, .mapp-picture",
   );
