@@ -55,6 +55,8 @@ sphinx:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     myst_heading_anchors: 3
+    # A label wins over a glossary term, a page or an object of the same name.
+    suppress_warnings: [myst.xref_ambiguous]
     # So that "$5 and $7" is money and not mathematics.
     myst_dmath_allow_digits: false
     nb_execution_raise_on_error: true
