@@ -190,8 +190,7 @@ def sample_explorer(bayes: Callable[..., Estimator] = Bayes) -> Flipbook:
         "ecdf": ECDF(*ends),
         "kde": KDE(*ends),
         "rde": RDE(*ends).fit(history),
-        # Shading is for the larger of two prices, and here there is one.
-        "bayes": bayes(*ends, shade=False).fit(history),
+        "bayes": bayes(*ends).fit(history),
     }
     # Each of these is (sizes, weeks).
     prices = {
