@@ -99,11 +99,11 @@ class Valuations(ABC):
 
     @abstractmethod
     def sample(self, rng: Generator, bidders: int) -> Array:
-        """Draw values, ``(rounds, bidders)``."""
+        """Return the values of ``bidders`` a round, drawn with ``rng``."""
 
     @abstractmethod
     def sold(self, prices: Array) -> Array:
-        """Return the demand, P(value ≥ price)."""
+        """Return the demand, P(value ≥ price), at ``prices``."""
 
     @property
     @abstractmethod
@@ -111,7 +111,7 @@ class Valuations(ABC):
         """The price that earns most in each round, ``(rounds,)``."""
 
     def revenue(self, prices: Array) -> Array:
-        """Return the expected revenue from one buyer."""
+        """Return the expected revenue from one buyer at ``prices``."""
         return prices * self.sold(prices)
 
     @cached_property
@@ -120,7 +120,7 @@ class Valuations(ABC):
         return self.revenue(self.best_price)
 
     def regret(self, prices: Array) -> Array:
-        """Return the revenue lost by not charging the best price."""
+        """Return the revenue that ``prices`` lose against the best price."""
         return (self.best_revenue - self.revenue(prices).T).T
 
 

@@ -323,9 +323,9 @@ class Results:
         return [*sources(self.notes), *self.remarks]
 
     def curves(self) -> "Captioned":
-        """Draw mean regret against the number of bidders.
+        """Return a figure of mean regret against the number of bidders.
 
-        With a policy and only one number of bidders, draw ``trajectories``.
+        With a policy and only one number of bidders, it is ``trajectories``.
         """
         from mapp.figures.regrets import curves
 
@@ -334,14 +334,14 @@ class Results:
         return curves(self.rows(), "; ".join(sources(self.notes)))
 
     def trajectories(self) -> "Captioned":
-        """Draw cumulative regret against the rounds sold."""
+        """Return a figure of cumulative regret against the rounds sold."""
         from mapp.figures.regrets import trajectories
 
         note = "; ".join(sources(self.notes))
         return trajectories(self.cumulative_regret(), note)
 
     def histograms(self, market: str) -> "Captioned":
-        """Draw the experiments' average regrets, as the paper does."""
+        """Return the paper's figure of average regrets, for one ``market``."""
         from mapp.figures.regrets import histograms
 
         own = [cell for cell in self.cells if cell.market == market]

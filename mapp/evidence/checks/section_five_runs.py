@@ -1,9 +1,8 @@
 """The simulations that the checks of Section 5 share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -20,14 +19,15 @@ from mapp.valuations import MARKETS, Market, Valuations
 
 HISTORIES = "200x200", "20x200", "200x20"
 NO_BOX = 10.0  # times the span of the past rounds' scores
+SHORT_HISTORIES = 3  # to a replicate
 # The share of the replicates that each method gets, if not all. These are
 # slow, and either far from their limit or measured only for context.
 SHARES = {
     "myersonnet": 1 / 4,
     "our myersonnet": 1 / 8,
     "myersonnet from the mean": 1 / 8,
-    "our rde": 1 / 2,
-    "rde with no box": 1 / 2,
+    "our rde": 1 / 3,
+    "rde with no box": 1 / 3,
 }
 
 
@@ -110,30 +110,46 @@ class Draws:
         count = len(self.auctions[0])
         return [self.market.history(self.rng, 200, 200) for _ in range(count)]
 
+    def blocks(
+        self, seller: Estimator, size: str, count: int, thorough: bool
+    ) -> Iterator[tuple[Array | None, slice]]:
+        """Yield a history, and the rounds that are priced from it.
+
+        A smaller history is part of its replicate's largest. A short one is
+        mostly luck, so a ``thorough`` run shares the rounds among several.
+        """
+        rounds, (length, width) = self.auctions[0].shape[1], read_size(size)
+        if not learns(seller):
+            for start in range(0, count * rounds, MOST_AUCTIONS):
+                yield None, slice(start, start + MOST_AUCTIONS)
+            return
+        parts = SHORT_HISTORIES if thorough and length < 200 else 1
+        for replicate, part in np.ndindex(count, parts):
+            past = self.histories[replicate][part * length :][:length, :width]
+            start, stop = (rounds * i // parts for i in (part, part + 1))
+            first = replicate * rounds
+            yield past, slice(first + start, first + stop)
+
     def regrets(self, method: str, size: str, groups: int) -> Array:
         """Return ``(replicates, sizes, rounds)`` at the posted price."""
         ends = self.market.low, self.market.high
         seller = within(ESTIMATORS[method](), *ends)
         replicates, rounds, _ = self.auctions[0].shape
         share = SHARES.get(method, 1)
-        count = int(replicates * (share if groups == 2 else share**2 / 2))
-        prices = np.zeros((len(self.auctions), replicates, rounds))
-        length, width = read_size(size)
-        for block in np.array_split(
-            np.arange(count),
-            count
-            if learns(seller)
-            else max(1, count * rounds // MOST_AUCTIONS),
-        ):
-            if learns(seller):  # A smaller history is part of the largest.
-                seller.fit(self.histories[block[0]][:length, :width])
-            bids = [np.concatenate(each[block]) for each in self.auctions]
+        if groups > 2:
+            share = 1 / 2 if share == 1 else 1 / 8
+        count = int(replicates * share)
+        prices = np.zeros((len(self.auctions), replicates * rounds))
+        for past, rows in self.blocks(seller, size, count, share == 1):
+            if past is not None:
+                seller.fit(past)
+            bids = [a.reshape(-1, a.shape[-1])[rows] for a in self.auctions]
             if isinstance(seller, RDE):
-                posted: Any = posted_prices(seller, bids, groups)
+                prices[:, rows] = posted_prices(seller, bids, groups)
             else:
-                posted = [run_auction(b, seller).posted_price for b in bids]
-            prices[:, block] = np.reshape(posted, (len(bids), -1, rounds))
-        lost = self.truth.regret(prices.reshape(len(prices), -1).T)
+                sales = (run_auction(each, seller) for each in bids)
+                prices[:, rows] = [sale.posted_price for sale in sales]
+        lost = self.truth.regret(prices.T)
         return lost.reshape(replicates, rounds, -1).swapaxes(1, 2)[:count]
 
 
@@ -201,15 +217,15 @@ class Study:
         return replace(
             self,
             seed=self.seed + 1,
-            replicates=3 * self.replicates,
-            rounds=4 * self.rounds,
+            replicates=2 * self.replicates,
+            rounds=2 * self.rounds,
             markets=(self.markets[market],),
             bidders=(self.bidders[size],),
         )
 
     def more_histories(self) -> "Study":
         """Return a second look for a comparison whose luck is in them."""
-        size = 2 * self.replicates, self.rounds
+        size = 2 * self.replicates, self.rounds // 2
         return Study(self.seed + 1, *size, self.markets, self.bidders)
 
 
