@@ -8,7 +8,7 @@ import numpy as np
 
 import mapp
 from benchmarks.measure import Cost, Row, cost_of
-from mapp.evidence.checks.aws3_blocks import from_curve
+from mapp.evidence.aws3_blocks import from_curve
 from mapp.evidence.studies import aws3
 from mapp.evidence.studies.section_five import manifest
 from mapp.simulation import paper

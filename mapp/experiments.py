@@ -817,6 +817,7 @@ difference matters when bids span six orders of magnitude (Figure 11).
 
 # %% [markdown]
 r"""
+(backtests)=
 ## Real bids: snacks, products and goods
 
 Spectrum licences are not much like datasets. Three laboratory studies come

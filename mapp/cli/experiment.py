@@ -13,7 +13,7 @@ from mapp.validation.errors import InputError
 from mapp.validation.paths import expanded
 
 if TYPE_CHECKING:
-    from mapp.evidence.checks.aws3_blocks import Aws3
+    from mapp.evidence.aws3_blocks import Aws3
     from mapp.simulation.results import Results
 
 

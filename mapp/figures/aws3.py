@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from mapp.evidence.checks.aws3_blocks import Aws3, curve
+from mapp.evidence.aws3_blocks import Aws3, curve
 from mapp.figures.regrets import key_above
 from mapp.figures.style import (
     BLACK,

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from mapp.validation.errors import InputError
 
-# Pricing and fitting hold several arrays the size of their bids at once. The
-# lightest method, the eCDF, was measured at 28 bytes a bid, and Bayes at 60.
-BYTES_A_BID = 64
+# Drawing, pricing and fitting hold several arrays the size of their bids at
+# once. The measured peaks were 73 bytes a bidder, and 57 a bid of a history.
+BYTES_A_BID = 80
 # An experiment's averages, in its chunk and again in the results.
 BYTES_AN_AVERAGE = 120
 CONTAINER_LIMITS = (

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 import mapp
-from mapp.evidence.checks import aws3_blocks as blocks
+from mapp.evidence import aws3_blocks as blocks
 from mapp.evidence.real_data import data_file
 from mapp.evidence.studies import aws3
 from tests.evidence.fcc_file import write_fcc

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from mapp.evidence.checks.aws3_blocks import (
+from mapp.evidence.aws3_blocks import (
     Aws3,
     available,
     from_curve,

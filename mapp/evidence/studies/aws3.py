@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from mapp.evidence.checks.aws3_blocks import (
+from mapp.evidence.aws3_blocks import (
     BLOCK_G_FILE,
     FCC_FILE,
     PUBLISHED,

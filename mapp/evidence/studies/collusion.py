@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mapp.evidence.checks.aws3_blocks import rescale
+from mapp.evidence.aws3_blocks import rescale
 from mapp.evidence.real_data import data_file
 from mapp.evidence.studies.aws3 import read_block
 from mapp.evidence.studies.stored import read_results

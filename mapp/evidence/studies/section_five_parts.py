@@ -7,7 +7,7 @@ be remade in a few minutes. A row says how many experiments it rests on.
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from mapp.evidence.checks.aws3_blocks import Aws3, from_curve
+from mapp.evidence.aws3_blocks import Aws3, from_curve
 from mapp.evidence.real_data import data_file
 from mapp.evidence.stored_files import Rows
 from mapp.evidence.studies import aws3
