@@ -1,1 +1,1 @@
-"""Bytes → cells → table → amounts → bids: each step once, on whole columns."""
+"""Read bids in three steps: load a grid, sniff its layout, and parse it."""

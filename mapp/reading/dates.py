@@ -1,15 +1,15 @@
 """Dates as people and spreadsheets write them, in the form of ISO 8601."""
 
-import datetime
 import re
 from contextlib import suppress
+from datetime import datetime
 
 _CLOCK = re.compile(r"(?i)[ ,T]+(at )?\d\d?:\d\d.*")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _WORDED = "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y"
 
 
-def readings(written: str) -> tuple[str, str]:
+def _readings(written: str) -> tuple[str, str]:
     """The date with the day first, and with the month first, or else "".
 
     The two are equal if the spelling leaves no doubt, as in 2 March 2026.
@@ -21,8 +21,7 @@ def readings(written: str) -> tuple[str, str]:
     def read(*patterns: str) -> str:
         for pattern in patterns:
             with suppress(ValueError):
-                found = datetime.datetime.strptime(" ".join(parts), pattern)
-                return found.date().isoformat()
+                return str(datetime.strptime(" ".join(parts), pattern).date())
         return ""
 
     compact = ["%Y%m%d"] * (len(day) == 8 and day.isdigit())
@@ -35,7 +34,7 @@ def readings(written: str) -> tuple[str, str]:
 
 def iso_dates(column: list[str]) -> list[str]:
     """Each date, or "" if the column does not show which date is meant."""
-    both = list(map(readings, column))
+    both = list(map(_readings, column))
     orders = {bool(day) for day, month in both if bool(day) != bool(month)}
 
     def settled(day: str, month: str) -> str:

@@ -1,137 +1,215 @@
-"""Signs that a table is not what it was taken for."""
+"""Signs that a table is not what it was taken for.
 
+These look at the amounts, and so they only warn or refuse. None of them
+changes which rows are bids.
+"""
+
+import math
 import re
 
 import numpy as np
 
-from mapp.numerics.arrays import Array, Indices
-from mapp.reading import vocabulary
-from mapp.reading.cells import Cell, Column, text
-from mapp.reading.currencies import meanings
-from mapp.reading.entries import EMAIL, Entries
-from mapp.reading.headings import listing, mentions, role_of
-from mapp.reading.numerals import answer, is_amount, numeral
+from mapp.numerics.arrays import Array, Mask
+from mapp.reading.cells import Column, address, text
+from mapp.reading.disowned import warn_of_disowned
+from mapp.reading.headings import listing, role_of
+from mapp.reading.numerals import given_in, is_amount, value
+from mapp.reading.sniff.advice import holds_amounts, offered
+from mapp.reading.sniff.columns import FORM_ID
+from mapp.reading.sniff.entries import Entries
+from mapp.reading.sniff.summaries import KINDS, TOTAL, label_kind
+from mapp.reading.table import Round, normalise
+from mapp.reading.vocabulary import WORDS, mentions, words
 
-_FEW = 12  # different cells, at most, in a column of answers or of marks
-_ASIDES = vocabulary.ASIDES, vocabulary.NOTES, vocabulary.CURRENCY
+_ASIDES = WORDS.asides, WORDS.notes, WORDS.currency
+_TICKS = {"", "true", "false", "yes", "no"}
 
 
-def check_rows(entries: Entries) -> None:
-    """Look for rows that are hidden, misplaced, swallowed or cut."""
-    sheet, add, rows = entries.sheet, entries.findings.add, entries.rows
-    entries.flag("hidden", np.isin(rows, list(sheet.hidden)))
-    above, bid = np.arange(entries.header.top), entries.bids[0]
-    above = above[sheet.pick(above, bid).map(is_amount)]
-    for column in entries.names + entries.sets:
-        above = above[sheet.pick(above, column).map(text)]
-    add("above the header", sheet.numbers[above])
+def check_places(entries: Entries) -> None:
+    """Look for rows and columns that are hidden or out of place."""
+    grid, add, rows = entries.grid, entries.findings.add, entries.numbers
+    if grid.hidden_rows:
+        entries.flag("hidden", np.isin(rows, list(grid.hidden_rows)))
+    for role, columns in entries.columns.items():
+        unseen = [
+            c for c in columns if any(c in r for r in grid.hidden_columns)
+        ]
+        names = entries.header.listing(unseen)
+        add("hidden_column", [0] * bool(unseen), role=role, names=names)
+    above = np.arange(entries.header.top * (entries.layout.header_row is None))
+    above = above[grid.pick(above, entries.bids[0]).map(is_amount)]
+    for c in entries.columns["bidder"] + entries.columns["dataset"]:
+        above = above[grid.pick(above, c).filled]
+    add("above the header", grid.numbers[above])
     if len(entries.header.headings) == 1:
-        gaps = np.setdiff1d(np.arange(rows[0], rows[-1]), sheet.numbers)
+        gaps = np.setdiff1d(np.arange(rows[0], rows[-1]), grid.numbers)
         add("empty", gaps, noun=entries.noun)
-    if sheet.widths is not None and sheet.separator and entries.header.first:
-        torn = [n for n in sheet.torn if n >= entries.top]
-        signs = {n: _swallows(entries, n) for n in torn}
-        add("swallowed", [n for n in torn if signs[n] == 2])
-        add("several_lines", [n for n in torn if signs[n] == 1])
-        _check_widths(entries, sheet.widths)
 
 
-def _swallows(entries: Entries, number: int) -> int:
-    """Two stray quotes make one cell of all the rows between them.
-
-    Returns 2 if a cell's lines are sure to be rows, and 1 if they may be.
-    """
-    sheet, bid = entries.sheet, entries.bids[0]
-    index = int(np.searchsorted(sheet.numbers[:-1], number))
-
-    def fits(cell: Cell) -> bool:
-        return not numeral(cell).fault or answer(cell) is not None
-
-    own, torn = sheet.row(index).get(bid, ""), sheet.torn[number]
-    cells = {bid: "1" if fits(own) else "?"} | torn
-    row = [cells.get(c, "") for c in range(max(cells) + 1)]
-    mark, at = sheet.separator, min(torn)
-    lines = [line.split(mark) for line in mark.join(row).splitlines()]
-    maybe = sure = -(bid >= at)  # One line holds the row's own bid.
-    for line in (line for line in lines[bid < at :] if line[bid:]):
-        # Prose has spaces after its commas, and seldom as many as a row has.
-        prose = not sheet.spaced and any(c[:1] == " " for c in line[1:])
-        whole, cell = line[max(at, bid) :] and not prose, line[bid].strip()
-        maybe += bool(whole or (cell and fits(cell)))
-        sure += bool(whole and fits(cell))
-    return (maybe > 0) + (sure > 0)
+def check_nameless(entries: Entries, values: Array) -> None:
+    """Rule out what lacks a name: as a total if it is one, or as a fault."""
+    if not (nameless := entries.nameless & entries.live).any():
+        return
+    bids, dataset = np.nan_to_num(values) * ~nameless, entries.dataset
+    # It may add up the bids since the last total, its dataset's, or all.
+    running, ends = bids.cumsum(), nameless | entries.summaries
+    since = running - np.r_[0, np.maximum.accumulate(running * ends)[:-1]]
+    sums = np.bincount(dataset, bids)
+    figures = since, sums[dataset], sums[np.roll(dataset, 1)], running[-1]
+    # Sheets add up the amounts before rounding them for display.
+    follows = [np.isclose(values, f, 5e-3, 0) & (f > 0) for f in figures]
+    totals = nameless & ~entries.has_bidder & np.any(follows, axis=0)
+    entries.flag("a summary", totals, doubt="")
+    lost = ~entries.has_bidder & bool(entries.bidders)
+    role = Column(["dataset", "bidder"], lost.astype(np.intp))
+    whole = entries.live.copy()
+    if (entries.flag("nameless", nameless, role=role) & lost).any():
+        offer_columns(entries, "bidder", whole)
 
 
-def _check_widths(entries: Entries, widths: Indices) -> None:
-    """Refuse a row in which an unquoted separator has cut a cell in two."""
-    width, sizes = int(widths[entries.header.top]), widths[entries.at]
-    bid, sheet = entries.bids[0], entries.sheet
-    after = entries.header.headings.get(bid + 1, [""])[0]
-    # "Bid, EUR" above 1,5 is one heading, cut in two like its amounts.
-    unheaded = bid + 1 < width and (not after or bool(meanings(after)))
-    usual = sizes[sizes > max(bid, 1)].min(initial=width)
-    cut = sizes > usual * (not unheaded and not mentions(after, _ASIDES[1]))
-    if sheet.separator == "," and not entries.wide and cut.any():
-        rest = entries.column(bid + 1)
-        cut &= entries.amounts.map(re.compile(r"\D{0,5}[\d.]*\d").fullmatch)
-        cut &= rest.map(re.compile(r"\d+(\.\d+)?\D{0,5}").fullmatch)
-        thousands = rest.map(re.compile(r"\d{3}\b").match)
-        cut &= unheaded | (sizes > width) | thousands
-        entries.flag("cut", cut, rest=rest)
-    over = sheet.codes[entries.at, width:].sum(axis=1) > 0
-    entries.flag("too_wide", over, size=sizes, width=width)
+def offer_columns(entries: Entries, role: str, rows: Mask) -> None:
+    """Advise the columns under which those rows would all be read."""
+    fit, names = [], entries.bidders
+    for c in entries.unused[:200]:
+        keys = entries.rows[c].keys.codes
+        kinds = len(np.unique(keys[rows]))
+        if role == "dataset":
+            if not names or 2 * kinds > rows.sum() or entries.datasets:
+                continue
+            keys = keys * len(keys) + names.keys.codes
+        apart = (entries.firsts(keys, rows) == np.arange(len(keys))).all()
+        aside = mentions(entries.header.title(c), *_ASIDES)
+        if apart and not aside and entries.rows[c].filled[rows].all():
+            fit.append(c)
+    titles = entries.header.listing(fit[:6])
+    entries.findings.add(
+        "would_read", [0] * bool(fit), role=role, names=titles
+    )
 
 
-def check_columns(entries: Entries, values: Array) -> None:
-    """Look at the other columns, for what they say of the chosen ones."""
+def check_sums(entries: Entries, values: Array) -> None:
+    """Catch a total that was read as a bid."""
+    live, names = entries.live, entries.bidders
+    if live.sum() < 3:
+        return
+    bids, dataset = np.where(live, values, 0), entries.dataset
+    counts, sums = np.bincount(dataset, bids > 0), np.bincount(dataset, bids)
+    of_all = np.isclose(bids, bids.sum() / 2, 1e-12, 0) & (counts.sum() > 2)
+    of_own = np.isclose(
+        bids, np.where(counts > 2, sums / 2, -1)[dataset], 1e-12, 0
+    )
+    if not (of_all.any() or of_own.any()):
+        return
+    if names:
+        labelled = names.map(label_kind, int) == TOTAL
+        entries.flag("a_sum", labelled & (of_all | of_own))
+    last = np.full(len(sums), -1)
+    np.maximum.at(last, dataset[live], np.flatnonzero(live))
+    last = last[last >= 0]
+    # One dataset among many may end in a sum by chance; all of them will not.
+    if len(last) > 1 and of_own[last].all():
+        index, likely = last.min(), True
+    elif of_all[last.max()]:
+        index, likely = last.max(), counts.sum() > 3
+    else:
+        return
+    suspect = not names or TOTAL in map(KINDS.get, words(names[index]))
+    signs = int(likely) + suspect + int(entries.rows.apart[index])
+    which = (np.arange(len(values)) == index) & (likely or suspect)
+    entries.flag("a_sum" if signs > 1 else "maybe_sum", which)
+
+
+def check_choices(entries: Entries, values: Array) -> list[int]:
+    """Name the chosen columns in a toss-up, and return the bids' rivals."""
     header, add, top = entries.header, entries.findings.add, [entries.top]
-    chosen, wanted = header.title(entries.bids[0]), header.wanted
-    free = sorted(header.headings.keys() - entries.taken)
-    others = {c: header.title(c) for c in free}
-    rivals = [title for title in others.values() if role_of(title)[0] == "bid"]
+    bid, wanted, unused = entries.bids[0], header.wanted, entries.unused
+    chosen, asked = header.title(bid), wanted.named("bid")
     # Our own outputs have a price, and an answer to it, beside the bid.
-    names = listing(title for title in rivals if title != "price")
-    if names and (wanted.layout.borrowed or not wanted.named("bid")):
+    rivals = [c for c in unused if role_of(header.title(c)).name == "bid"]
+    priced = entries.wide or (rivals and not role_of(chosen).synonym)
+    rivals = [c for c in rivals if header.title(c) != "price"]
+    if header.role(bid).synonym and entries.live.any():
+        alike = [c for c in unused if _like_bids(entries, c, values)]
+        rivals += alike * (len(alike) + len(words(chosen)) > 2)
+    if rivals and (entries.layout.borrowed or not asked):
+        names = header.listing(sorted(set(rivals)))
         add("rival", top, chosen=listing([chosen]), names=names)
     # A question may span several columns, each with a heading of its own.
-    own, after = header.headings.get(entries.bids[0], []), entries.bids[0] + 1
-    spans = after in others and after not in entries.sheet.row(header.top)
-    if spans and own[1:] and chosen == own[0] and role_of(own[1])[0] != "bid":
-        add(
-            "rival",
-            top,
-            chosen=listing(own[1:]),
-            names=listing([others[after]]),
+    own = header.headings.get(bid, [])
+    spans = bid + 1 in unused and bid + 1 not in entries.grid.row(header.top)
+    if (
+        spans
+        and own[1:]
+        and chosen == own[0]
+        and role_of(own[1]).name != "bid"
+    ):
+        names = header.listing([bid + 1])
+        add("rival", top, chosen=listing(own[1:]), names=names)
+    for c in [] if priced else unused:
+        if sure := offered(entries.rows[c], header.title(c), chosen, values):
+            kind = "offers" if sure > 1 else "maybe_offers"
+            add(kind, top, names=header.listing([bid, c]))
+    for c in (
+        []
+        if wanted.named("dataset") or entries.grid.literal
+        else entries.columns["dataset"]
+    ):
+        count = int(
+            np.count_nonzero(np.bincount(entries.dataset, entries.live))
         )
-    missed, size = dict[str, str](), entries.live.sum()
-    trials = np.zeros(len(values), bool)
-    ranks = [role_of(header.title(c))[1] for c in entries.names]
-    by_id = ranks == [vocabulary.FORM_ID] and not wanted.named("bidder")
-    for c, title in others.items():
-        column = entries.sheet.pick(entries.at, c)
-        priced = entries.wide or (rivals and role_of(chosen)[1] < 2)
-        if not priced and (sure := _offers(column, title, chosen, values)):
-            names = listing([chosen, title])
-            if sure > 1:
-                entries.findings.stop("offers", entries.top, names=names)
-            add("maybe_offers", top, names=names)
-        if any(EMAIL.fullmatch(text(cell)) for cell in column.cells[:999]):
-            _check_addresses(entries, column.keys)
-        if len(column.cells) <= _FEW and not trials.any():
-            trials = column.map(lambda v: text(v).lower() in vocabulary.TRIALS)
-            entries.flag("trial", trials, mark=column)
-        if c in entries.names or mentions(title, *_ASIDES):
+        who, question = entries.bidders, not header.role(bid).name
+        once = not who or len(who.keys.cells) == len(values)
+        if mentions(header.title(c), WORDS.rounds):  # as a form's field may be
+            unsure = bool(unused) or once or question
+        else:
+            unsure = bool(who) and once and question and header.role(c).synonym
+        if count > 1 and unsure and not wanted.history:
+            add("split", top, names=header.listing([c]), count=count)
+    return rivals
+
+
+def _like_bids(entries: Entries, c: int, values: Array) -> bool:
+    """Whether a column holds amounts of the bids' size, and nothing known."""
+    known = mentions(entries.header.title(c), WORDS.counts, *_ASIDES)
+    sample = entries.grid.pick(entries.rows.at[:200], c)
+    if known or entries.header.role(c).name or not holds_amounts(sample):
+        return False
+    theirs = [value(entries.decimal, cell) for cell in sample.cells]
+    sizes = [v for v in theirs if not math.isnan(v)] or [0]
+    usual = np.median(values[entries.live])
+    return bool(usual / 5 <= np.median(sizes) <= 5 * usual)
+
+
+def check_unused(entries: Entries, rivals: list[int]) -> None:
+    """Look at the other columns, for what they say of the rows."""
+    header, live, judges = (
+        entries.header,
+        entries.live,
+        warn_of_disowned(entries),
+    )
+    for c in set(entries.columns["email"]) - set(entries.columns["bidder"]):
+        _check_addresses(entries, entries.rows[c].once(address).keys)
+    ranks = [header.role(c).rank for c in entries.columns["bidder"]]
+    by_id = ranks == [FORM_ID] and not header.wanted.named("bidder")
+    missed = dict[str, str]()
+    for c in entries.unused + entries.columns["email"] * (not entries.bidders):
+        column, title = entries.rows[c], header.title(c)
+        ticks = {text(v).lower() for v in column.cells[:9]} <= _TICKS
+        if c in judges or c in rivals or ticks or mentions(title, *_ASIDES):
             continue
-        kinds = np.count_nonzero(np.bincount(column.codes[entries.live]))
-        if kinds > 1 and 2 * column.map(text).sum() >= size:
-            if not entries.datasets and 2 * kinds <= size:
+        kinds = np.count_nonzero(np.bincount(column.codes[live]))
+        if kinds > 1 and 2 * given_in(column)[live].sum() >= live.sum():
+            if not entries.datasets and 2 * kinds <= live.sum():
                 missed[title] = "dataset"
             elif not entries.bidders or (by_id and _like_names(column)):
                 missed[title] = "bidder"
+    missed = {k: v for k, v in missed.items() if not header.wanted.named(v)}
     if roles := sorted(set(missed.values())):
         options = " or ".join(f"--{role}-column" for role in roles)
         facts = {"roles": "s or ".join(roles) + "s", "options": options}
-        add("unused", top, names=listing(missed, 8), **facts)
+        entries.findings.add(
+            "unused", [entries.top], names=listing(missed, 8), **facts
+        )
 
 
 def _like_names(column: Column) -> bool:
@@ -141,39 +219,22 @@ def _like_names(column: Column) -> bool:
     return worded > 0.8 * min(len(column.codes), 999)
 
 
-def _offers(column: Column, title: str, chosen: str, bids: Array) -> int:
-    """Set prices repeat, and fewer say yes to higher ones. Bids do neither.
-
-    Returns 2 or more if the amounts are offered prices, and 1 if they may be.
-    """
-    if len(column.cells) > _FEW or mentions(title, vocabulary.CONSENT):
-        return 0
-    known = column.map(lambda c: answer(c) is not None) & ~np.isnan(bids)
-    if known.sum() < max(len(bids) / 2, 2):
-        return 0
-    yes, prices = column.map(answer)[known], bids[known]
-    counts, both = np.unique(prices, return_counts=True)[1], yes.std() > 0
-    falling = bool(both and prices[yes].mean() <= prices[~yes].mean())
-    few = 2 * len(counts) <= len(prices)
-    own = mentions(chosen, vocabulary.OWN, vocabulary.ROLES["bid"][0])
-    offer = mentions(chosen, vocabulary.OFFERS) and not own
-    signs = offer + falling + few
-    if role_of(title)[0] == "bought" and not own:  # and nothing but that
-        return signs
-    aside = mentions(title, "like")  # as in "Would you like a sample?"
-    willing = mentions(title, vocabulary.WILLING) and not aside
-    asked = mentions(title, *vocabulary.ROLES["bought"])
-    if asked or (both and willing and not own):
-        return 2 * (signs > 1)
-    balanced = np.ptp(counts) <= 1 and not is_amount(column[0])
-    return 2 * bool(offer and falling and few and balanced)
-
-
 def _check_addresses(entries: Entries, keys: Column) -> None:
     """One person may answer a form twice, and spell her name anew."""
-    valid = keys.map(EMAIL.fullmatch) & entries.live
+    valid = keys.filled & entries.live
     if len(keys.cells) > 1 or valid.sum() == 2:  # or else it is the seller's
         first = entries.firsts(keys.codes, valid)
         for i in np.flatnonzero(first != np.arange(len(first)))[:10]:
-            rows = entries.rows[[first[i], i]]
+            rows = entries.numbers[[first[i], i]]
             entries.findings.add("same_address", rows, name=keys[i])
+
+
+def check_twins(entries: Entries, rounds: list[Round]) -> None:
+    """A misspelt name of a dataset would quietly split its auction in two."""
+    seen: dict[str, str] = {}
+    for sold in rounds:
+        name = sold.dataset
+        loose = "".join(normalise(name).split()).rstrip(".,;:")
+        if (twin := seen.setdefault(loose, name)) != name:
+            entries.findings.add("twins", sold.rows[:1], name=name, other=twin)
+            break

@@ -8,10 +8,16 @@ from pathlib import Path
 from string import Formatter
 from typing import Any, NoReturn
 
+from mapp.reading.table import Layout
 from mapp.validation.errors import InputError, InputWarning
 
 SHOWN = 10  # faults of one kind are spelt out, and the others are counted
 _MILD = "warning", "skipped"
+_OVERRULED = {  # the option that makes each doubt a warning
+    "offers": "bid_column",
+    "a_sum": "bid_column",
+    "swallowed": "separator",
+}
 _HINT = "--skip-unreadable leaves out the unreadable rows, and uses the rest."
 
 
@@ -37,9 +43,20 @@ class Findings:
     """Each finding's level and message, and why rows were left out."""
 
     source: str
-    skip: bool = False
+    layout: Layout
     found: list[tuple[str, str]] = field(default_factory=list)
+    kinds: set[str] = field(default_factory=set)
     left_out: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def unsound(self) -> bool:
+        """Whether the table's columns are in doubt."""
+        return any(level == "fatal" for level, _ in self.found)
+
+    @property
+    def refused(self) -> bool:
+        """Whether there is a fault of any kind."""
+        return any(level not in (*_MILD, "advice") for level, _ in self.found)
 
     def add(self, kind: str, rows: Any, at: Any = (), **facts: Any) -> None:
         """Note rows of one kind. A fact may be a column, read `at` them."""
@@ -47,6 +64,9 @@ class Findings:
             return
         rows, (level, message) = list(map(int, rows)), kinds()[kind]
         problem, _, remedy = message.partition(" | ")
+        if level == "doubt" and getattr(self.layout, _OVERRULED[kind]):
+            level, remedy = "warning", "It was read as the options say."
+        self.kinds.add(kind)
 
         def line(k: int, some: list[int]) -> str:
             own = {
@@ -54,16 +74,17 @@ class Findings:
                 for name, fact in facts.items()
             }
             place = ", {on!r}" * (len(some) == 1 and "on" in own)
-            place += _named(some, 5) + ": "
+            place += _named(some, 20 if level == "warning" else 5) + ": "
             return self.source + _Brief().format(place + problem, **own)
 
-        lines = [line(k, [row]) for k, row in enumerate(rows[:SHOWN])]
+        shown = 1 if "all_ranges" in self.kinds else SHOWN
+        lines = [line(k, [row]) for k, row in enumerate(rows[:shown])]
         if level in _MILD:
             lines = [line(0, sorted(set(rows)))]
-        elif rest := rows[SHOWN:]:
+        elif rest := rows[shown:]:
             count = f"{len(rest):,} more of this kind{_named(rest, 50)}."
             lines.append(f"{self.source}: {count}")
-        if self.skip and level == "unreadable":
+        if self.layout.skip_unreadable and level == "unreadable":
             lines = [f"{text} Left out." for text in lines]
             level, kind = "skipped", level
         if level == "skipped":
@@ -82,15 +103,21 @@ class Findings:
         self.close()
         raise AssertionError(f"{kind} is no fault")
 
-    def close(self) -> None:
-        """Issue the warnings, and then raise the faults as one error."""
-        found = dict.fromkeys(self.found)
-        faults = [text for level, text in found if level not in _MILD]
-        for text in (text for level, text in found if level in _MILD):
-            warnings.warn(text, InputWarning, stacklevel=2)
-        if faults:
-            hint = [_HINT] * ("unreadable" in dict(self.found))
-            raise InputError("\n".join(faults + hint))
+    def close(self, usable: bool = False) -> None:
+        """Issue the warnings, and then raise the faults as one error.
+
+        It advises skipping only if the rows that would be left are `usable`.
+        """
+        faults, advice = list[str](), list[str]()
+        for level, text in dict.fromkeys(self.found):
+            if level in _MILD:
+                warnings.warn(text, InputWarning, stacklevel=2)
+            else:
+                (advice if level == "advice" else faults).append(text)
+        if self.refused:
+            usable &= "unreadable" in dict(self.found) and not self.unsound
+            hint = [_HINT] * usable
+            raise InputError("\n".join(faults + advice + hint))
 
 
 def _named(rows: list[int], most: int) -> str:

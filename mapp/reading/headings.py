@@ -1,85 +1,107 @@
 """What a heading means, and which heading an option names."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
-from mapp.reading import vocabulary
-from mapp.reading.currencies import meanings
-from mapp.reading.table import normalise
+from mapp.reading.cells import Row, text
+from mapp.reading.currencies import currencies_in, meanings
+from mapp.reading.table import Layout, normalise
+from mapp.reading.vocabulary import (
+    LONGEST,
+    WORDS,
+    heading_words,
+    lexicon,
+    words,
+)
 
-_ACCENTS = re.compile("[\u0300-\u036f\u0653-\u0655\u3099\u309a]")
-# The vowel signs of Indian scripts and of Thai do not count as letters.
-_WORD = re.compile(r"[\u0900-\u0e7f]+|[^\W_]+")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
-_CAMEL = re.compile("(?<=[a-z])(?=[A-Z])")
 # A group's path, a question's number, or a greeting before a question.
 _LEAD = re.compile(r".*\w[./](?=\w)|^Q?\d+[.):] |.*[,!.] (?=.*\?)", re.S)
-LONGEST = 1000  # characters of a heading are shown and compared
 
 
-def words(phrase: str) -> list[str]:
-    """The words of a phrase, in lower case and without accents."""
-    folded = phrase[:LONGEST].casefold()
-    if not folded.isascii():
-        folded = _ACCENTS.sub("", unicodedata.normalize("NFKD", folded))
-    return _WORD.findall(folded)
+class Role(NamedTuple):
+    """What a heading says that its column holds.
+
+    The `rank` is 0 for the role's own name, and then counts its lists in the
+    vocabulary. It is `partial` if only the heading's end names the role, as
+    in `about/name`, `Name2` or `1. Hi, your name?`.
+    """
+
+    name: str = ""
+    rank: int = 0
+    partial: bool = False
+
+    @property
+    def synonym(self) -> bool:
+        """Whether the word may mean something else, as "price" may."""
+        return self.rank > 1
 
 
-@cache
-def lexicon(*entries: str) -> frozenset[str]:
-    """The words of some entries in the vocabulary."""
-    return frozenset(w for e in entries for p in e.split() for w in words(p))
+class Wanted(NamedTuple):
+    """The options, and the role of the column that a table must have."""
 
+    layout: Layout
+    main: str = "bid"
+    history: bool = False
 
-def mentions(heading: str, *entries: str) -> bool:
-    """Whether a heading has any word of some entries in the vocabulary."""
-    return not lexicon(*entries).isdisjoint(words(_CAMEL.sub(" ", heading)))
+    def named(self, role: str) -> Sequence[str]:
+        """The headings that the options give for a role."""
+        if role == "bid":
+            return self.layout.bid_columns
+        name = getattr(self.layout, f"{role}_column", None)
+        return () if name is None else (str(name),)
+
+    def plain(self) -> "Wanted":
+        """The same, with the column of bids left to be found."""
+        return self._replace(layout=replace(self.layout, bid_column=None))
+
+    def among(self, row: Row) -> dict[str, list[int]]:
+        """The columns that a row names for each role, by whole headings."""
+        found, own = {}, {c: [text(cell)] for c, cell in row.items()}
+        for role in self.main, "bidder", "dataset":
+            # A small number may be a column's, and is all over the data.
+            names = [n for n in self.named(role) if n[3:] or not n.isdigit()]
+            found[role] = [c for n in names for c in called(n, own)]
+            if not self.named(role):
+                found[role] = [c for c in own if role_of(*own[c]).name == role]
+        return {role: columns for role, columns in found.items() if columns}
 
 
 @lru_cache(maxsize=4096)
-def role_of(heading: str) -> tuple[str, int, bool]:
-    """A heading's role, its rank from 0, and whether only a part named it.
-
-    That part is the end of `about/name`, `Name2` or `1. Hi, your name?`.
-    """
+def role_of(heading: str) -> Role:
+    """The role that a heading names, if any."""
     if len(heading) > 100 or "@" in heading:
-        return "", 0, False
-    if (whole := _role(heading))[0]:
-        return *whole, False
-    end = _LEAD.sub("", heading)
-    found = words(_CAMEL.sub(" ", re.sub(r"(?<=[a-z])\d$", "", end)))
-    asking = lexicon(vocabulary.ASKING)
-    return *_role(" ".join(w for w in found if w not in asking)), True
+        return Role()
+    if (whole := _role(heading)).name:
+        return whole
+    end = re.sub(r"(?<=[a-z])\d$", "", _LEAD.sub("", heading))
+    rest = [w for w in heading_words(end) if w not in lexicon(WORDS.asking)]
+    return _role(" ".join(rest))._replace(partial=True)
 
 
-def _role(heading: str) -> tuple[str, int]:
+def _role(heading: str) -> Role:
     bare = _BRACKETS.sub(" ", heading).strip() or heading
     for mark in currencies_in(bare):
         bare = re.sub(rf"(?<![A-Za-z]){re.escape(mark)}(?![a-z])", " ", bare)
-    found = words(_CAMEL.sub(" ", bare).replace("#", " no "))
-    scales, roles = lexicon(vocabulary.SCALES), vocabulary.ROLES
+    found = heading_words(bare.replace("#", " no "))
+    scales, roles = lexicon(WORDS.scales), WORDS.roles
     found = [w for w in found if w not in scales and not meanings(w)]
     if (joined := "".join(found)) in roles:
-        return joined, 0
+        return Role(joined)
+    whose = roles["bidder"][:2] + roles["dataset"][:2]
     for role, ranks in roles.items():
-        whose = roles["bidder"][:2] + roles["dataset"][:2]
-        beside = vocabulary.QUALIFIERS[role], vocabulary.LINKS, *ranks
+        beside = WORDS.qualifiers[role], WORDS.links, *ranks
         fits = lexicon(*beside, *whose * (role == "bid")).issuperset(found)
         ranked = list(enumerate(map(lexicon, ranks), 1))
         alone = joined.removeprefix("your")
         exact = [r for r, names in ranked if alone in names]
         loose = [r for r, names in ranked if fits and names & set(found)]
         if exact or loose:
-            return role, (exact or loose)[0]
-    return "", 0
-
-
-def currencies_in(heading: str) -> list[str]:
-    """The currencies that a heading such as `Bid (EUR)` names."""
-    pieces = re.findall(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s]", heading)
-    return [piece for piece in pieces if meanings(piece)]
+            return Role(role, (exact or loose)[0])
+    return Role()
 
 
 @lru_cache(maxsize=4096)

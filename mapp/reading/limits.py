@@ -3,6 +3,7 @@
 from mapp.validation.errors import InputError
 
 FILE_BYTES = 200_000_000
+ROW_BYTES = 8_000_000
 UNPACKED_BYTES = 400_000_000
 ROWS = 3_000_000
 COLUMNS = 16_384

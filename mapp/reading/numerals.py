@@ -4,9 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from mapp.reading import cells, vocabulary
-from mapp.reading.cells import Cell, Special
+import numpy as np
+
+from mapp.numerics.arrays import Mask
+from mapp.reading import cells
+from mapp.reading.cells import Cell, Column, Special
 from mapp.reading.currencies import meanings
+from mapp.reading.vocabulary import WORDS
 
 # Look-alikes, each replaced by one character so that positions do not move.
 _ALIKE = {
@@ -20,9 +24,9 @@ _ALIKE = {
 }
 _PLAIN = {ord(old): new for new, olds in _ALIKE.items() for old in olds}
 _INNER_ZERO = re.compile(r"0(?<=\d0)")
-_ANSWERS = dict.fromkeys(vocabulary.YES.split(), True)
-_ANSWERS |= dict.fromkeys([*vocabulary.NO.split(), "not bought"], False)
-_MISSING = frozenset(["", *vocabulary.MISSING.split()])
+_ANSWERS = dict.fromkeys(WORDS.yes.split(), True)
+_ANSWERS |= dict.fromkeys([*WORDS.no.split(), "not bought"], False)
+_MISSING = frozenset(["", *WORDS.missing.split()])
 
 _PARTS = re.compile(
     r"(\D*?)"
@@ -31,12 +35,16 @@ _PARTS = re.compile(
     r"([.,](?:--?|=)|\.$|[:/]-)?"
     r"(?i: ?(k|thousand|m|mn|mio\.?|million)(?![^\W\d]))?(\D*)"
 )
+RANGE = "is a range, not an amount"
 _FAULTS = {
     "is infinite": r"(?i)[-+]?(inf|infinity|∞)",
     cells.PERCENTAGE: r"(?s).*[%％].*",
     cells.DATE: r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?|\d\d?:\d\d.*",
     cells.ERROR: r"#[A-Z/0_#]+[!?]?",
     "is a formula, not an amount": r"(?s)=.*",
+    RANGE: r"(?i)\D{0,12}\d[\d.,' ]*\D{0,5}(-|~|\b(to|and|bis|à|a)\b)\D{0,5}"
+    r"\d[\d.,' ]*\D{0,20}|([<>≤≥]|(less|more) than|under|over|below|above"
+    r"|up to)\D{0,6}\d.{0,30}|\D{0,4}\d[\d.,' ]*\D{0,5}(\+|or (more|less))",
     "is not a number: it is grouped unevenly": r"[.,' ]*\d[\d.,' ]*",
 }
 
@@ -97,6 +105,23 @@ def value(decimal: str, cell: Cell) -> float:
         return cell.value if isinstance(cell, Special) else cell
     digits = cell[slice(*spelt.span)].translate(_DIGITS[decimal])
     return float(spelt.plain.format(digits))
+
+
+def amounts_in(column: Column) -> Mask:
+    """`is_amount` of a whole column."""
+    return np.asarray(column.once(numeral).map(lambda n: n.decimals))
+
+
+def given_in(column: Column) -> Mask:
+    """`is_given` of a whole column."""
+    return np.asarray(
+        column.once(numeral).map(lambda n: n.decimals or n.fault)
+    )
+
+
+def is_given(cell: Cell) -> bool:
+    """Whether a cell says anything: NA does not."""
+    return bool(numeral(cell).decimals or numeral(cell).fault)
 
 
 def is_amount(cell: Cell) -> bool:

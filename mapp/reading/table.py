@@ -1,5 +1,6 @@
 """Bids as the rest of the package sees them, and the options for reading."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -129,8 +130,9 @@ class Answer(NamedTuple):
     buyer: str
     bought: bool
     price: float | None = None
-    date: str | None = None  # ISO 8601
+    date: str | None = None  # as 2026-03-31
     segment: str = ""
+    currency: str | None = None  # of the price
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,8 @@ class Layout:
     borrowed: bool = False
     segment: str | None = None  # the column that names each buyer's segment
     separator: str | None = None
-    header_row: int | None = None
+    header_row: int | None = None  # 0 if there is no header
+    own_sheet: bool = False  # whether `sheet` is not among the borrowed
 
     def __post_init__(self) -> None:
         check_choice("repeats", self.repeats, ("refuse", "last", "highest"))
@@ -166,13 +169,22 @@ class Layout:
         if len(segments := _headings("segment", self.segment)) > 1:
             raise InputError("segment needs one heading, not several.")
         object.__setattr__(self, "segment", next(iter(segments), None))
+        if self.separator in ("tab", "\\t"):
+            object.__setattr__(self, "separator", "\t")
+        mark, row = self.separator, self.header_row
+        if mark is not None and not re.fullmatch(r'[^\w\r\n"]', str(mark)):
+            raise InputError("--separator must be one mark, such as ; or tab.")
+        if row is not None and not (isinstance(row, Integral) and row >= 0):
+            raise InputError("--header-row must be a row's number, or 0.")
         if len(bids := self.bid_columns) < 2:
             object.__setattr__(self, "bid_column", bids[0] if bids else None)
 
     @classmethod
     def of(cls, **options: Any) -> "Layout":
         """The layout with these options. An unknown one is an InputError."""
-        known = sorted(cls.__dataclass_fields__.keys() - {"borrowed"})
+        known = sorted(
+            cls.__dataclass_fields__.keys() - {"borrowed", "own_sheet"}
+        )
         for name in sorted(options.keys() - cls.__dataclass_fields__.keys()):
             near = get_close_matches(name, known, 1)
             raise InputError(
@@ -195,7 +207,8 @@ class Layout:
 
     def for_history(self, sheet: str | None = None) -> "Layout":
         """These options, for a history that may have ordinary headings."""
-        return replace(self, sheet=sheet or self.sheet, borrowed=True)
+        own = replace(self, separator=None, header_row=None, borrowed=True)
+        return replace(own, sheet=sheet or self.sheet, own_sheet=bool(sheet))
 
 
 def _headings(option: str, given: Any) -> tuple[str, ...]:

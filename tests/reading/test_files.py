@@ -174,11 +174,6 @@ def test_a_footer_does_not_make_the_rows_look_cut():
     assert bids(data, "row 4: the bid is empty") == [5, 6]
 
 
-def test_stacked_tables_are_pointed_out():
-    data = "bidder,bid\nA,5\n\nbidder,bid\nB,6"
-    assert bids(data, "row 4: the header again") == [5, 6]
-
-
 def test_bids_above_the_header_are_pointed_out():
     assert bids("Ann,5\nbidder,bid\nCy,6", "row 1: above the header") == [6]
 

@@ -214,8 +214,9 @@ def test_a_second_device_does_not_make_a_second_bidder():
 )
 def test_offers_and_answers_are_not_bids(header, yes, no):
     rows = [f"{p},{yes if p < 30 else no}" for p in 2 * (10, 20, 40, 80)]
-    said = refusal("\n".join([header, *rows]), bid_column=1)
-    assert "not bids" in said
+    data = "\n".join([header, *rows])
+    assert "not bids" in refusal(data)
+    assert bids(data, "not bids", bid_column=1) == 2 * [10, 20, 40, 80]
 
 
 @pytest.mark.parametrize(
@@ -261,7 +262,7 @@ def test_some_answers_to_offers_may_be_unsure():
 
 def test_bids_beside_a_yes_or_no_are_bids():
     data = "bid,Would you buy again?\n31,no\n12,no\n45,yes\n27,yes"
-    assert bids(data, "no use") == [31, 12, 45, 27]
+    assert bids(data) == [31, 12, 45, 27]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ TWO = "dataset,bidder,bid\nx,Ann,10\nx,Bob,25\n{}\ny,Ann,40\ny,Bob,7\n{}\n"
         *("Sum,75", "Summe,75", "Gesamt,75", "Total général,75", "Итого,75"),
         *("合计,75", "I alt,75", "Összesen,75", "Totaal,75", "\nTotal,75"),
         *("Total,#REF!", "Total,=SUM(B2:B4)", "Total,", "Average,25"),
+        "Total,99",
         *("Total,75\nCount,3\nMin,10\nMax,40", "Min,10\nMax,40\nMean,25"),
     ],
 )
@@ -44,8 +45,12 @@ def test_subtotals_are_skipped(rows):
 @pytest.mark.parametrize(
     "data",
     [
-        "bidder,bid\nTotal,75\nAnn,10\nBob,25\nCy,40",
-        "bidder,bid\nAnn,10\nBob,25\nTotal,35\nCy,40",
+        "bidder,bid\nGesamt,75\nAnn,10\nBob,25\nCy,40",
+        "bidder,bid\nTotal,75\n\nAnn,10\nBob,25\nCy,40",
+        "bidder,bid\nAnn,10\nBob,25\nSubtotal,35\nCy,40",
+        "bidder,bid\nAnn,10\nBob,25\nTotal,35\n\nCy,40",
+        "bidder,bid\nAnn,10\nBob,25\nTotal,35\nCy,40\nTotal,40",
+        "bidder,bid\nAnn,10\nBob,25\nCy,40\nSum,75\nPrices exclude tax,",
         "dataset,bid\nx,10\nx,25\nx,40\nTotal,75",
         "dataset,bid\nx,10\nx,25\nTotal,35\ny,40\nTotal,40",
         "note,bid\n,10\n,25\n,40\nTotal,75",
@@ -85,7 +90,7 @@ def test_real_datasets_stay(name):
 @pytest.mark.parametrize(
     ("data", "row"),
     [
-        (ONE + "Total,99", 5),
+        (ONE.replace("Ann", "Total,75\nAnn"), 2),
         (ONE + ",99", 5),
         (ONE + "Total raised,75", 5),
         (ONE + "\nTakings,75", 6),

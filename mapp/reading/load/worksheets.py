@@ -1,4 +1,4 @@
-"""What every workbook yields, and what its formats and formulas say."""
+"""What every workbook yields, and what its number formats say."""
 
 import datetime
 import io
@@ -7,37 +7,37 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from locale import windows_locale
 from urllib.parse import unquote
 from zipfile import ZipFile, ZipInfo
 
 from mapp.reading import cells, limits
-from mapp.reading.cells import Cell, Special, text
-from mapp.reading.currencies import meanings
-from mapp.reading.headings import role_of
+from mapp.reading.cells import Cell, Formula, Special, text
+from mapp.reading.currencies import localised, meanings
 
-_REFERENCE = r"(\$?)([A-Z]{1,3})\$?\d*"
-_RANGE = re.compile(rf"(?<![\w!$]){_REFERENCE}:{_REFERENCE}(?=[,;)])")
-_SINGLE = re.compile(r"(\$?)([A-Z]{1,3})\$?\d+")
-_AGGREGATE = (
-    r"\b(SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|COUNT|MAX|MIN|STDEV|VAR|MODE"
-    r"|PERCENTILE|QUARTILE|LARGE|SMALL|GEOMEAN|TRIMMEAN)[\w.]*\("
+UNSAVED = Special(
+    "=...",
+    fault="is a formula with no saved result (open and save the workbook)",
+    broken=True,
 )
 
 
 @dataclass
-class Page:
+class Worksheet:
     """A sheet's (row from 1, column from 0, cell), read as they are asked for.
 
-    By their end it knows the `hidden` rows, and the (first row, last row,
-    column) of whatever is `merged`.
+    By their end it knows the rest: what a `Grid` keeps, and the (first row,
+    last row, column) of whatever is `merged`.
     """
 
     name: str
     visible: bool = True
     cells: Iterable[tuple[int, int, Cell]] = ()
-    hidden: set[int] = field(default_factory=set)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
+    formulas: dict[tuple[int, int], Formula] = field(default_factory=dict)
+    ranges: dict[str, str] = field(default_factory=dict)
 
 
 class Package:
@@ -46,9 +46,10 @@ class Package:
     def __init__(self, source: str, data: bytes) -> None:
         self.source, self.data = source, data
         self.spent = self.elements = 0
-        self.limit = min(10**7 + 50 * len(data), limits.UNPACKED_BYTES)
+        # An ordinary ods is 100 times its packed size, and a bomb 1,000.
+        self.limit = min(10**7 + 500 * len(data), limits.UNPACKED_BYTES)
         self.parts: dict[str, ZipInfo] = {}
-        if data.startswith(b"PK"):
+        if data.startswith(b"PK\x03\x04"):
             self.zip = ZipFile(io.BytesIO(data))
             self.parts = {_part(p.filename): p for p in self.zip.infolist()}
 
@@ -63,7 +64,7 @@ class Package:
         self.spend(part.file_size)
         data = self.zip.open(part).read(part.file_size + 1)
         self.elements += data.count(b"<") - data.count(b"</")
-        most = 500_000 + 2 * len(self.data)  # Each takes time and memory.
+        most = 500_000 + 8 * len(self.data)  # Each takes time and memory.
         limits.within(self.source, self.elements, most, "XML elements")
         if b"<!ENTITY" in data.replace(b"\0", b""):
             raise ValueError("entities can expand without end")
@@ -94,7 +95,17 @@ def _meaning(code: str) -> tuple[str, str, int]:
     pieces = re.split(r"[#0?,\s()]+|General", re.sub(r'["\\]', "", shown))
     marks = [piece.strip(".-") for piece in pieces if meanings(piece)]
     zeros = len(positive) if re.fullmatch("00+", positive) else 0
-    return "%" * ("%" in bare), marks[0] if marks else "", zeros
+    mark = localised(marks[0], _country(positive)) if marks else ""
+    return "%" * ("%" in bare), mark, zeros
+
+
+def _country(code: str) -> str:
+    """The country of a format's currency: AU in `[$$-C09]` or `[$$-en-AU]`."""
+    found = re.search(r"\[\$[^-\]]+-([\w-]+)", code)
+    place = found[1] if found else ""
+    with suppress(ValueError):
+        place = windows_locale.get(int(place, 16) & 0xFFFF, "")
+    return "".join(re.findall("[-_]([A-Z]{2})$", place))
 
 
 def formatted(number: float, code: str, from_1904: bool = False) -> Cell:
@@ -128,33 +139,3 @@ def dated(moment: str) -> Special:
     """A date or a time in ISO's form."""
     shown = moment.replace("T", " ").removesuffix(" 00:00:00")
     return Special(shown, fault=cells.DATE)
-
-
-def computed(result: Any, formula: str, column: int, shift: int = 0) -> Any:
-    """A formula's cell. It was written `shift` columns to the left."""
-    if _summarises(formula[:500], column, shift):
-        return Special(text(result or "=..."), summary=True)
-    fault = "is a formula with no saved result (open and save the workbook)"
-    return Special("=...", 0, fault, broken=True) if result is None else result
-
-
-@lru_cache(maxsize=1024)
-def _summarises(formula: str, column: int, shift: int) -> bool:
-    """Whether a formula adds up, or otherwise sums up, its own column."""
-    bare = re.sub(r'"[^"]*"|_XL\w+\.|\s', "", formula.upper()).lstrip("=+")
-
-    def at(fixed: str, letters: str) -> int:
-        return column_index(letters) + (0 if fixed else shift)
-
-    cells = [at(*found) for found in _SINGLE.findall(bare)]
-    rest = _SINGLE.sub("", re.sub(_AGGREGATE + r"|/\d+$", "", bare))
-    if len(cells) > 1 and re.fullmatch("[+,;()]*", rest):
-        return set(cells) == {column}
-    inner = re.search(_AGGREGATE, bare) and set(cells) <= {column}
-    if not (inner or re.match(rf"(IF.*?|ROUND\w*\()?\(*{_AGGREGATE}", bare)):
-        return False
-    table = re.search(r"(\(|9,|\(10\d,)\w*\[([^@\[\]]+)\]\)", bare)
-    if table and "IF" not in bare:
-        return table[1] != "(" or role_of(table[2])[0] == "bid"
-    spans = _RANGE.findall(bare)
-    return any(at(a, b) <= column <= at(c, d) for a, b, c, d in spans)

@@ -1,48 +1,27 @@
 """Find the header: the row that names the columns, and any rows that add."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-from mapp.reading import headings, limits, vocabulary
-from mapp.reading.cells import Cell, Sheet, text
-from mapp.reading.headings import called, forms, mentions, plain, role_of
+import numpy as np
+
+from mapp.reading import limits
+from mapp.reading.cells import Grid, Row, text
+from mapp.reading.currencies import currencies_in
+from mapp.reading.headings import (
+    Role,
+    Wanted,
+    called,
+    forms,
+    listing,
+    plain,
+    role_of,
+)
 from mapp.reading.numerals import is_amount
-from mapp.reading.table import Layout
+from mapp.reading.vocabulary import WORDS, mentions
 
-Row = Mapping[int, Cell]
-_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d+")
-
-
-class Wanted(NamedTuple):
-    """The options, and the role of the column that a table must have."""
-
-    layout: Layout
-    main: str = "bid"
-    lenient: bool = False  # whether the column of segments may be absent
-
-    def named(self, role: str) -> Sequence[str]:
-        """The headings that the options give for a role."""
-        if role == "bid":
-            return self.layout.bid_columns
-        name = getattr(self.layout, f"{role}_column", None)
-        return () if name is None else (str(name),)
-
-    def plain(self) -> "Wanted":
-        """The same, with the column of bids left to be found."""
-        return self._replace(layout=replace(self.layout, bid_column=None))
-
-    def among(self, row: Row) -> dict[str, list[int]]:
-        """The columns that a row names for each role, by whole headings."""
-        found, own = {}, {c: [text(cell)] for c, cell in row.items()}
-        for role in self.main, "bidder", "dataset":
-            # A small number may be a column's, and is all over the data.
-            names = [n for n in self.named(role) if n[3:] or not n.isdigit()]
-            found[role] = [c for n in names for c in called(n, own)]
-            if not self.named(role):
-                found[role] += [c for c in own if role_of(*own[c])[0] == role]
-        return {role: columns for role, columns in found.items() if columns}
+STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d+")
 
 
 @dataclass(frozen=True)
@@ -74,6 +53,15 @@ class Header:
         parts = [forms(name)[0] for name in self.wanted.named("bid")]
         return min(own, key=lambda h: all(p not in forms(h)[0] for p in parts))
 
+    def role(self, column: int) -> Role:
+        """The first role that any of a column's headings names."""
+        roles = map(role_of, self.headings.get(column, ()))
+        return next((role for role in roles if role.name), Role())
+
+    def listing(self, columns: Iterable[int]) -> str:
+        """Some columns' titles, for a message."""
+        return listing(map(self.title, columns))
+
 
 def search(rows: Sequence[Row], wanted: Wanted) -> tuple[int, int, int] | None:
     """The row above the bids that names most roles: titles name fewer.
@@ -96,15 +84,21 @@ def search(rows: Sequence[Row], wanted: Wanted) -> tuple[int, int, int] | None:
     return top, len(best), amounts
 
 
-def find_header(sheet: Sheet, wanted: Wanted) -> Header:
+def find_header(grid: Grid, wanted: Wanted) -> Header:
     """The header that has the main column, or else the likeliest one."""
-    count = min(len(sheet.numbers), limits.HEADER_ROWS)
-    rows = [sheet.row(i) for i in range(count)]
+    if wanted.layout.header_row is not None:
+        return _given(grid, wanted.layout.header_row, wanted)
+    count = min(len(grid.numbers), limits.HEADER_ROWS)
+    rows = [grid.row(i) for i in range(count)]
     found = search(rows, wanted)
     if wanted.layout.borrowed and not found and search(rows, wanted.plain()):
-        return find_header(sheet, wanted.plain())
+        return find_header(grid, wanted.plain())
     if found:
-        return _stack(rows, found[0], wanted, 3 if found[2] else 2)
+        top = found[0]
+        above = rows[top - 1] if top and wanted.named("bid") else {}
+        if len(above) > 1 and min(above) < min(rows[top]):
+            top -= _continues(rows, top - 1, top)
+        return _stack(rows, top, wanted, 3 if found[2] else 2)
     used = {column for row in rows for column in row}
     named = any(map(wanted.named, ("bid", "bidder", "dataset")))
     if len(used) == 1 and not named and is_amount(*rows[0].values()):
@@ -114,6 +108,21 @@ def find_header(sheet: Sheet, wanted: Wanted) -> Header:
         if any(map(header.lookup, wanted.named(wanted.main))):
             return replace(header, sure=1)
     return headers[0] if headers else Header(0, 0, {}, wanted)
+
+
+def _given(grid: Grid, number: int, wanted: Wanted) -> Header:
+    """The header in a row that an option gives, or none for row 0."""
+    if not number and grid.numbers.all():
+        used = np.flatnonzero(grid.codes.any(axis=0)).tolist()
+        return Header(0, 0, {c: [] for c in used}, wanted, int(len(used) == 1))
+    top = int(np.searchsorted(grid.numbers, number))
+    if number not in grid.numbers:
+        return Header(0, 0, {}, wanted)
+    rows = [grid.row(i) for i in range(top, min(top + 12, len(grid.numbers)))]
+    header = _stack(
+        rows, 0, wanted, 2 * (wanted.main in wanted.among(rows[0]))
+    )
+    return replace(header, top=top, first=top + header.first)
 
 
 def _likely(rows: Sequence[Row], wanted: Wanted) -> list[int]:
@@ -133,9 +142,6 @@ def _likely(rows: Sequence[Row], wanted: Wanted) -> list[int]:
 
 def _stack(rows: Sequence[Row], top: int, wanted: Wanted, sure: int) -> Header:
     """Take in the rows that give a column's question, code or unit."""
-    above = rows[top - 1] if top and wanted.named("bid") else {}
-    if len(above) > 1 and min(above) < min(rows[top], default=0):
-        top -= _continues(rows, top - 1, top)
     first = top + 1
     for index in range(top + 1, min(top + 4, len(rows))):
         if any(map(is_amount, rows[index].values())):
@@ -153,22 +159,28 @@ def _continues(rows: Sequence[Row], top: int, index: int) -> bool:
     """Whether a row with no amount belongs to the header, not to a bidder."""
     head, below = rows[top], rows[index + 1 : index + 8]
     row = {c: text(cell) for c, cell in rows[index].items() if cell != "-"}
-    if not row or any(map(_STAMP.match, row.values())):
+    if not row or any(map(STAMP.match, row.values())):
         return bool(rows[index]) and not row and len(head) > 1
-    roles = {role_of(text(head.get(c, "")))[0] for c in row}
+    roles = {c: role_of(text(head.get(c, ""))).name for c in row}
     for c, cell in row.items():
         # Codes for a machine, headings again, or words above the timestamps.
         again = forms(cell)[1] == forms(text(head.get(c, "")))[1] != ""
-        stamps = below and all(_STAMP.match(text(r.get(c, ""))) for r in below)
-        timed = stamps and role_of(text(head.get(c, "")))[0] != "bid"
-        if cell.startswith('{"') or again or timed:
+        again &= roles[c] != "bidder" or len(row) >= len(head)
+        stamps = below and all(STAMP.match(text(r.get(c, ""))) for r in below)
+        if cell.startswith('{"') or again or (stamps and roles[c] != "bid"):
             return True
     said = " ".join(row.values())
-    unit = headings.currencies_in(said) or mentions(said, vocabulary.SCALES)
-    if roles.isdisjoint(["bidder", "dataset"]) and unit and len(said) < 30:
+    unit = currencies_in(said) or mentions(said, WORDS.scales)
+    if (
+        {"bidder", "dataset"}.isdisjoint(roles.values())
+        and unit
+        and len(said) < 30
+    ):
         return not re.search("[1-9]", said)
     # Nothing says whose the row is, in the column that every other row fills.
     key = min(head, default=0)
     keyed = len(head) > 1 and below and all(key in other for other in below)
-    gap = role_of(text(head.get(key, "")))[0] == "bid"  # only an empty bid
-    return bool(keyed) and not (key in row or gap or "bidder" in roles)
+    gap = role_of(text(head.get(key, ""))).name == "bid"  # only an empty bid
+    return bool(keyed) and not (
+        key in row or gap or "bidder" in roles.values()
+    )

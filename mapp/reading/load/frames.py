@@ -3,7 +3,7 @@
 import datetime
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from decimal import Decimal
 from itertools import chain, zip_longest
@@ -12,28 +12,29 @@ from typing import Any
 import numpy as np
 
 from mapp.reading import cells
-from mapp.reading.cells import Cell, Column, Sheet, Special, text, trimmed
+from mapp.reading.cells import Cell, Column, Grid, Special, text, trimmed
 from mapp.reading.findings import Findings
-from mapp.reading.headers import Wanted
-from mapp.reading.headings import role_of
+from mapp.reading.headings import Wanted, role_of
 from mapp.reading.numerals import is_amount
 from mapp.reading.table import normalise
 
 Columns = list[tuple[Any, Any]]  # each with its heading
 
 
-def as_sheet(data: Any, wanted: Wanted, findings: Findings) -> Sheet:
-    """Data in any of its forms, as a sheet whose header is row 0."""
+def as_grid(data: Any, wanted: Wanted, findings: Findings) -> Grid:
+    """Data in any of its forms, as a grid whose header is row 0."""
+    data = list(data) if isinstance(data, tuple | Iterator) else data
     table, rows = _columns(data, wanted), None
     if not table:
         table, rows = _collection(data, findings)
     found = [[str(name), *map(to_cell, _items(own))] for name, own in table]
     if len(set(map(len, found))) > 1:
         findings.stop("uneven")
-    every = Column.of(chain([""], *found)).apply(trimmed)
+    every = Column.of(chain([""], *found))
+    every = every.apply(trimmed)
     codes = every.codes[1:].reshape(len(found), -1).T
     numbers = np.array(rows or range(len(codes)))
-    return Sheet(every.cells, codes, numbers, ",", literal=bool(rows))
+    return Grid(every.cells, codes, numbers, literal=bool(rows), separator=",")
 
 
 def _columns(data: Any, wanted: Wanted) -> Columns:
@@ -90,8 +91,8 @@ def _are_headings(keys: Iterable[Any], wanted: Wanted) -> bool:
     found = wanted.plain().among(row)
     if wanted.main not in found:
         return "bidder" in names
-    rank = min(role_of(names[c])[1] for c in found[wanted.main])
-    return rank <= 1 or len(found) > 1 or len(names) == 1
+    sure = any(not role_of(names[c]).synonym for c in found[wanted.main])
+    return sure or len(found) > 1 or len(names) == 1
 
 
 def _collection(data: Any, findings: Findings) -> tuple[Columns, list[int]]:
@@ -126,9 +127,11 @@ def _pairs(data: Any, findings: Findings) -> list[tuple[str | None, Any]]:
     index = data.index if hasattr(data, "iloc") else None
     if index is not None and (index.name or index.dtype.kind not in "iu"):
         pairs = zip(index, _items(data), strict=True)
-        return [(text(to_cell(key)), value) for key, value in pairs]
+        return [(text(trimmed(to_cell(key))), value) for key, value in pairs]
     if isinstance(data, Mapping):
-        return [(text(to_cell(key)), value) for key, value in data.items()]
+        return [
+            (text(trimmed(to_cell(key))), value) for key, value in data.items()
+        ]
     return [(None, value) for value in _items(data)]
 
 

@@ -9,22 +9,27 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse, parse
 
-from mapp.reading import worksheets
-from mapp.reading.cells import Cell
-from mapp.reading.worksheets import Package, Page, column_index, computed
+from mapp.reading.cells import Cell, Formula
+from mapp.reading.load import worksheets
+from mapp.reading.load.worksheets import (
+    UNSAVED,
+    Package,
+    Worksheet,
+    column_index,
+)
 
 # The formats that a workbook may give by their ids alone.
 _DATES = *range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)
 _IDS = {"$0": (5, 6, 7, 8, 42, 44), "0%": (9, 10, 67, 68), "d": _DATES}
 _BUILT_IN = {str(n): code for code, ids in _IDS.items() for n in ids}
 _ESCAPE = re.compile("_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
-_NAME = re.compile(r"(?<=\()([\w.]+)(?=[,)])")  # of a range
+_OF_SHEETS = "}row", "}col", "}mergeCell", "}tableParts"
 _TRUE = "1", "true"
 _KINDS: dict[str, Any] = {"e": worksheets.failed, "d": worksheets.dated}
 _KINDS["b"] = lambda raw: worksheets.truth(raw in _TRUE)
 
 
-def read_pages(package: Package) -> list[Page]:
+def read_sheets(package: Package) -> list[Worksheet]:
     """Every sheet, found as all the parts are: by their relationships."""
     path = dict(_links(package, "").values())["officeDocument"]
     book, links = parse(package.read(path)).getroot(), _links(package, path)
@@ -56,14 +61,17 @@ def read_pages(package: Package) -> list[Page]:
         return worksheets.formatted(number, code, "date1904" in flags)
 
     defined = book.iterfind("{*}definedNames/{*}definedName")
-    names = {e.get("name", "").upper(): (e.text or "")[:99] for e in defined}
+    names = {e.get("name", ""): e.text or "" for e in defined}
     found = []
-    for sheet in book.iterfind("{*}sheets/{*}sheet"):
-        (link,) = (v for key, v in sheet.items() if key.endswith("}id"))
+    for entry in book.iterfind("{*}sheets/{*}sheet"):
+        (link,) = (v for key, v in entry.items() if key.endswith("}id"))
         if links[link][0] == "worksheet":
-            visible = sheet.get("state", "visible") == "visible"
-            found.append(page := Page(sheet.get("name", ""), visible))
-            page.cells = _cells(page, package, links[link][1], value, names)
+            visible = entry.get("state", "visible") == "visible"
+            sheet = Worksheet(
+                entry.get("name", ""), visible, ranges=dict(names)
+            )
+            sheet.cells = _cells(sheet, package, links[link][1], value)
+            found.append(sheet)
     return found
 
 
@@ -77,42 +85,67 @@ def _links(package: Package, part: str) -> dict[Any, tuple[str, str]]:
     return found
 
 
-def _cells(
-    page: Page, package: Package, part: str, value: Any, names: dict[str, str]
-) -> Any:
-    row, shared = 0, dict[str | None, tuple[str, int]]()
-    own = re.compile(f"'?{re.escape(page.name)}'?!")
+def _cells(sheet: Worksheet, package: Package, part: str, value: Any) -> Any:
+    row, shared = 0, dict[str | None, tuple[str, int, int]]()
     for _, element in iterparse(package.read(part)):
-        if element.tag.endswith("}mergeCell"):
-            ends = re.findall(r"([A-Za-z]+)(\d+)", element.get("ref", ""))
-            (letters, top), (_, bottom) = ends[0], ends[-1]
-            page.merged.append((int(top), int(bottom), column_index(letters)))
-        if not element.tag.endswith("}row"):
+        if not element.tag.endswith(_OF_SHEETS):
             continue
-        space, at = element.tag[:-3], -1
-        row = int(element.get("r") or row + 1)
-        for cell in element.findall(space + "c"):
-            letters = (place := cell.get("r", "")).rstrip("0123456789")
-            at = column_index(letters) if letters else at + 1
-            row = int(place[len(letters) :] or row)
-            formula = cell.find(space + "f")
-            found = value(cell, space, formula is not None)
-            if formula is not None:
-                words = _NAME.split((formula.text or "")[:500])
-                spelt = "".join(names.get(w.upper(), w) for w in words)
-                written = own.sub("", spelt), at
-                if formula.get("t") == "shared":
-                    written = shared.setdefault(formula.get("si"), written)
-                found = computed(found, written[0], at, at - written[1])
-            if found is not None:
-                yield row, at, found
-        if element.get("hidden") in _TRUE:
-            page.hidden.add(row)
-        element.clear()
+        kind = element.tag.rpartition("}")[2]
+        space = element.tag.removesuffix(kind)
+        hidden = element.get("hidden") in _TRUE
+        if kind == "row":
+            row, at = int(element.get("r") or row + 1), -1
+            for cell in element.findall(space + "c"):
+                letters = (place := cell.get("r", "")).rstrip("0123456789")
+                at = column_index(letters) if letters else at + 1
+                row = int(place[len(letters) :] or row)
+                formula = cell.find(space + "f")
+                found = value(cell, space, formula is not None)
+                if formula is not None:
+                    first = formula.text or "", row, at
+                    if formula.get("t") == "shared":
+                        first = shared.setdefault(formula.get("si"), first)
+                    moved = row - first[1], at - first[2]
+                    sheet.formulas[row, at] = Formula(first[0], *moved)
+                    found = UNSAVED if found is None else found
+                if found is not None:
+                    yield row, at, found
+            sheet.hidden_rows.update([row] * hidden)
+            element.clear()
+        elif kind == "col" and (hidden or element.get("width") == "0"):
+            left, right = (int(element.attrib[k]) for k in ("min", "max"))
+            sheet.hidden_columns.append(range(left - 1, right))
+        elif kind == "mergeCell":
+            left, top, bottom = _corners(element)
+            sheet.merged.append((top, bottom, left))
+        elif kind == "tableParts" and len(element) and sheet.formulas:
+            for role, path in _links(package, part).values():
+                if role == "table":
+                    sheet.ranges |= _table(parse(package.read(path)).getroot())
+
+
+def _corners(element: Element) -> tuple[int, int, int]:
+    """The first column, and the first and last rows, of what it refers to."""
+    ends = re.findall(r"([A-Za-z]+)(\d+)", element.get("ref", ""))
+    return column_index(ends[0][0]), int(ends[0][1]), int(ends[-1][1])
+
+
+def _table(table: Element) -> dict[str, str]:
+    """The range that `Bids[Amount]`, or just `[Amount]`, stands for."""
+    from xlsxwriter.utility import xl_range
+
+    left, top, bottom = _corners(table)
+    return {
+        f"{name}[{column.get('name')}]": xl_range(top, at, bottom - 1, at)
+        for at, column in enumerate(table.iterfind("*/{*}tableColumn"), left)
+        for name in (table.get("displayName"), "")
+    }
 
 
 def _string(item: Element) -> str:
     """The text of all its runs, without any guide to pronunciation."""
+    if len(item) == 1 and not len(item[0]) and item[0].tag[-2:] == "}t":
+        return _unescape(item[0].text or "")
     guides = {e for r in item.iter() if r.tag.endswith("}rPh") for e in r}
     runs = (e for e in item.iter() if e.tag[-2:] == "}t" and e not in guides)
     return _unescape("".join(run.text or "" for run in runs))

@@ -1,0 +1,1 @@
+"""Turn text, a workbook or data in memory into a grid of cells."""
