@@ -44,7 +44,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mapp.mechanism import Estimator
-from mapp.numerics.arrays import Array
+from mapp.numerics.arrays import Array, Indices
 
 # %% [markdown]
 r"""
@@ -246,40 +246,65 @@ have a long tail, one huge bid can make a huge price look best. So we ask for a
 price that earned well on many datasets:
 
 $$
-\hat p = \arg\max_p \; \bar y(p) - \mathrm{se}(p).
+\hat p = \arg\max_p \; \bar y(p) - 1.5\,\mathrm{se}(p).
 $$
 
 If a price sold on only one dataset, its standard error is about as large as
-its mean, and so it is not chosen.
+its mean, and so it is not chosen. The factor 1.5 is a compromise that we found
+by simulation: 1 lets a long tail's luck through, and 2 prices too low where
+datasets differ greatly.
 
-Even so, $\bar y(\hat p)$ promises too much, because $\hat p$ was chosen partly
-for its luck. This bias is the **winner's curse**, and the bootstrap measures
-it. Draw $T$ datasets from the history with replacement, and choose a price
-from that resample. See how much more the price earns on the resample than on
-the whole history. The mean of that excess is the **optimism**, and the
-forecast is $\bar y(\hat p)$ less the optimism.
+Even so, $m = \bar y(\hat p)$ promises too much, because $\hat p$ was chosen
+partly for its luck. This bias is the **winner's curse**, and the bootstrap
+measures it. Write $e = \mathrm{se}(\hat p)/m$ for the relative error. Draw $T$
+datasets from the history with replacement, choose a price from that resample,
+and find its $m^*$ and $e^*$ there. The whole history then plays the part of
+the truth. If the same price earns $m'$ on the whole history, the resample has
+overstated its log profit by
+
+$$
+z = \log(m^*/m') \,/\, e^*
+$$
+
+standard errors. Over many resamples, $z$ has some mean $\bar z$ and some
+standard deviation $s_z$. We forecast the profit $m \exp(-\bar z\,e)$, and give
+that forecast the relative error $e \max(s_z, 1)$.
 """
 
 
 # %%
-def prudent(profits: Array, counts: Array) -> Array:
+CAUTION = 1.5  # standard errors
+
+
+def prudent(profits: Array, counts: Array) -> Indices:
     """Return the column of ``(datasets, prices)`` profits to choose.
 
     ``counts``, ``(…, datasets)``, says how often each dataset is counted.
     """
-    datasets = len(profits)
-    mean = counts @ profits / datasets
-    variance = np.maximum(counts @ profits**2 / datasets - mean**2, 0)
-    return np.asarray(np.argmax(mean - np.sqrt(variance / datasets), axis=-1))
+    size = len(profits)
+    mean = counts @ profits / size
+    variance = np.maximum(counts @ profits**2 / size - mean**2, 0)
+    return np.asarray((mean - CAUTION * np.sqrt(variance / size)).argmax(-1))
 
 
-def optimism(profits: Array, rng: Generator, resamples: int = 200) -> float:
-    """Return by how much the chosen price's past profit overstates it."""
-    datasets = len(profits)
-    chances = np.full(datasets, 1 / datasets)
-    counts = rng.multinomial(datasets, chances, resamples)
-    chosen = profits[:, prudent(profits, counts)].T
-    return float(np.mean((counts - 1) * chosen))
+def corrected(tables: Sequence[Array], rng: Generator) -> tuple[float, float]:
+    """Forecast the prudent price's profit, and return its relative error too.
+
+    ``tables`` holds one table of profits, or one for each segment of buyers.
+    """
+    size = len(tables[0])
+    resamples = rng.multinomial(size, np.full(size, 1 / size), 200)
+    counts = np.vstack([np.ones(size), resamples])  # the history comes first
+    y = np.sum([each.T[prudent(each, counts)] for each in tables], axis=0)
+    m, whole = np.mean(counts * y, axis=1), y.mean(axis=1)
+    if not m[0]:
+        return 0.0, 0.0
+    counts, y, m, whole = (each[m > 0] for each in (counts, y, m, whole))
+    squares = np.mean(counts * (y / m[:, None] - 1) ** 2, axis=1)
+    e = np.sqrt(squares / (size - 1))
+    # A resample that repeats one dataset would seem to have no error at all.
+    z = (np.log(m / whole) / np.maximum(e, e[0] / 2 + 1e-9))[1:]
+    return m[0] * np.exp(-z.mean() * e[0]), e[0] * max(z.std(), 1)
 
 
 # %% [markdown]
@@ -296,9 +321,9 @@ know that the price $p$ truly earns $p^{-0.2}$, and that the best price is 1.
 #     prices = np.sort(past, axis=None)[np.r_[0:580:20, 580:600]]
 #     y = prices * np.mean(past[..., None] >= prices, axis=1)
 #     chosen = [y.mean(axis=0).argmax(), prudent(y, np.ones(30))]
-#     promised[:, i] = y.mean(axis=0)[chosen] - [0, optimism(y, rng)]
+#     promised[:, i] = y.mean(axis=0).max(), corrected([y], rng)[0]
 #     truly[:, i] = prices[chosen] ** -0.2
-# rules = ["the largest past profit", "less the error and the optimism"]
+# rules = ["the largest past profit", "prudent, and corrected"]
 # table(
 #     ["choice", "mean forecast", "mean true profit"],
 #     [
@@ -384,11 +409,12 @@ them by power laws. It advises an auction only if the auction adds at least
 0.2% to the profit, since less is within the simulation's noise.
 
 Each interval in the plan is for the *mean* profit over datasets like the past
-ones. A single dataset's profit varies far more. Let $m$ be the forecast before
-the costs of the auction, and $e$ its standard error over the past datasets, as
-a share of $m$. Profits are skewed to the right, so the interval is symmetric
-on the log scale: it runs from $m \exp(-t e)$ to $m \exp(t e)$, where $t$ is a
-quantile of Student's distribution.
+ones. A single dataset's profit varies far more. Let $m$ be any forecast
+before the costs of the auction, and $e$ its relative error. For an auction,
+$e$ comes from how much the past datasets' real bids differed in what they
+paid. Profits are skewed to the right, so the interval is symmetric on the log
+scale: it runs from $m \exp(-t e)$ to $m \exp(t e)$, where $t$ is a quantile
+of Student's distribution.
 """
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from mapp.extensions.invitations import optimism, prudent
+from mapp.extensions.invitations import corrected, prudent
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Round
 from mapp.selling.labels import segments_of
@@ -43,24 +43,16 @@ def fixed_price(
         return np.asarray((prices - terms.cost) * (buyers / sizes[:, None]))
 
     prices: dict[str, float] = {}
-    earned, luck = np.zeros(len(rounds)), 0.0
+    tables, unit = [], bids.max() or 1.0  # Squares of large amounts overflow.
     known = sorted(set(segments.tolist()) - {""})
     for segment in known or [""]:
         levels = np.linspace(0, 1, CANDIDATES)
-        amounts = np.quantile(
-            bids[segments == segment], levels, method="lower"
-        )
+        amounts = np.quantile(bids[segments == segment], levels, method="lower")
         candidates = np.unique(terms.round_down(amounts))
-        table = profits(segment, candidates)
-        unit = table.max() or 1.0  # Squares of large amounts overflow.
-        chosen = int(prudent(table / unit, np.ones(len(rounds))))
+        tables.append(profits(segment, candidates) / unit)
+        chosen = prudent(tables[-1], np.ones(len(rounds)))
         prices[segment] = float(candidates[chosen])
-        earned += table[:, chosen]
-        luck += unit * optimism(table / unit, rng)
     if known:  # A buyer of unknown segment meets the largest price.
-        earned += profits("", np.array([max(prices.values())]))[:, 0]
-    if not (mean := float(earned.mean())):
-        return FixedPrice(prices, 0.0, 0.0)
-    error = float(np.std(earned / mean, ddof=1) / np.sqrt(len(earned)))
-    # On the log scale, so that no forecast is negative.
-    return FixedPrice(prices, mean * np.exp(-luck / mean), error)
+        tables.append(profits("", np.array([max(prices.values())])) / unit)
+    expected, error = corrected(tables, rng)
+    return FixedPrice(prices, float(unit * expected), float(error))
