@@ -8,12 +8,12 @@ import numpy as np
 
 from mapp.extensions.invitations import interval
 from mapp.mechanism import Estimator
-from mapp.numerics.arrays import Array, Indices
+from mapp.numerics.arrays import Array
 from mapp.reading.table import Layout, Table
-from mapp.selling.advice.fixed_price import FixedPrice, fixed_price
+from mapp.selling.advice.fixed_price import fixed_price
 from mapp.selling.advice.history import read_history, returning_in
 from mapp.selling.advice.plans import Forecast, Plan
-from mapp.selling.advice.simulation import Simulation
+from mapp.selling.advice.simulation import Effort, Simulation
 from mapp.selling.cautions.bids import warn
 from mapp.selling.labels import spellings
 from mapp.selling.money import count
@@ -108,9 +108,15 @@ def plan(
     check_history(table, settings)
 
     rng = np.random.default_rng(seed % 2**64)
-    stage = Simulation(settings, table.rounds, regulars, int(buyers), rng)
-    alone = fixed_price(stage.rounds, settings.terms, rng)
-    numbers, each, errors = forecast_all(stage, alone, invite)
+    past = Pricer.of(settings, table.rounds).past  # whatever the rows' order
+    alone = fixed_price(past, settings.terms, rng)
+    rows = np.array([[0], [alone.expected], [alone.error]])
+    if buyers > 1:
+        stage = Simulation(settings, past, regulars, int(buyers), rng)
+        rows = np.hstack([rows, auctions(stage, alone.expected, invite)])
+    numbers, each, errors = rows
+    # Even if every past bidder would have bought, the next one might not.
+    errors = np.maximum(errors, 1 / sum(len(sold.bids) for sold in past))
     gross = buyers * each
     spent = invite * numbers + fixed * (numbers > 0)
     profit = gross - spent
@@ -119,14 +125,20 @@ def plan(
     best = int(np.argmax(profit - WORTHWHILE * gross[0] * (numbers > 0)))
 
     def forecast(i: int) -> Forecast:
-        ends = interval(gross[i], errors[i], len(stage.rounds), LEVEL)
+        ends = interval(gross[i], errors[i], len(past), LEVEL)
         least, most = (ends - spent[i]).tolist()
         return Forecast(int(numbers[i]), float(profit[i]), (least, most))
 
     chosen = forecast(best)
-    warn_of_limits(table, stage, chosen, gross[best], errors[best])
+    if chosen.bidders == Effort.of(settings, regulars).bidders < buyers:
+        warn(
+            f"no auction of over {chosen.bidders:,} bidders was tried, and a "
+            "larger one may earn a little more. Does an invitation cost so "
+            "little?"
+        )
+    warn_of_forecast(table, gross[best], errors[best])
     near = (chosen.bidders or 8) * np.array([0.25, 0.5, 1, 2, 4])
-    rows = np.searchsorted(numbers, near.round()).clip(0, len(numbers) - 1)
+    shown = np.searchsorted(numbers, near.round()).clip(0, len(numbers) - 1)
     spelt = spellings(table.rounds)
     return Plan(
         chosen.bidders,
@@ -134,25 +146,20 @@ def plan(
         chosen.interval,
         int(buyers) - chosen.bidders,
         max(alone.prices.values()),
-        tuple(map(forecast, sorted({0, *rows.tolist()}))),
+        tuple(map(forecast, sorted({0, *shown.tolist()}))),
         len(table.rounds),
         table.currency,
         {spelt[key]: price for key, price in alone.prices.items() if key},
     )
 
 
-def forecast_all(
-    stage: Simulation, alone: FixedPrice, invite: float
-) -> tuple[Indices, Array, Array]:
-    """Return the numbers to invite, each one's profit a buyer, and its error.
+def auctions(stage: Simulation, without: float, invite: float) -> Array:
+    """Return three rows: the numbers to invite, profits a buyer, and errors.
 
-    The first number is 0, for no auction. An error is a share of its profit.
+    Each error is a share of its profit. No auction would earn `without`.
     """
-    first = alone.expected, alone.error
     ideal = stage.ideal()
-    sizes = sizes_to_try(stage, invite, ideal - alone.expected)
-    if not sizes:
-        return np.zeros(1, np.intp), np.array(first[:1]), np.array(first[1:])
+    sizes = sizes_to_try(stage, invite, ideal - without)
     drawn, real = stage.profits(sizes)
     curve, numbers = drawn @ stage.weights, np.arange(2, sizes[-1] + 1)
     # The sizes tried are joined by power laws, as regret follows one.
@@ -162,18 +169,14 @@ def forecast_all(
     # The drawn curves give a smooth shape, and the real bids its height.
     height = np.sum(real @ stage.weights) / curve.sum() if curve.any() else 0
     errors = np.interp(numbers, sizes, [*map(stage.error, real)])
-    return (
-        np.append(0, numbers),
-        np.append(first[0], height * shape),
-        np.append(first[1], errors),
-    )
+    return np.array([numbers, height * shape, errors])
 
 
 def sizes_to_try(stage: Simulation, invite: float, gain: float) -> list[int]:
     """Double the auction until it costs more than it could ever gain."""
     most = min(stage.buyers, stage.effort.bidders)
-    sizes = [2] * (most > 1)
-    while sizes and sizes[-1] < most:
+    sizes = [2]
+    while sizes[-1] < most:
         if sizes[-1] >= 32 and sizes[-1] * invite > stage.buyers * gain:
             break
         sizes.append(min(2 * sizes[-1], most))
@@ -219,19 +222,7 @@ def check_history(table: Table, settings: Settings) -> None:
         )
 
 
-def warn_of_limits(
-    table: Table,
-    stage: Simulation,
-    chosen: Forecast,
-    gross: float,
-    error: float,
-) -> None:
-    if chosen.bidders == stage.effort.bidders < stage.buyers:
-        warn(
-            f"no auction of over {chosen.bidders:,} bidders was tried, and a "
-            "larger one may earn a little more. Does an invitation cost so "
-            "little?"
-        )
+def warn_of_forecast(table: Table, gross: float, error: float) -> None:
     if not gross:
         warn("no buyer is expected to pay more than the cost or the low end")
     elif error > ROUGH:

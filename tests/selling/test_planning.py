@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 import mapp
-from mapp.selling import planning
+from mapp.selling.advice.simulation import Effort, allot
 from tests.sellers import as_json, mapp_, refusal, write_rows
 
 
 @pytest.fixture(autouse=True)
 def briefly(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(planning, "AUCTIONS", 200)
+    effort = Effort(auctions=200, datasets=200, bidders=64)
+    monkeypatch.setattr(Effort, "of", lambda *_: effort)
 
 
 def history(values):
@@ -73,6 +74,9 @@ def test_a_thin_history_is_warned_of():
         (("--buyers", 9, "--invite-cost", -1), "an invitation"),
         (("--buyers", 9, "--auction-cost", "nan"), "an auction"),
         (("--buyers", 9, "--cost", 9, "--high", 8), "high end"),
+        (("--buyers", 9, "--later", 5), "count them in --buyers"),
+        (("--buyers", 9, "--method", "best"), "method"),
+        (("--buyers", 9, "--segment", "kind"), "kind"),
         (("--buyers", 9), "two datasets"),
     ],
 )
@@ -87,3 +91,93 @@ def test_buyers_below_the_range_are_not_counted_on(low):
     with pytest.warns(UserWarning, match="below the range"):
         plan = mapp.plan(past, 100, invite_cost=1, low=low)
     assert plan.profit == pytest.approx(100 * low * (1 - low / 10), rel=0.1)
+
+
+@pytest.mark.filterwarnings("ignore::mapp.InputWarning")
+@pytest.mark.parametrize("tail", [1.2, 1.5])
+def test_the_named_price_earns_its_forecast_on_a_long_tail(tail):
+    # Demand is (p / least) ** -tail, so each price's profit is known.
+    every = np.linspace(5, 10, 1001)
+    rng, held, errors = np.random.default_rng(0), [], []
+    for _ in range(100):
+        past = rng.choice(every, (30, 1)) * (1 + rng.pareto(tail, (30, 20)))
+        advice = mapp.plan(past, buyers=1)
+        sold = np.minimum((advice.price / every) ** -tail, 1).mean()
+        earned = advice.price * sold
+        errors.append(advice.profit / earned - 1)
+        held.append(advice.interval[0] <= earned <= advice.interval[1])
+    # A share of 100 trials is good to 3 points: allow three times that.
+    assert 0.81 <= np.mean(held) <= 0.99 and abs(np.median(errors)) < 0.02
+
+
+def test_a_dataset_in_cents_does_not_set_the_price():
+    past = np.random.default_rng(0).lognormal(4, 0.4, (30, 20))
+    sound = mapp.plan(past, 1).price
+    past[3] *= 100
+    with pytest.warns(mapp.InputWarning, match="another unit"):
+        assert mapp.plan(past, 1).price == pytest.approx(sound, rel=0.1)
+
+
+def test_a_forecast_that_a_few_datasets_carry_says_so():
+    rng = np.random.default_rng(0)
+    past = rng.lognormal(4, 1.5, (30, 1)) * rng.lognormal(0, 0.3, (30, 20))
+    with pytest.warns(mapp.InputWarning, match="cannot be trusted"):
+        mapp.plan(past, 8)
+
+
+def two_kinds():
+    """A fund values a dataset at ten times an academic's 4, or her 7."""
+    rows = [
+        (f"week {t}", f"shop {i}", kind, t % 2, (4 + t % 2 * 3) * factor)
+        for t in range(24)
+        for i, (kind, factor) in enumerate(
+            [("Fund", 10), *[("Uni", 1)] * 3] * 6
+        )
+    ]
+    header = "dataset", "bidder", "kind", "fresh", "bid"
+    return write_rows(Path("kinds.csv"), rows, header)
+
+
+@pytest.mark.parametrize("more", [(), ("--returning", "--groups", 2)])
+def test_each_segment_has_its_own_price_and_forecast(more):
+    flags = "--buyers", 16, "--segment", "kind", "--invite-cost", 0.5
+    advice = as_json("plan", two_kinds(), *flags, *more)
+    assert (advice["prices"], advice["price"]) == ({"Fund": 40, "Uni": 4}, 40)
+    assert advice["forecasts"][0]["profit"] == pytest.approx(16 * 13, rel=0.01)
+    # An auction can at best sell to everybody at her value.
+    assert advice["bidders"] and 16 * 14 < advice["profit"] < 16 * 13 * 5.5 / 4
+
+
+def test_the_method_and_the_features_set_the_auction_s_prices():
+    past = [
+        {"dataset": t, "bidder": i, "fresh": t % 2, "bid": 4 + t % 2 * 3}
+        for t in range(40)
+        for i in range(15)
+    ]
+    assert not mapp.plan(past, 4, method="pooled").bidders
+    assert mapp.plan(past, 4, method="pooled", features="fresh").profit > 4 * 5
+    assert mapp.plan(past, 4, method=mapp.ECDF()).profit > 4 * 5
+
+
+def test_a_returning_market_is_planned_as_one():
+    values = np.random.default_rng(0).lognormal(4, 0.5, (25, 20)).round(2)
+    mapp_("market", "init", "m.db", "--returning", "--groups", 3, "--high", 45)
+    mapp_("market", "import", "m.db", past := history(values))
+    flags = "--buyers", 4, "--method", "pooled"
+    stored = as_json("plan", "m.db", *flags)
+    terms = past, *flags, "--groups", 3, "--high", 45
+    assert stored == as_json("plan", *terms, "--returning")
+    assert stored != as_json("plan", *terms)
+    assert "were fixed" in refusal("plan", "m.db", *flags, "--groups", 2)
+    with pytest.raises(mapp.InputError, match="does not name its bidders"):
+        mapp.plan(values, 4, returning=True)
+    with pytest.raises(mapp.InputError, match="'colour'"):
+        mapp.plan(values, 4, colour="red")
+
+
+@pytest.mark.parametrize("datasets", [30, 5000])
+def test_dear_datasets_are_simulated_more_and_count_no_more(datasets):
+    scales = np.random.default_rng(0).lognormal(0, 1, datasets)
+    chosen, times, weights = allot(scales, Effort())
+    assert times[-1] > times[0] >= 1
+    assert weights @ scales[chosen] == pytest.approx(scales.mean(), rel=0.005)

@@ -47,7 +47,9 @@ def fixed_price(
     known = sorted(set(segments.tolist()) - {""})
     for segment in known or [""]:
         levels = np.linspace(0, 1, CANDIDATES)
-        amounts = np.quantile(bids[segments == segment], levels, method="lower")
+        amounts = np.quantile(
+            bids[segments == segment], levels, method="lower"
+        )
         candidates = np.unique(terms.round_down(amounts))
         tables.append(profits(segment, candidates) / unit)
         chosen = prudent(tables[-1], np.ones(len(rounds)))

@@ -5,10 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapp.bayes.outliers import outliers, outliers_in_history
+from mapp.numerics.arrays import Array
 from mapp.reading.table import Round, Table
 from mapp.selling.cautions.bids import NAMED, RECENT, place, warn
 from mapp.selling.groups import batches
+from mapp.selling.labels import segments_of
 from mapp.selling.pricer import Pricer
+
+
+def comparable(rounds: Sequence[Round], pricer: Pricer) -> list[Array]:
+    """Return the bids; with segments, each over its segment's median bid.
+
+    A fund's bid is no outlier for being far above the academics'.
+    """
+    if not (pricer.settings.segment and rounds):
+        return [sold.bids for sold in rounds]
+    kinds = segments_of(*rounds)
+    bids = np.concatenate([sold.bids for sold in rounds])
+    for name in np.unique(kinds[bids > 0]):
+        bids[kinds == name] /= np.median(bids[(kinds == name) & (bids > 0)])
+    ends = np.cumsum([len(sold.bids) for sold in rounds])
+    return np.split(bids, ends[:-1])
 
 
 def warn_of_outliers(
@@ -16,9 +33,14 @@ def warn_of_outliers(
 ) -> None:
     """Name the bids on sale that are far above the rest."""
     found: list[tuple[Round, int]] = []
+    every = comparable([*rounds, *pricer.past], pricer)
+    judged, history = (
+        dict(zip(rounds, every, strict=False)),
+        every[len(rounds) :],
+    )
     for batch in batches(rounds):
-        bids = np.array([sold.bids for sold in batch])
-        places = np.argwhere(outliers(bids, pricer.history)).tolist()
+        bids = np.array([judged[sold] for sold in batch])
+        places = np.argwhere(outliers(bids, history)).tolist()
         found += [(batch[i], bidder) for i, bidder in places]
     effect = weight(pricer)
     if len({id(sold) for sold, _ in found}) < len(found):
@@ -40,7 +62,7 @@ def warn_of_past_outliers(
 
     A market's rounds cannot be edited, so only its latest are pointed out.
     """
-    masks = outliers_in_history([sold.bids for sold in history.rounds])
+    masks = outliers_in_history(comparable(history.rounds, pricer))
     marked = list(zip(history.rounds, masks, strict=True))
     found = [
         (sold, int(bidder))

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mapp.numerics.arrays import Array, Mask
-from mapp.reading.table import Round
+from mapp.numerics.arrays import Array, Indices, Mask
+from mapp.reading.table import normalise
 from mapp.selling.cautions.bids import NAMED, warn
+from mapp.selling.labels import segments_of
 from mapp.selling.money import count, money
 from mapp.selling.pricer import Pricer
 from mapp.selling.sale import Auction
@@ -17,6 +17,7 @@ from mapp.selling.sale import Auction
 FEW = 2  # bids, which could be mistyped or be one buyer's luck
 RARE = 0.03  # of the bids: an ordinary best price is reached by 20% or more
 MANY = 40  # bids, of which a sound price is reached by more than a few
+NEAR = 1.25  # A bid within this factor of a price counts as beside it.
 GAP = 3  # A sound price is seldom this many times the next bid below it.
 
 
@@ -24,12 +25,33 @@ class Support(NamedTuple):
     """How many bids reach a posted price, today and in the history."""
 
     dataset: str
-    segment: str | None
+    segment: str  # "" if there are none
     price: float
     reached: int
     bids: int
     past_reached: int
     past_bids: int
+
+
+class Lined(NamedTuple):
+    """Several rounds' bids in one line, with their rounds and segments."""
+
+    bids: Array
+    rounds: Indices
+    segments: Any
+
+    @classmethod
+    def of(cls, rounds: Sequence[Any], segmented: bool) -> "Lined":
+        bids = [sold.bids for sold in rounds]
+        numbers = np.repeat(np.arange(len(bids)), [*map(len, bids)])
+        segments = segments_of(*rounds) if segmented else None
+        return cls(np.concatenate([[], *bids]), numbers, segments)
+
+    def only(self, segment: str) -> "Lined":
+        if not segment:
+            return self
+        own = self.segments == normalise(segment)
+        return Lined(self.bids[own], self.rounds[own], None)
 
 
 def warn_of_gifts(auctions: Sequence[Auction]) -> None:
@@ -59,14 +81,13 @@ def warn_of_thin_support(
     found = [
         support
         for pricer, lot in lots.items()
-        for segment in list(lot[0].posted_prices) or [None]
-        for support in thinly_supported(lot, segment, pricer)
+        for support in thinly_supported(lot, pricer)
     ]
     if not found:
         return
     first = found[0]
     subject = f"{first.dataset!r}"
-    if first.segment is not None and not checking:
+    if first.segment and not checking:
         subject += f" for {first.segment!r}"
     if checking:
         said = f"the posted price of {subject} would rest on very few bids"
@@ -102,65 +123,66 @@ def evidence(support: Support) -> str:
 
 
 def thinly_supported(
-    auctions: Sequence[Auction], segment: str | None, pricer: Pricer
+    auctions: Sequence[Auction], pricer: Pricer
 ) -> Iterator[Support]:
-    """Yield the posted prices, to one segment or to all, that are in doubt.
+    """Yield the posted prices, to a segment or to all, that are in doubt."""
+    segmented = bool(pricer.settings.segment)
+    today, past = (
+        Lined.of(each, segmented) for each in (auctions, pricer.past)
+    )
+    least = max(pricer.terms.least, pricer.terms.tick or 0)
+    names = {name for auction in auctions for name in auction.posted_prices}
+    for name in sorted(names) or [""]:
+        posted = np.array(
+            [
+                a.posted_prices.get(name, 0) if name else a.posted_price
+                for a in auctions
+            ]
+        )
+        # A later buyer's yes counts as a bid of the price that she paid.
+        paid = [
+            np.full(tally.yes, tally.price)
+            for sold in pricer.past
+            for tally in sold.answers
+            if not name or normalise(tally.segment) == normalise(name)
+        ]
+        known = np.sort(np.concatenate([past.only(name).bids, *paid]))
+        alone = not (len(known) or name)
+        doubtful, *counts = in_doubt(today.only(name), posted, known, alone)
+        # The seller's own terms may have forced a price up.
+        for i in np.flatnonzero(doubtful & (posted > least)):
+            facts = (int(column[i]) for column in counts)
+            where = auctions[i].dataset, name, float(posted[i])
+            yield Support(*where, *facts, len(known))
+
+
+def in_doubt(
+    today: Lined, posted: Array, known: Array, alone: bool
+) -> tuple[Mask, Indices, Indices, Indices]:
+    """Judge each round's posted price, given the `known` past bids, sorted.
 
     Among ten bidders it is common that only two reach a good price. So few
-    bids count against a price only if they are a rare share of many, or if it
-    is far above the rest, or if the history's bids seldom reached it either.
+    bids count against a price only if they are few of many, or if the price
+    is far above the rest, or if the past bids seldom reached it either.
+    `alone` says that these bids set the price with no help from others.
+
+    Return which prices are in doubt; how many bids reach each, and of how
+    many; and how many past bids do.
     """
-    posted = np.array(
-        [a.posted_prices.get(segment or "", a.posted_price) for a in auctions]
+    sizes = np.bincount(today.rounds, minlength=len(posted))
+    reached, near = (
+        np.bincount(today.rounds[today.bids >= least], minlength=len(posted))
+        for least in (posted[today.rounds], posted[today.rounds] / NEAR)
     )
-    bids, kept = bids_of(auctions, segment)
-    owner = np.repeat(np.arange(len(posted)), [len(a.bids) for a in auctions])
-    bids, owner = bids[kept], owner[kept]
-    reaches = bids >= posted[owner]
-    sizes = np.bincount(owner, minlength=len(posted))
-    reached = np.bincount(owner[reaches], minlength=len(posted))
-    few = reached <= np.clip(RARE * sizes, FEW, 2 * FEW + 1)
-    few &= posted > pricer.terms.least  # or else her own terms forced it up
-    if not few.any():
-        return
-    runner_up, below = np.zeros(len(posted)), sizes - reached
-    np.maximum.at(runner_up, owner, np.where(reaches, 0, bids))
-    past, past_bids = reached_before(pricer.past, segment, posted)
+    # A second outlier, just under the price, must not hide the gap.
+    lower = today.bids * (today.bids < posted[today.rounds] / NEAR)
+    runner_up, below = np.zeros(len(posted)), sizes - near
+    np.maximum.at(runner_up, today.rounds, lower)
     # The largest of only a few bids is often low by chance.
     factor = np.minimum(GAP * (1 + 6 / np.maximum(below, 1) ** 2), 10)
     gap = (posted / factor > runner_up) & (runner_up > 0)
-    if past_bids or segment:  # Other bids informed the price too.
-        gap &= below > FEW
-    unseen = (past + 1 <= RARE * past_bids) & (4 * reached <= sizes)
-    for i in np.flatnonzero(few & (gap | unseen | (sizes >= MANY))):
-        counts = map(int, (reached[i], sizes[i], past[i], past_bids))
-        yield Support(auctions[i].dataset, segment, float(posted[i]), *counts)
-
-
-def bids_of(
-    rounds: Sequence[Round] | Sequence[Auction], segment: str | None
-) -> tuple[Array, Mask]:
-    """Return all the rounds' bids in one row, and which are the segment's."""
-    bids = np.concatenate([[], *(sold.bids for sold in rounds)])
-    if segment is None:
-        return bids, np.ones(len(bids), bool)
-    kinds = (sold.segments or [None] * len(sold.bids) for sold in rounds)
-    return bids, np.array([*chain.from_iterable(kinds)], object) == segment
-
-
-def reached_before(
-    past: Sequence[Round], segment: str | None, prices: Array
-) -> tuple[Array, int]:
-    """Count the past bids that reach each price, and all the past bids.
-
-    A later buyer's yes counts as a bid of the price that she paid.
-    """
-    bids, kept = bids_of(past, segment)
-    paid = [
-        np.full(tally.yes, tally.price)
-        for sold in past
-        for tally in sold.answers
-        if segment in (None, tally.segment)
-    ]
-    known = np.sort(np.concatenate([bids[kept], *paid]))
-    return len(known) - np.searchsorted(known, prices), len(known)
+    gap &= (near <= FEW) & (alone | (below > FEW))
+    past = len(known) - np.searchsorted(known, posted)
+    unseen = (past + 1 <= RARE * len(known)) & (4 * reached <= sizes)
+    few = reached <= np.clip(RARE * sizes, FEW, 2 * FEW + 1)
+    return few & (gap | unseen | (sizes >= MANY)), reached, sizes, past

@@ -100,13 +100,15 @@ def warn_of_past_units(history: Table, market: bool) -> None:
     typical, noise = np.median(medians), noise_of(sizes, spreads)
     distance = abs(medians - typical)
     # The median distance is unmoved by the very datasets that we look for.
-    between = (1.48 * np.median(distance)) ** 2 - np.median(noise / sizes)
-    chance = np.sqrt(max(between, 0) + noise / sizes)
+    spread, far = 1.48 * np.median(distance), distance > np.log(LEAST_FACTOR)
     largest = np.sqrt(2 * np.log(len(rounds))) + 1 + 10 / len(rounds)
-    far = distance > np.maximum(largest * chance, np.log(LEAST_FACTOR))
-    if far.all() or not far.any():
-        return
-    rest = medians[~far]
+    for _ in range(2):  # The rest's standard deviation is then more precise.
+        between = max(spread**2 - np.median(noise / sizes), 0)
+        far &= distance > largest * np.sqrt(between + noise / sizes)
+        if not 0 < far.sum() < len(far) - 1:
+            return
+        rest = medians[~far]
+        spread = rest.std(ddof=1)
     far &= np.maximum(medians - rest.max(), rest.min() - medians) > np.log(3)
     if market:
         far &= [sold in history.rounds[-RECENT:] for sold in rounds]
