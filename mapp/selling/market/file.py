@@ -28,7 +28,7 @@ from mapp.validation.arguments import check_count
 from mapp.validation.errors import InputError
 from mapp.validation.paths import Location, expanded
 
-MOST_GROUPS = 1000  # Each standing group is a fit of its own in every sale.
+MOST_GROUPS = 1000  # With more, each buyer may as well be priced alone.
 SETTABLE = "low", "high", "tick", "learn_from_sales"
 
 

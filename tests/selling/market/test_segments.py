@@ -166,6 +166,8 @@ def test_each_answer_is_learnt_at_the_price_that_it_met(market, monkeypatch):
 def test_eager_visitors_raise_the_next_price_but_not_a_regulars(returning):
     def second_week(name, learning):
         market = mapp.MarketFile.init(name, returning=returning)
+        if returning:  # the same folds in both markets
+            sql("UPDATE market SET secret = zeroblob(32)", name)
         market.set(learn_from_sales=learning)
         market.price(sheet(1, 2))
         market.record(answers("week 1", 95, 5) + answers("week 2", 95, 5))
@@ -204,9 +206,8 @@ def test_repricing_follows_the_answers_down_to_the_auction_price(market):
     market.import_history(sheet(1, 2, 3), segment="kind")
     (sold,) = market.price(sheet(4), segment="kind")
     assert market.reprice("week 4").posted_prices == sold.posted_prices
-    market.record(
-        answers("week 4", 58, 2) + answers("week 4", 0, 60, "school")
-    )
+    market.record(answers("week 4", 58, 2, price=2 * sold.posted_price))
+    market.record(answers("week 4", 30, 30, "school"))
     up = as_json("market", "reprice", MARKET, "Week 4")
     first, second = sold.posted_prices, up["posted_prices"]
     assert (up["answers"], up["previous_prices"]) == (120, first)

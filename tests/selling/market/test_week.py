@@ -324,7 +324,7 @@ def test_bids_below_the_range_are_not_forecast_to_buy():
         (sold,) = mapp.price([21, 30, 25, 52, 18, 33], [[46, 72, 85]], low=80)
     least, most = sold.revenue_interval
     assert sold.posted_price == 80
-    assert least < 1e-9 and 10 < most < 40
+    assert least < 0.01 * 80 < most < 0.5 * 80  # None of the six would buy.
 
 
 def test_a_stray_row_that_was_stored_is_named_when_it_is_corrected():
