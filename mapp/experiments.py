@@ -697,8 +697,8 @@ is our version of the paper's Figure 4. The means are folded beneath it.
 # recomputed = spectrum_market.label == spectrum[0]["note"]
 # told = say(
 #     "**On the paper's scale, the claim reproduces with up to 100 bidders, "
-#     "and not with 200.** RDE's regret over KDE's is "
-#     f"{lead[0]:.2f}, {lead[1]:.2f}, {lead[2]:.2f} and {lead[3]:.2f} with "
+#     "and not with 200.** With a history of 200x200, RDE's regret over KDE's "
+#     f"is {lead[0]:.2f}, {lead[1]:.2f}, {lead[2]:.2f} and {lead[3]:.2f} with "
 #     "10, 50, 100 and 200 bidders. RDE's family is learnt from the other "
 #     "five blocks and does not contain block G, so its regret levels off, "
 #     "while KDE's keeps falling. The other rivals lose to RDE at every size. "
@@ -713,6 +713,9 @@ is our version of the paper's Figure 4. The means are folded beneath it.
 
 # %% tags=["active-ipynb", "hide-input"]
 # assert np.all(lead[:3] < 1) and lead[3] > 1, "KDE overtakes RDE at 200"
+# for smaller in "rde@20x200", "rde@200x20":
+#     ahead = pick(spectrum, method=smaller) < pick(spectrum, method="kde")
+#     assert np.all(ahead), f"{smaller} stays ahead of KDE"
 # for rival in "ecdf", "myerson", "myersonnet":
 #     ahead = pick(spectrum, method="rde") < pick(spectrum, method=rival)
 #     assert np.all(ahead), f"RDE beats {rival} on block G"

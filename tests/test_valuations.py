@@ -4,6 +4,7 @@ from scipy import integrate, optimize, spatial, stats
 
 import mapp
 from mapp.numerics.chebyshev import interpolant
+from mapp.numerics.grid import sums_from_the_top
 from mapp.numerics.incomplete_beta import beta_cdf
 from mapp.valuations import TWO_PEAKS, iron
 
@@ -152,3 +153,10 @@ def test_the_quick_beta_cdf_is_scipys(largest):
     a, b = rng.uniform(1, largest, (2, 5000))
     x = np.vstack([rng.random(5000), a / (a + b), 0 * a, 0 * a + 1])
     assert abs(beta_cdf(x, a, b) - stats.beta.cdf(x, a, b)).max() < 1e-13
+
+
+@pytest.mark.parametrize("rows", [3, 300])
+def test_shares_are_added_up_from_the_top(rows):
+    shares = np.random.default_rng(0).random((rows, 20))
+    slow = [shares[:, edge:].sum(axis=1) for edge in range(21)]
+    assert np.allclose(sums_from_the_top(shares), np.transpose(slow))

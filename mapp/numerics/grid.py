@@ -10,6 +10,8 @@ from mapp.numerics.arrays import Array, Indices
 SCALES = ("auto", "linear", "log")
 # The scale "auto" turns logarithmic once the top bid is this many medians.
 SKEW = 20
+# Up to this many, a matrix product adds up cells twice as fast as cumsum.
+FEW_CELLS = 64
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,16 @@ def tally(cell: Indices, cells: int, rows: Indices | None = None) -> Array:
     place = (rows * cells + cell).ravel()
     counts = np.bincount(place, np.ones(len(place)), minlength=size)
     return np.asarray(counts, dtype=float).reshape(-1, cells)
+
+
+def sums_from_the_top(shares: Array) -> Array:
+    """Add up each row's shares above each edge, ``(rows, cells + 1)``."""
+    rows, cells = shares.shape
+    if cells <= FEW_CELLS < rows:
+        return np.asarray(shares @ np.tri(cells, cells + 1))
+    sums = np.zeros((rows, cells + 1))
+    np.cumsum(shares[:, ::-1], axis=1, out=sums[:, -2::-1])
+    return sums
 
 
 def positive_quantile(ranked: Array, level: float) -> Array:

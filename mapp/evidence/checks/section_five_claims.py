@@ -128,7 +128,8 @@ EXPERIMENTS = [
         "RDE has the lowest regret on the FCC's bids too.",
         "Under `--paper`, on its scale of rescaled logarithms, with the five "
         "training blocks read from its figure. Needed: few bidders. With 200 "
-        "on the real block G, KDE loses less than RDE.",
+        "on the real block G, KDE loses less than RDE with its largest "
+        "history, though not with the two smaller ones.",
         "holds with conditions",
         section_five_aws3.rde_wins,
         seconds=2,
