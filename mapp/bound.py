@@ -308,11 +308,14 @@ the second.
 
 So regret is at most of the order of $\varepsilon^{k/(k-1)}$. That is
 $\varepsilon^2$ for a curved peak, $\varepsilon^{4/3}$ at order 4, and hardly
-better than $\varepsilon$ for a very flat peak. An error that tilts the
-revenue curve attains this power: the price moves until the true curve's
-slope, about $|p - p^*|^{k-1}$, matches $\varepsilon$. The power describes
-small moves of the price. So the flatter the peak, the smaller the errors at
-which the next table must measure it.
+better than $\varepsilon$ for a very flat peak.
+
+The condition says only that a peak is *no flatter* than $|p - p^*|^k$, so a
+curved peak has every higher order too. The last section's peaks are exactly
+that flat, and there an error that tilts the revenue curve attains the power:
+the price moves until the true curve's slope, about $|p - p^*|^{k-1}$, matches
+$\varepsilon$. The power describes small moves of the price. So the flatter the
+peak, the smaller the errors at which the next table must measure it.
 """
 
 

@@ -48,7 +48,10 @@ theorems bound, put $x = \log n$.
 | flat, of order $k$ | $(x/n)^{k/(2k - 1)}$ | $(x/n)^{k/(2k - 2)}$ |
 | [two that nearly tie](#tied-peaks) | $(x/n)^{1/2}$ | $(x/n)^{1/2}$ |
 
-MAPP attains the first column of rates with KDE, and the second with RDE.
+MAPP attains the first column of rates with KDE, and the second with RDE, each
+as the theorems below set it up. The second column is for the hardest families
+of each kind: one whose members all share a best price would be easier.
+
 Throughout, $C$ is a large enough constant that does not depend on $n$, and
 may change from line to line. So $1/C$ is a small enough one.
 """
@@ -618,8 +621,8 @@ exception falls like $e^{-x}$. Integrating over $x$ bounds the mean.
 
 This theorem asks less of the kernel than [our proof of
 Theorem 1](#claim-theorem-1) does, and it allows any smaller bandwidth. It
-even covers the eCDF. So on the worst Lipschitz density, smoothing improves
-only the constant, and not the rate.
+even covers the eCDF. So on the worst Lipschitz density, smoothing can improve
+at most the constant, and not the rate.
 
 (claim-exact-rates)=
 ## The exact minimax rates: which logarithms are needed
@@ -636,12 +639,13 @@ $\log n$, and that is where a logarithm comes from.
 :label: exact-rates
 :nonumber:
 Let $n \ge 30\,000$, and let a seller post a price by any rule, from $n$ bids
-and a history that is as in [the limit for a family](#family-limit).
+and a history. The history must be independent of this round's bids, with a law
+that does not depend on this round's density.
 
-1. Take the class of densities on $[1, 10]$ that are Lipschitz with a constant
-   $L \ge 1/45$, and whose revenue has one peak, curved with a constant
-   $c \le 7/180$. No guarantee on this class is below
-   $0.2\,(\log n/n)^{2/3}$. MAPP with the last theorem's KDE guarantees
+1. Fix any $L \ge 1/45$ and $0 < c \le 7/180$. Take the class of densities on
+   $[1, 10]$ that are Lipschitz with the constant $L$, and have one best price,
+   at which revenue is curved with the constant $c$. No guarantee on it is
+   below $0.2\,(\log n/n)^{2/3}$. MAPP with the last theorem's KDE guarantees
    $C\,(\log n/n)^{2/3}$, for any bandwidth $w = O((\log n/n)^{1/3})$.
 2. Take the regular family $f_\theta \propto e^{-\theta v}$ on $[1, 10]$, with
    $\theta$ uniform on $[0.3, 0.5]$, and let the probability include the draw
@@ -695,7 +699,8 @@ last two rows are for a regular family.
 | Theorem 3 | $T^{-1/2} (\log T)^2$ | the same |
 
 KDE reaches the first rate with the paper's own bandwidth. The last row is for
-the fewest bidders that Theorem 3 allows, as [we show below](#online-limit).
+the mean regret, and its logarithm comes from the number of bidders: it is for
+the fewest that Theorem 3 allows, as [we show below](#online-limit).
 The logarithms of Theorems 1 and 2 are the price of confidence alone: the mean
 regret has none. **One case is open.** The paper's Theorem 2 lets the number
 of components grow with the history, and a regular family has a fixed number.
@@ -730,7 +735,7 @@ r"""
 (claim-flat-and-tied)=
 ## Rates at a flat peak
 
-At a peak of order $k$, a price at a distance $s$ loses only about $s^k$.
+At a peak of order $k$, a price at a distance $s$ may lose as little as $s^k$.
 Without a family, the noise over that distance is $\sqrt{s/n}$, as before. The
 two are equal at $s = n^{-1/(2k - 1)}$, where the regret is
 $n^{-k/(2k - 1)}$. Within a family, the only noise is an error of $n^{-1/2}$
@@ -744,12 +749,14 @@ Fix an order $k \ge 2$. For a power $\alpha$, say that a seller *attains*
 $\alpha$ if her mean regret is at most $C\,n^{-\alpha}$ and she guarantees
 $C\,(\log n/n)^\alpha$. Say that $\alpha$ is a *limit* on a class if, for a
 large $n$, every seller has a mean regret of at least $n^{-\alpha}/C$ on some
-member, and no guarantee on the class is below $(\log n/n)^\alpha/C$.
+member, and no guarantee on the class is below $(\log n/n)^\alpha/C$. Any
+history must be as in [the last theorem](#claim-exact-rates).
 
-1. On Lipschitz densities whose revenue has one peak, of order $k$, MAPP with
-   KDE and $w = O(n^{-1/3})$ attains $\alpha = k/(2k - 1)$. This is a limit on
-   that class, if its Lipschitz constant is large enough and the constant of
-   its peaks is small enough.
+1. Fix $L$ and $c > 0$. Take the densities on $[1, 10]$ that are Lipschitz with
+   the constant $L$, and have one best price, of order $k$ with the constant
+   $c$. On this class, MAPP with [KDE](#kde-at-any-confidence) and
+   $w = O(n^{-1/3})$ attains $\alpha = k/(2k - 1)$. This is a limit on the
+   class, if $L$ is large enough and $c$ is small enough.
 2. Take a [regular family](#regular-family), but let its peaks have order $k$,
    with one constant, in place of order 2. MAPP with RDE and the paper's design
    attains $\alpha = k/(2k - 2)$. This is a limit on the members of one such
@@ -795,14 +802,14 @@ on a stretch of length $2u$. They are positive for a small $u$, and
 $\mathrm{KL} \le \int (f_+ - f_-)^2/f_- \le C\,u^{2k - 1}$.
 
 At any price, the larger of the two distances $|p \pm d(p) - 5|$ is
-$|p - 5| + d(p)$, which is at least $d(5) = u/4$. So $\Delta \ge (u/4)^k/A$,
-and $a/b = k/(2k - 1)$.
+$|p - 5| + d(p)$, which is at least $d(5) = u/4$ because $|d'| \le 1$. So
+$\Delta \ge (u/4)^k/A$, and $a/b = k/(2k - 1)$.
 
 *The limit within a family.* Let $f_\theta \propto f e^{\theta\varphi}$, with
-$\varphi(v) = \max(v - 8, 0)$ and $\theta$ in a small interval around 0. Once
-$\log f$ and $\varphi$ are centred and $\varphi$ is scaled, this has a regular
-family's form. Let $t = \int f\,(e^{\theta\varphi} - 1)$, which has the sign
-and the order of $\theta$. At prices up to 8,
+$\varphi(v) = \max(v - 8, 0)$ and $\theta$ uniform on a small $[-b_0, b_0]$.
+Once $\log f$ and $\varphi$ are centred and $\varphi$ is scaled, this has a
+regular family's form. Let $t = \int f\,(e^{\theta\varphi} - 1)$, which has the
+sign and the order of $\theta$. At prices up to 8,
 
 $$
 R_\theta(p) = \frac{R(p) + tp}{1 + t}.
@@ -823,8 +830,8 @@ Hence $\Delta \ge u^{k/(k - 1)}/C$, and $a/b = k/(2k - 2)$.
 :::
 
 On log-log axes the mean regret should therefore have the slope $-\alpha$.
-[The ledger](claims.ipynb) tries each of the paper's theorems on a peak of
-order 4, and rejects it. The table sets the slopes that it measured there
+[The ledger](claims.ipynb) tries Theorems 1 and 2 on a peak of order 4, and
+finds that their rates fail there. The table sets the slopes that it measured
 beside ours.
 """
 
@@ -955,8 +962,8 @@ auction in $n$ that Theorems 1 and 2 may leave out.
 Let $f_0$ be a positive density on $[1, H]$ with a continuous slope. Let its
 revenue have exactly two best prices, both inside the range, with $R'' < 0$ at
 each. Let each round have the density $f_\theta \propto f_0 e^{\theta v}$,
-with $\theta$ uniform on $[-b, b]$ for a small enough $b > 0$. Let $n$ be
-large.
+with $\theta$ uniform on $[-b, b]$ for a small enough $b > 0$. Let the rounds
+be independent of each other, and let $n$ be large.
 
 1. Every seller, even one who knows all this, has a regret of at least
    $\sqrt{\log n/n}/C$ with a probability above $1/n$, over the draws of
@@ -1040,8 +1047,8 @@ all the rounds, since $c$ is at most of the order of the gap. So the bounds of
 Theorems 1 and 2, whose constants may not depend on the round, both fail here
 for every method. RDE's mean regret keeps its rate. Nor does this take a
 coincidence, as a flat peak does. If some rounds favour the low price and
-others the high one, and the rounds vary continuously, then some rounds lie
-near a tie.
+others the high one, and the rounds vary continuously while the two peaks stay
+apart, then some rounds lie near a tie.
 
 ## What we measured
 

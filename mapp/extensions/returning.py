@@ -250,9 +250,10 @@ r"""
 :nonumber:
 Fix the buyers' numbers, the seller's settings, and the other buyers' bids in
 every round. Let each round sell a new dataset, and let each auction price be a
-function of the settings, the dataset and the bids that it is shown. Then no
-plan of bids and absences gives a buyer more utility, in any round, than
-bidding her true value in every round does.
+function of the settings, the dataset and the bids that it is shown. Let the
+seller keep every bid, and hold every round that has a bid, unless she knows
+only one buyer. Then no plan of bids and absences gives a buyer more utility,
+in any round, than bidding her true value in every round does.
 ```
 
 :::{dropdown} Proof
@@ -271,8 +272,9 @@ Neither the case nor those bids depend on her plan, so neither does $q_t$. A
 past round in which only she bid leaves no trace in them.
 
 *If she bids in round $t$*, the buyers whom the seller knows are she and the
-others. So the seller finds a single fold exactly in case 1, and in both cases
-asks her $q_t$. Her bid may move the posted price $p_t$, but $p_t \ge q_t$.
+others. So the round is held, the seller finds a single fold exactly in case 1,
+and in both cases asks her $q_t$. Her bid may move the posted price $p_t$, but
+$p_t \ge q_t$.
 
 *If she stays away*, the round may have too few buyers to be held, and then she
 gets nothing. If it is held, $q_t$ is still among the prices whose largest is
@@ -442,9 +444,9 @@ $$
 \end{gathered}
 $$
 
-The spacing shrinks like $1/\sqrt N$ because the estimate's own error does, so
-rounding never comes to dominate that error. One bid moves a good estimate by
-only about $1/N$, which is an ever smaller part of the spacing.
+The spacing shrinks like $1/\sqrt N$ because RDE's own error does, so rounding
+never comes to dominate that error. One bid moves RDE's estimate by only about
+$1/N$, which is an ever smaller part of the spacing.
 """
 
 
@@ -517,10 +519,11 @@ r"""
 (claim-secret-lattice)=
 ## A secret offset bounds the chance that collusion works
 
-Fix the bidders, their groups and their honest bids. Let any $t$ of the bidders
-change their bids in any way. As they do, group $g$'s price *before rounding*
-ranges over some set of positive amounts. Its **reach** $d_g$ is the length of
-that range, on the log scale.
+Fix the bidders, their groups and their honest bids. Take every list of bids
+that differs from the honest one in at most $t$ places, whichever places those
+are. Each list gives group $g$ a positive price *before rounding*. The group's
+**reach** $d_g$ is the length of the shortest interval that holds the
+logarithms of all those prices.
 
 ```{prf:theorem} resistance to collusion
 :label: lattice-resists
@@ -569,7 +572,10 @@ certain, and a coalition that foresees them knows that its lie will work.
 (lattice-and-rde)=
 ## With RDE, resistance keeps the rate of regret
 
-The theorem is of use only if the reach is small. For RDE it is of order $t/n$.
+The theorem is of use only if the reach is small. For RDE with a very accurate
+history, it is at most of order $t/n$. As in [Theorem 2](#claim-theorem-2), RDE
+here has a fixed number of components and no box. The default `RDE()` chooses
+that number by AIC, and one bid that changes the choice can make a price jump.
 
 ```{prf:corollary} RDE on a lattice
 :label: lattice-rde
@@ -577,21 +583,21 @@ The theorem is of use only if the reach is small. For RDE it is of order $t/n$.
 Take a [regular family](#regular-family). Suppose also that, for some
 $\rho > 0$, every member within $\rho$ of a $\theta$ that can be drawn has one
 best price, inside the range, and is curved there with the constant $c$. Let
-the seller know the family, or learn it from $\tau$ rounds of $m \ge n^3$ bids,
-with $(\log m)^3 \le \tau \le m$. Let her round RDE's prices with a fixed step
-and a secret offset.
+the seller know the family, or learn it from $\tau$ rounds of $m \ge n^3$
+honest bids, with $(\log m)^3 \le \tau \le m$. Let her round RDE's prices with
+a fixed step and a secret offset.
 
 Then the probability that any coalition of $t$ among the $n$ bidders can change
-a price is at most $C\,t/\sqrt n$. With honest bids, the posted price's mean
-regret is still at most $C/n$, and its regret is at most $C \log n/n$ with
-probability $1 - 1/n$.
+a price is at most $C\,t/\sqrt n$, over the history, the values and the offset.
+With honest bids, the posted price's mean regret is still at most $C/n$, and
+its regret is at most $C \log n/n$ with probability at least $1 - 1/n$.
 ```
 
 :::{dropdown} Proof
 ```{prf:proof}
 We use the lemmas behind [Theorem 2](#claim-theorem-2), and their notation. The
 constant $C$ may change from line to line, and may depend on the step. We may
-take $1 \le t \le \sqrt n$ and $n$ large, since otherwise the claims are empty.
+take $1 \le t \le \sqrt n$ and $n$ large, since a larger $C$ covers the rest.
 
 *The liars move the MLE by $Ct/n$.* Except with probability $C/n$, the history
 is good, with $\eta \le C/n$, and both groups' honest bids have
@@ -633,9 +639,9 @@ of the two rounded prices.
 ```
 :::
 
-The corollary asks for a longer history than Theorem 2 does. **Whether the
-paper's shorter history will do is open**, and so is the reach of KDE. For both
-we have only measurements.
+The corollary asks for $n^3$ bids in a past round, where Theorem 2 asks for
+$n^{3/2}$. **Whether the paper's smaller rounds will do is open**, and so is
+the reach of KDE. For both we have only measurements.
 
 ## Searching for a coalition
 
@@ -731,7 +737,7 @@ KDE and two liars. The three laboratory sets have an auction for each item. The
 FCC's block G is one auction, on the paper's log scale, and its bidders are
 dealt into groups afresh several times. Each entry gives the chance that the
 search moves a price, and then the auction's revenue from honest bids, as a
-share of its revenue with no lattice.
+share of its revenue with no lattice. A better search could raise the chance.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -785,8 +791,9 @@ r"""
 - **A gain on average.** The rounding error has the mean 0. So a lie that
   lowers the log price by $d$ before rounding also lowers it by $d$ after
   rounding, on average over the offset: seldom, but then by a whole spacing.
-  The lattice makes a lie fail in most auctions. It deters a coalition that
-  pays or risks something for each attempt, but not one that can try for free.
+  The lattice makes a small lie fail in most auctions. But a coalition that
+  cares only for its mean gain has about as much reason to lie as before, even
+  if each attempt costs it something.
 - **False names, and staying away.** The theorem fixes who bids. Each false
   name is one more liar, and names may cost nothing, as the third exercise
   shows. Even one name more or fewer changes $N$, and with it the spacing and
