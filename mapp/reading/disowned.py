@@ -86,10 +86,12 @@ def _upholds(cell: Cell) -> bool:
 
 def _affirmed(column: Column, title: str) -> Mask:
     """A yes, a date or an amount above 0."""
-    nothing = column.map(
-        lambda c: answer(c) is False or 0 in (value(".", c), value(",", c))
-    )
-    return np.asarray(given_in(column) & ~nothing)
+
+    def empty(cell: Cell) -> bool:
+        zero = 0 in (value(".", cell), value(",", cell))
+        return zero or answer(cell) is False or mentions(text(cell), "not no")
+
+    return given_in(column) & ~np.asarray(column.map(empty), bool)
 
 
 def _denied(column: Column, title: str) -> Mask:

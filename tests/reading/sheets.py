@@ -1,6 +1,9 @@
 """Helpers for the tests of reading: files in memory, and tables as lists."""
 
+import csv
+import html
 import io
+import struct
 import warnings
 import zipfile
 
@@ -92,24 +95,42 @@ def rewritten(data, change, part="sheet1"):
     return zipped({n: change(xml) if part in n else xml for n, xml in parts})
 
 
-def xls(rows):
+def xls(rows, edit=None):
     """A workbook of Excel 97. A cell may be (value, number format)."""
     book, output = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Sheet1")
     for r, row in enumerate(rows):
         for c, cell in enumerate(row):
-            value, code = cell if type(cell) is tuple else (cell, "General")
+            value, code, *result = (
+                cell if type(cell) is tuple else (cell, "General")
+            )
+            if result:
+                value = xlwt.Formula(value[1:])
             sheet.write(r, c, value, xlwt.easyxf(num_format_str=code))
+    if edit:
+        edit(sheet)
     book.save(output)
-    return output.getvalue()
+    data = output.getvalue()
+    # xlwt cannot calculate, so each formula's result is put in afterwards.
+    for result in (
+        c[2] for r in rows for c in r if type(c) is tuple and c[2:]
+    ):
+        data = data.replace(
+            b"\3\0\0\0\0\0\xff\xff", struct.pack("<d", result), 1
+        )
+    return data
 
 
-def ods(rows):
+def ods(rows, before="", styles=""):
     """An OpenDocument sheet. A cell may be (attributes, text shown)."""
 
     def cell(value):
         if isinstance(value, str):
-            value = 'o:value-type="string"', value
+            shown = html.escape(value).replace("\t", "<x:tab/>")
+            value = (
+                'o:value-type="string"',
+                shown.replace("\n", "<x:line-break/>"),
+            )
         elif not isinstance(value, tuple):
             value = f'o:value-type="float" o:value="{value}"', value
         return "<t:table-cell {}><x:p>{}</x:p></t:table-cell>".format(*value)
@@ -118,11 +139,20 @@ def ods(rows):
     rest = '<t:table-cell t:number-columns-repeated="16000"/></t:table-row>'
     lines = [f"<t:table-row>{''.join(map(cell, row))}{rest}" for row in rows]
     lines.append(f'<t:table-row t:number-rows-repeated="1048000">{rest}')
+    names = dict(o="office", t="table", x="text", s="style", n="datastyle")
     spaces = " ".join(
         f'xmlns:{short}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for short, name in [("o", "office"), ("t", "table"), ("x", "text")]
+        for short, name in names.items()
     )
-    table = f'<t:table t:name="Sheet1">{"".join(lines)}</t:table>'
-    body = f"<o:body><o:spreadsheet>{table}</o:spreadsheet></o:body>"
+    table = f'<t:table t:name="Sheet1">{before}{"".join(lines)}</t:table>'
+    body = f"<o:automatic-styles>{styles}</o:automatic-styles>"
+    body += f"<o:body><o:spreadsheet>{table}</o:spreadsheet></o:body>"
     xml = f"<o:document-content {spaces}>{body}</o:document-content>"
     return zipped({"content.xml": xml})
+
+
+def text(rows, separator=","):
+    """A CSV file."""
+    output = io.StringIO()
+    csv.writer(output, delimiter=separator).writerows(rows)
+    return output.getvalue().encode()

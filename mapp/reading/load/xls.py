@@ -75,11 +75,11 @@ def _formulas(book: Any, data: bytes, at: int) -> Iterator[Any]:
                 place, code = unpack_from("<HH", record), record[22:]
             else:
                 code = shared[place] = record[10:]
-            style = xlrd.FMLA_TYPE_CELL if kind == _FORMULA else None
+            origin = place if kind == _SHARED else (0, 0)
             if code[0] == 1:  # It only points to a cell that shares its own.
-                code, style = shared[unpack_from("<HH", code, 1)], None
-            style = style or xlrd.FMLA_TYPE_SHARED
+                code, origin = shared[unpack_from("<HH", code, 1)], place
+            # As a cell's formula, xlrd fails on a range with a sheet's name.
             spelt = xlrd.decompile_formula(
-                book, code, len(code), style, *place
+                book, code, len(code), xlrd.FMLA_TYPE_SHARED, *origin
             )
             yield (place[0] + 1, place[1]), Formula(spelt or "")

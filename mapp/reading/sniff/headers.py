@@ -165,9 +165,13 @@ def _continues(rows: Sequence[Row], top: int, index: int) -> bool:
     for c, cell in row.items():
         # Codes for a machine, headings again, or words above the timestamps.
         again = forms(cell)[1] == forms(text(head.get(c, "")))[1] != ""
-        again &= roles[c] != "bidder" or len(row) >= len(head)
+        again |= cell.startswith('{"')
+        # A bidder may type anything, so her cell alone shows nothing.
+        if roles[c] in ("bid", "bidder") and len(head) > 1:
+            others = [v for k, v in row.items() if k != c] or [""]
+            again &= all(role_of(v).name or v[:1] == "{" for v in others)
         stamps = below and all(STAMP.match(text(r.get(c, ""))) for r in below)
-        if cell.startswith('{"') or again or (stamps and roles[c] != "bid"):
+        if again or (stamps and roles[c] != "bid"):
             return True
     said = " ".join(row.values())
     unit = currencies_in(said) or mentions(said, WORDS.scales)
