@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from functools import partial
 from itertools import count as counting
 
+from mapp.reading.currencies import compatible
 from mapp.reading.table import Answer, normalise
 from mapp.selling.cautions.bids import and_more, warn
 from mapp.selling.money import money
@@ -41,6 +42,12 @@ WARNINGS = {
 
 def record(store: Store, source: str, answers: Sequence[Answer]) -> int:
     """Store the answers that are new, all or none, and return their number."""
+    for mark in {answer.currency for answer in answers}:
+        if not compatible(mark, store.currency):
+            raise InputError(
+                f"{source} is in {mark}, but {store.path} is in "
+                f"{store.currency}. Convert the prices to one currency."
+            )
     rounds, numbers = store.by_name(), counting(store.last_answer() + 1)
     books: dict[str, Book] = {}
     # Looking for a near name is slow, so a fault is worded only when shown.

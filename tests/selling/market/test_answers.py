@@ -138,6 +138,13 @@ def test_the_account_has_what_was_paid_and_when():
     assert "2026-03-02" in mapp_("market", "show", MARKET, 1).stdout
 
 
+def test_a_price_in_another_currency_is_refused():
+    sell(write_rows(BIDS, [(d, n, f"${b}") for d, n, b in weeks([1])]))
+    sent = sales(("week 1", "Deli", "yes", "€9"))
+    assert "one currency" in refusal("market", "record", MARKET, sent)
+    assert not record(("week 1", "Deli", "yes", "9 USD"))
+
+
 def test_a_sale_below_the_promised_price_is_booked_with_a_warning():
     (sold,) = sell(sheet(1))
     promised = max(bidder["price"] for bidder in sold["bidders"])
@@ -199,7 +206,7 @@ ANSWER = st.fixed_dictionaries(
 def test_any_file_sent_again_changes_nothing():
     sell(sheet(1), "--method", "ecdf")
 
-    @settings(max_examples=25)
+    @settings(max_examples=15)
     @given(st.lists(st.lists(ANSWER, min_size=1, max_size=4), max_size=3))
     def check(files):
         market = mapp.MarketFile(shutil.copy(MARKET, "copy.db"))

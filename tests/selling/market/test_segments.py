@@ -220,10 +220,10 @@ def test_repricing_follows_the_answers_down_to_the_auction_price(market):
     )
     assert MARKET.read_bytes() == before
 
-    market.record(answers("week 4", 1, 5000, price=first["fund"]))
+    market.record(answers("week 4", 1, 500, price=first["fund"]))
     down = market.reprice("week 4")
     funds = sold.prices[np.array(sold.segments) == "fund"]
-    assert down.posted_price == sold.least_prices["fund"] >= funds.max()
+    assert second["fund"] > down.posted_price >= funds.max()
     kept = [posting["posted_prices"] for posting in market.show(4)["postings"]]
     assert kept == [first, second, down.posted_prices]
     again = mapp_("price", sheet(4), "--market", MARKET, *BY_KIND)

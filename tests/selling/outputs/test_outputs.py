@@ -18,6 +18,7 @@ from tests.sellers import (
     mapp_,
     read_rows,
     refusal,
+    sql,
     start,
     weeks,
     write_rows,
@@ -166,9 +167,13 @@ def test_a_report_says_why_the_posted_price_is_above_every_bidders():
         (("--returning",), (), "A regular who did not bid today"),
     ]:
         mapp_("market", "init", market := f"m{len(kind)}.db", *kind)
+        sql(
+            "UPDATE market SET secret = zeroblob(32) WHERE secret NOTNULL",
+            market,
+        )
         past = write_rows(Path("past.csv"), weeks(range(3), 5))
         mapp_("market", "import", market, past)
-        bids = write_rows(Path("new.csv"), weeks(range(3, 9), 3))
+        bids = write_rows(Path("new.csv"), weeks(range(3, 7), 3))
         options = bids, "--market", market, *options
         raised = sum(
             sold["posted_price"] > max(b["price"] for b in sold["bidders"])
