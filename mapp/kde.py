@@ -45,7 +45,7 @@ import numpy as np
 
 from mapp.mechanism import Demand, Estimator, check_somebody_bid
 from mapp.numerics.arrays import Array
-from mapp.numerics.grid import SCALES, Grid
+from mapp.numerics.grid import SCALES, Grid, sums_from_the_top
 from mapp.validation.arguments import check_choice, check_count
 from mapp.validation.errors import InputError
 
@@ -153,9 +153,7 @@ def smooth(counts: Array, width: Array, kernel: str = "gaussian") -> Array:
 
 def demand_on(grid: Grid, shares: Array) -> Demand:
     """Add up the cells' probabilities, from the top, into a demand curve."""
-    sold = np.zeros((len(shares), grid.cells + 1))
-    np.cumsum(shares[:, ::-1], axis=1, out=sold[:, -2::-1])
-    return Demand(grid.edges, sold, smooth=True)
+    return Demand(grid.edges, sums_from_the_top(shares), smooth=True)
 
 
 # %% tags=["active-ipynb"]

@@ -85,6 +85,13 @@ MUTANTS = [
         ("returning-market", "sale-truthful"),
     ),
     Mutant(
+        "oracle-sees-half-the-bids",
+        "bayes/oracle",
+        "prices[1:-1], bids,",
+        "prices[1:-1], bids[:, ::2],",
+        ("bayes-floor",),
+    ),
+    Mutant(
         "kernel-not-cut-off",
         "kde",
         "np.maximum(1 - z * z / 5, 0)",
@@ -151,8 +158,8 @@ MUTANTS = [
     Mutant(
         "demand-off-by-one-bin",
         "kde",
-        "out=sold[:, -2::-1]",
-        "out=sold[:, :0:-1]",
+        "sums_from_the_top(shares)",
+        "np.roll(sums_from_the_top(shares), 1, axis=1)",
         ALL,
     ),
     Mutant(
@@ -245,7 +252,6 @@ MUTANTS = [
         "weighted = (curves - mean) *",
         "weighted = curves *",
         TWO,
-        "test_rde.py",
     ),
     Mutant(
         "uncentred-log-densities",

@@ -17,6 +17,7 @@ from scipy import optimize, special
 from mapp.evidence.checks.audits import audit
 from mapp.evidence.checks.findings import Measurement
 from mapp.kde import KDE
+from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
 from mapp.rde import RDE, Family
 from mapp.valuations import MARKETS
@@ -82,37 +83,59 @@ def every_setting(rng: Generator) -> Measurement:
 
 def few_bids(rng: Generator) -> Measurement:
     """With so few bids, each auction's grid has ends of its own."""
-    bids = MARKETS["beta"].history(rng, 40, 6)
-    span = np.ptp(bids, axis=1)
-    low, high = np.clip([bids.min(1) - span, bids.max(1) + span], 1, 10)
-    demand, prices = KDE(1, 10).demand(bids), np.linspace(low, high, 65).T
-    rows = zip(bids, prices, strict=True)
-    formula = [reflected(row, scott(row), each) for row, each in rows]
-    gap = abs(demand.sold - formula).max() + abs(demand.prices - prices).max()
-    what = "the same gap with the default settings, and six bids"
-    return audit("default_gap", what, gap, 0.04)  # 64 bins cost about 0.013
+    gaps = []
+    for kde, rule, margin, bidders in [
+        (KDE(1, 10), "scott", 0, 6),
+        (KDE(1, 10, bandwidth=0.6), 0.6, 4 * 0.6, 2),
+    ]:
+        bids = MARKETS["beta"].history(rng, 160, bidders)
+        reach = np.maximum(np.ptp(bids, axis=1), margin)
+        low, high = np.clip([bids.min(1) - reach, bids.max(1) + reach], 1, 10)
+        demand, prices = kde.demand(bids), np.linspace(low, high, 65).T
+        rows = zip(bids, prices, strict=True)
+        sold = [reflected(row, WIDTHS[rule](row), each) for row, each in rows]
+        gaps += [abs(demand.sold - sold), 100 * abs(demand.prices - prices)]
+    what = "the same gap with the default grid, and two or six bids"
+    return audit("default_gap", what, np.max(gaps), 0.04)  # the bins' error
 
 
 def long_tails(rng: Generator) -> Measurement:
-    """Bids of very different sizes are smoothed in log(bid + a constant)."""
-    bids, cells = rng.lognormal(0, 2.5, (4, 200)), np.arange(513.0)
-    demand, gaps = KDE(cells=512).demand(bids), []
+    """Bids of very different sizes are smoothed in log(bid + a constant).
+
+    The constant is the top of the lowest tenth of the bids above 0. The grid
+    passes the top bid by the ratio of that bid to the third, up to 2.
+    """
+    bids, cells = rng.lognormal(0, 2.5, (8, 200)), np.arange(513.0)
+    bids[::2, :40] = 0
+    curves, gaps = KDE(cells=512).demand(bids), []
     for row, prices, sold in zip(
-        bids, demand.prices, demand.sold, strict=True
+        np.sort(bids), curves.prices, curves.sold, strict=True
     ):
-        shifted = np.log(prices + np.sort(row)[19])  # the lowest tenth's top
-        step = (shifted[-1] - shifted[0]) / 512
-        places = (np.log(row + np.sort(row)[19]) - shifted[0]) / step
+        constant = np.quantile(row[row > 0], 0.1, method="lower")
+        top = min(row[-1] ** 2 / row[-3], 2 * row[-1] - row[0])
+        step = np.log1p(top / constant) / 512
+        places = np.log1p(row / constant) / step
         gaps += [
-            abs(sold - reflected(places, scott(places), cells)).max(),
-            abs((shifted - shifted[0]) / step - cells).max(),
+            abs(sold - reflected(places, scott(places), cells)),
+            abs(np.log1p(prices / constant) / step - cells),
         ]
     what = "the same gap on the log scale, which long tails must choose"
     return audit("log_gap", what, np.max(gaps), 1e-3)
 
 
+def parabolas(rng: Generator) -> Measurement:
+    """The best price of a parabola is its vertex, or else the nearer end."""
+    prices, vertex = np.linspace(1, 10, 10), rng.uniform(0, 11, (200, 1))
+    revenue = 200 - (prices - vertex) ** 2
+    best = Demand(prices, revenue / prices, smooth=True).best_price()
+    gap = abs(best - vertex[:, 0].clip(1, 10)).max()
+    what = "largest error in the best price, where revenue is a parabola"
+    return audit("vertex_gap", what, gap, 1e-9)
+
+
 def kde(rng: Generator) -> Iterator[Measurement]:
-    yield from (every_setting(rng), few_bids(rng), long_tails(rng))
+    for each in every_setting, few_bids, long_tails, parabolas:
+        yield each(rng)
 
 
 def family_gap(rde: RDE, past: list[Array]) -> float:
@@ -131,7 +154,9 @@ def family_gap(rde: RDE, past: list[Array]) -> float:
     theirs = logs.mean(axis=0) + centred @ axes.T @ axes
     spreads = family.scores.std(axis=0), (centred @ axes.T).std(axis=0)
     order = abs(spreads[0] - spreads[1] / np.sqrt(rde.cells)).max()
-    return float(np.sqrt(np.mean((ours - theirs) ** 2)) + order)
+    # Principal components, and no other basis, have uncorrelated scores.
+    tangle = abs(np.corrcoef(family.scores.T) - np.eye(MOST_COMPONENTS)).max()
+    return float(np.sqrt(np.mean((ours - theirs) ** 2)) + order + 100 * tangle)
 
 
 def fitted_by_scipy(

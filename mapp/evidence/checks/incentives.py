@@ -18,7 +18,7 @@ from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.extensions.returning import Snapped
 from mapp.kde import KDE
-from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, run_auction
+from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, Pooled, run_auction
 from mapp.methods import METHODS
 from mapp.numerics.arrays import Array
 from mapp.rde import RDE
@@ -99,7 +99,10 @@ def with_more_groups() -> dict[str, Rule]:
 
 
 def by_brute_force(rng: Generator) -> Measurement:
-    """Work out each eCDF auction bid by bid, for any number of groups."""
+    """Work out each eCDF auction bid by bid, for any number of groups.
+
+    The pooled price is the eCDF of a history, and is checked too.
+    """
     wrong = []
     for bidders, groups in product(SIZES, (2, *MORE_GROUPS)):
         bids = profiles(rng, FOOTFALL, bidders, 5)
@@ -118,6 +121,10 @@ def by_brute_force(rng: Generator) -> Measurement:
                 best = max(seen * (seen >= seen[:, None]).sum(axis=1))
                 kept &= price * np.sum(seen >= price) >= best - ROUNDING
             wrong.append(not kept)
+    past = profiles(rng, FOOTFALL, 10, 5)
+    pooled, seen = Pooled(2, 8).fit(past), past.ravel().clip(2, 8)
+    reaching = np.mean(seen >= seen[:, None], axis=1)
+    wrong.append(not np.allclose(pooled.demand(past).at(seen), reaching))
     what = "share of auctions that differ from MAPP worked out bid by bid"
     return audit("rules_broken", what, float(np.mean(wrong)))
 

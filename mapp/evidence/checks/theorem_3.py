@@ -217,14 +217,16 @@ def every_round(rng: Generator) -> Iterator[Measurement]:
 
 
 def without_a_horizon(rng: Generator) -> Measurement:
-    """A seller with no horizon refits as she goes, to most of her rounds."""
-    seller = OnlineMAPP(low=1, high=10)
-    for bids in np.split(REGULAR.history(rng, 200, 60), 20):
-        seller.sell(bids)
-    learner = seller.estimator
-    read = len(learner.family.scores) if isinstance(learner, RDE) else 0
-    what = "share of 200 rounds unread by a seller with no horizon"
-    return audits.audit("open_unread", what, 1 - read / 200, 0.25)
+    """She fits to all bids at round 2, and whenever they grow by a quarter."""
+    bids, seller = REGULAR.history(rng, 60, 60), OnlineMAPP(low=1, high=10)
+    fits = [2, 3, 4, 5, 7, 9, 12, 15, 19, 24, 30, 38, 48]
+    stages = [KDE(1, 10), *(RDE(1, 10).fit(bids[:sold]) for sold in fits)]
+    broken = [
+        audits.against_the_rules(seller.sell(part), stage)
+        for part, stage in zip(np.split(bids, fits), stages, strict=True)
+    ]
+    what = "share of rounds mispriced by a seller with no horizon"
+    return audits.audit("open_wrong", what, np.concatenate(broken).mean())
 
 
 @audits.refusals_fail
