@@ -699,9 +699,10 @@ is our version of the paper's Figure 4. The means are folded beneath it.
 #     "**On the paper's scale, the claim reproduces with up to 100 bidders, "
 #     "and not with 200.** With a history of 200x200, RDE's regret over KDE's "
 #     f"is {lead[0]:.2f}, {lead[1]:.2f}, {lead[2]:.2f} and {lead[3]:.2f} with "
-#     "10, 50, 100 and 200 bidders. RDE's family is learnt from the other "
-#     "five blocks and does not contain block G, so its regret levels off, "
-#     "while KDE's keeps falling. The other rivals lose to RDE at every size. "
+#     "10, 50, 100 and 200 bidders. RDE's regret levels off, because its "
+#     "curve is smooth and its family comes from other blocks, while KDE's "
+#     "keeps falling. With either smaller history, RDE does stay ahead of "
+#     "KDE. The other rivals lose to RDE at every size. "
 #     + (
 #         "This page found block G, and reran a slice of these results."
 #         if recomputed

@@ -73,7 +73,8 @@ def joined(bids: Array, outcomes: list[Outcome]) -> Outcome:
     """Make one batch of several."""
     groups = outcomes[0].groups
     if all(
-        each.posted is each.winners is None
+        each.posted is None
+        and each.winners is None
         and np.array_equal(each.groups, groups)
         for each in outcomes
     ):  # A price for each group is far quicker to judge than one a bidder.

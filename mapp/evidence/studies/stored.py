@@ -1,7 +1,6 @@
 """How a study's results are kept."""
 
 import json
-import sys
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -41,9 +40,3 @@ def remake_part(
     stored = {name: results[name] for name in parts if name in results}
     stored[RUNS] = {name: runs[name] for name in parts if name in runs}
     write(path, json.dumps(stored, indent=1) + "\n")
-
-
-def remake_results(name: str, parts: Mapping[str, Callable[[], Any]]) -> None:
-    """Run the parts that the command line names, or all, and store each."""
-    for part in sys.argv[1:] or parts:
-        remake_part(results_folder() / name, parts, part, 0)
