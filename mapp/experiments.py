@@ -429,9 +429,17 @@ touch that finding.
 # ledger = stored()
 # stored_run(figures.readings(ledger), "make results")
 
+# %% tags=["active-ipynb", "hide-input"]
+# lowest, sizes = ledger["rde-lowest"], ledger["history-size"]
+# for change in "no_box", "our_kde", "our_net":
+#     assert lowest[f"ratio_{change}"].value > 1, f"RDE loses with {change}"
+# assert sizes["20x200_no_box"].value < 1, "with no box, 200x200 is best"
+# few, many = sizes["20x200_10"].value, sizes["20x200_200"].value
+# assert few > 1 > many, "a short history helps few bids, and hinders many"
+
 # %% [markdown]
 r"""
-Under the paper's conventions, most of its findings reproduce. Three need a
+Under the paper's conventions, most of its findings reproduce. Four need a
 condition, and the rankings are less robust than the paper's words suggest.
 
 - **RDE is lowest, but only narrowly so with ten bidders.** It then needs the
@@ -443,6 +451,8 @@ condition, and the rankings are less robust than the paper's words suggest.
   spans the past rounds' values of θ, so fewer rounds make a smaller box. That
   is a useful restraint when bids are few, and a hindrance when they are many.
   With almost no box, as the paper's equation 7 is written, 200x200 is best.
+- **KDE catches up only in money**, as we saw, and [AWS-3](#claim-aws3) has a
+  section of its own below.
 - **MyersonNet is worst only if it is trained badly.** Whole rounds teach it
   almost nothing about its reserve, as [the appendix](#claim-myersonnet-worst)
   shows.
@@ -755,7 +765,7 @@ the only block of the history, and as the market.
 # shift = abs(moved("history", "rde")).max()
 # fall = -moved("market", "rde")
 # told = say(
-#     f"As the history, the curve moves RDE's regret by at most {shift:.3f}, "
+#     f"As the history, the curve moves RDE's regret by at most {shift:.4f}, "
 #     f"where the best revenue is {spectrum[0]['best_revenue']:.1f}. As the "
 #     f"market, it lowers RDE's regret by {fall.min():.3f} to "
 #     f"{fall.max():.3f}, which is enough to put RDE ahead of KDE with 200 "
@@ -840,12 +850,17 @@ history. The methods are the book's defaults.
 """
 
 # %% tags=["active-ipynb", "hide-input"]
+# import warnings
+#
 # from mapp.evidence.real_data import data_file
 #
 # lab, fresh = study.load("real"), {}
 # for name in "snacks", "products", "goods":
 #     if path := data_file(f"{name}.csv"):
-#         (fresh[name],) = mapp.backtest(path, 10, methods=["pooled"]).methods
+#         # A seller would be warned of these files' outliers.
+#         with warnings.catch_warnings(action="ignore"):
+#             tried = mapp.backtest(path, 10, methods=["pooled"])
+#         (fresh[name],) = tried.methods
 # from_study(figures.backtests(lab, [*three, "pooled", "bayes"]))
 
 # %% tags=["active-ipynb", "remove-input"]

@@ -233,10 +233,18 @@ def readings(ledger: Any) -> Text:
         texts = []
         for reading in READINGS:
             found = next((m for m in own if reading.name in m.what), None)
-            mark = MARKS[found.outcome] if found else "="
-            texts.append(mark.format(found and f"{found.value:.3g}"))
+            if found is None:
+                texts.append("=")
+            else:
+                texts.append(
+                    MARKS[found.outcome].format(
+                        f"{found.value:#.3g}".rstrip(".")
+                    )
+                )
         title = f"[{finding.claim.title}](#{finding.claim.label})"
-        lines.append([title, finding.verdict, f"{what} {own[0].rule}", *texts])
+        lines.append(
+            [title, finding.verdict, f"{what}: {own[0].rule}", *texts]
+        )
     names = (reading.name.split(" ", 1)[1] for reading in READINGS)
     return table(["finding", "verdict", "rule", *names], lines)
 

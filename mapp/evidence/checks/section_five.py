@@ -276,7 +276,7 @@ def myersonnet_worst(rng: Generator, full: bool) -> Iterator[Measurement]:
     order = [(other, "myersonnet") for other in ("rde", *RIVALS[:-1])]
     yield from each_reading(
         lambda reading: ranking(study, what, order, reading),
-        ["myersonnet"],
+        ("rde", *RIVALS),
         papers_key="ratio_rounds_low",
     )
     lucky = Reading("", "", {"myersonnet": "myersonnet from the mean"})
