@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime, timedelta
 
 _CLOCK = re.compile(r"(?i)[ ,T]+(at )?\d\d?:\d\d.*")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
@@ -14,6 +14,8 @@ def _readings(written: str) -> tuple[str, str]:
 
     The two are equal if the spelling leaves no doubt, as in 2 March 2026.
     """
+    if re.fullmatch(r"[3-6]\d{4}(\.\d+)?", written):  # as a spreadsheet counts
+        written = str(date(1899, 12, 30) + timedelta(int(written[:5])))
     day = _ORDINAL.sub("", _CLOCK.sub("", written[:99]))
     parts = re.findall(r"\d+|[^\W\d]+", day)
     year = "%Y" if parts and len(parts[-1]) == 4 else "%y"

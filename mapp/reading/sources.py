@@ -97,6 +97,9 @@ def read_sales(source: Any, layout: Layout = _AUTOMATIC) -> list[Answer]:
     )
     if findings.unsound:
         findings.close()
+    if not (entries.bidders and entries.datasets):
+        names = entries.header.listing(entries.header.headings)
+        findings.stop("no_sales", what="buyer or dataset column", names=names)
     doubts.check_places(entries)
     entries.live &= ~entries.nameless | entries.amounts.filled
     doubts.check_nameless(entries, np.full(len(entries.live), np.nan))

@@ -40,7 +40,7 @@ SPLINTERS = [b'"', b",", b"\n", b"\r", b"\0", b"\xff\xfe", b"\x81", b"-"]
 VALUES = b"", b"0", b"-1", b"99999999999", b"1e999", b"nan", b"s", b"ZZZZ9"
 OPTIONS = {
     "bid_column": ["bid", "2", "Q1", ("bid", "price"), (1, 2)],
-    "bidder_column": ["name", "1"],
+    "bidder_column": ["name", "1", "none"],
     "dataset_column": ["dataset", "3"],
     "features": ["price", "id"],
     "decimal": ["point", "comma"],
@@ -48,6 +48,9 @@ OPTIONS = {
     "skip_unreadable": [True],
     "history": [True],
     "borrowed": [True],
+    "segment": ["name", "id"],
+    "separator": [",", "tab"],
+    "header_row": [0, 1, 3],
 }
 ROWS = [["dataset", "bidder", "bid"], ["x", "Ann", 4], ["x", "Bob", 5.5]]
 TOTAL = ["x", "Total", ("=SUM(C2:C3)", "$0.00", 9.5)]
