@@ -347,28 +347,29 @@ The past bids are too few to fill a large auction, so the bidders have to be
 simulated. [Bayes](../bayes/default.ipynb) gives a posterior distribution for
 each past dataset's demand curve. The plan takes four steps, many times over.
 
-1. Pick a past dataset, and draw a demand curve from its posterior.
+1. Pick a past dataset, and hold out a quarter of its bids. Draw a demand curve
+   from the posterior, given the other three quarters.
 2. Draw $n$ bidders from that curve.
-3. Run the real mechanism on those bids, for a seller who has learnt only from
-   the half of the history that leaves this dataset out.
-4. Work out $\pi(n)$ twice: with the drawn curve as $D$, and with the share of
-   the dataset's real bids that reach each price as $D$.
+3. Run the real mechanism on those bids. The seller and the prior have learnt
+   only from the half of the history that leaves this dataset out.
+4. Work out $\pi(n)$ three times: with the drawn curve as $D$, with the eCDF of
+   the bids that were used, and with the eCDF of the bids that were held out.
 
-If the model is right, the real bids are as good as a fresh sample from the
-drawn curve, so the two scores have the same mean. The first score is smoother,
-and gives the *shape* of the profit as $n$ grows. The second rests less on the
-model, since a price that no real bid reaches earns nothing. It gives the
-*height*.
+The first score is smooth, and gives the *shape* of the profit as $n$ grows.
+But it believes the model, and on long tails it promises too much. So the
+*height* comes from the real bids, where a price that no bid reaches earns
+nothing. The score on the bids that were used is too high, because the curve
+follows their luck. The score on the bids that were held out is too low,
+because the curve knows less of the dataset than $n$ real bidders would. The
+plan takes the midpoint of the two, and counts a quarter of their distance as a
+further standard error. That is a rule of thumb, which the next section tests.
 """
 
 
 # %%
-def imagine(
-    estimator: Estimator, bids: Array, times: int, rng: Generator
-) -> Staircases:
-    """Draw so many demand curves from the posterior, given a round's bids."""
-    seen = np.tile(estimator.clip(bids), (times, 1))
-    drawn = estimator.sample_demand(seen, rng)
+def imagine(estimator: Estimator, bids: Array, rng: Generator) -> Staircases:
+    """Draw a demand curve from the posterior, for each row of ``bids``."""
+    drawn = estimator.sample_demand(estimator.clip(bids), rng)
     if drawn is None:
         raise TypeError("this estimator has no posterior to draw from")
     prices, shares = np.broadcast_arrays(drawn.prices, drawn.sold)
@@ -387,7 +388,7 @@ with the same sale on fresh weeks, and with the plan in the opening.
 #     return 300 * each.mean() - 1.5 * n - 10
 #
 #
-# drawn = Staircases.joined([imagine(bayes, week, 3, rng) for week in history])
+# drawn = imagine(bayes, history.repeat(3, axis=0), rng)
 # simulated, fresh = net(drawn), net(footfall.draw(rng, 1500))
 # say(
 #     f"With {advice.bidders} invited, the drawn curves give a profit of "
@@ -415,6 +416,11 @@ $e$ comes from how much the past datasets' real bids differed in what they
 paid. Profits are skewed to the right, so the interval is symmetric on the log
 scale: it runs from $m \exp(-t e)$ to $m \exp(t e)$, where $t$ is a quantile
 of Student's distribution.
+
+If the same buyers bid week after week, the datasets are not independent: a
+few keen regulars raise them all. So $e^2$ gains the covariance between the
+terms of the mean that belong to one buyer. This is **two-way clustering** of
+the standard error, by dataset and by buyer.
 """
 
 
@@ -427,10 +433,77 @@ def interval(mean: float, error: float, datasets: int, level: float) -> Array:
     return np.asarray(mean * np.exp([-reach, reach]))
 
 
+def buyers_error(paid: Array, datasets: Indices, buyers: Indices) -> float:
+    """Return the relative error that comes of bids by the same buyers.
+
+    Each argument has an entry for each bid: what it paid, where, and who.
+    """
+    sizes = np.bincount(datasets)
+    means = np.bincount(datasets, paid) / sizes
+    terms = (paid - means[datasets]) / sizes[datasets] / (means.sum() or 1)
+    covariance = np.sum(np.bincount(buyers, terms) ** 2) - terms @ terms
+    return float(np.sqrt(max(covariance, 0)))
+
+
 # %% [markdown]
 r"""
 (claim-plan-forecast)=
 ## Does the forecast come true?
+
+We tried the plan on seven markets, most of them hard to learn. In the
+[vendor's market](#segments), the history comes from 60 regulars, and the
+forecast is for new buyers. There are 100 buyers, an invitation costs a
+twentieth of the mean bid, and an auction costs one mean bid. Each plan in
+Figure 3 was made from a history of its own, and then followed on 2,000 fresh
+rounds.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# from mapp.evidence.studies import plan_markets as study
+#
+# stored = study.load()["plans"]
+# stored_run(numbered(3, figures.errors(stored)), study.COMMAND)
+
+# %% [markdown]
+r"""
+The table sums up each panel. An error is the forecast's distance from what the
+advice then earned. A plan is "warned" if `mapp plan` said that the history is
+thin, or that the interval cannot be trusted. The gain is what following the
+advice earned over posting the plan's fixed price.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# def summary(trials):
+#     error, gain, held, warned = (
+#         np.array([trial[key] for trial in trials])
+#         for key in ("error", "gain", "held", "warned")
+#     )
+#     return (
+#         f"{np.median(abs(error)):.1%}",
+#         f"{held.sum()} of {len(held)}",
+#         f"{warned.sum()} of {len(held)}",
+#         f"{np.median(gain):+.1%}, {gain.min():+.1%}",
+#     )
+#
+#
+# rows = [(shape, *summary(trials)) for shape, trials in stored.items()]
+# header = ["rounds × bids", "median error", "90% interval holds", "warned"]
+# header += ["gain: median, worst"]
+# stored_run(table(header, rows), study.COMMAND)
+
+# %% tags=["active-ipynb", "remove-input"]
+# held = np.mean([t["held"] for trials in stored.values() for t in trials])
+# assert 0.85 <= held <= 0.95, "the 90% interval holds about nine times in ten"
+# assert all(t["warned"] for t in stored["6x10"]), "a thin history is warned of"
+
+# %% [markdown]
+r"""
+The errors shrink as the history grows, and the intervals allow for them. The
+largest errors come where a few dear datasets or a few keen regulars make most
+of the money. `mapp plan` warns when the relative error $e$ is above 0.2, since
+$e$ is then itself too uncertain. It also warns of a history with under 20
+datasets or 500 bids. The ledger checks one more case, with a history so long
+that the forecast must come within 5%.
 
 The plan also assumes that everybody who is invited bids, and that being
 invited does not make a shop any likelier to buy. It leaves out what today's

@@ -25,9 +25,9 @@ from mapp.validation.errors import InputError
 # An auction must gain this share of the sale: less is within the noise.
 WORTHWHILE = 0.002
 THIN_DATASETS, THIN_BIDS = 20, 500
-# With a larger relative error, a few datasets or bids carry the forecast, and
-# the interval covers too seldom.
-ROUGH = 0.15
+# With a larger relative error, a few datasets or buyers carry the forecast,
+# and the interval covers too seldom.
+ROUGH = 0.2
 
 
 def plan(
@@ -115,6 +115,8 @@ def plan(
         stage = Simulation(settings, past, regulars, int(buyers), rng)
         rows = np.hstack([rows, auctions(stage, alone.expected, invite)])
     numbers, each, errors = rows
+    if not table.anonymous:
+        errors = np.hypot(errors, alone.buyers_error)
     # Even if every past bidder would have bought, the next one might not.
     errors = np.maximum(errors, 1 / sum(len(sold.bids) for sold in past))
     gross = buyers * each
@@ -160,15 +162,20 @@ def auctions(stage: Simulation, without: float, invite: float) -> Array:
     """
     ideal = stage.ideal()
     sizes = sizes_to_try(stage, invite, ideal - without)
-    drawn, real = stage.profits(sizes)
+    drawn, seen, unseen = stage.profits(sizes)
     curve, numbers = drawn @ stage.weights, np.arange(2, sizes[-1] + 1)
     # The sizes tried are joined by power laws, as regret follows one.
     ceiling = max(ideal, *curve) * (1 + 1e-6) + 1e-300
     lost = np.interp(np.log(numbers), np.log(sizes), np.log(ceiling - curve))
     shape = np.maximum(ceiling - np.exp(lost), 0)
     # The drawn curves give a smooth shape, and the real bids its height.
-    height = np.sum(real @ stage.weights) / curve.sum() if curve.any() else 0
-    errors = np.interp(numbers, sizes, [*map(stage.error, real)])
+    above, below = (np.sum(each @ stage.weights) for each in (seen, unseen))
+    if not (curve.any() and above + below):
+        return np.array([numbers, 0 * shape, 0 * shape])
+    height = (above + below) / 2 / curve.sum()
+    errors = np.interp(numbers, sizes, [*map(stage.error, seen + unseen)])
+    # Each bound is taken to lie two standard errors from the middle.
+    errors = np.hypot(errors, (above - below) / (above + below) / 2)
     return np.array([numbers, height * shape, errors])
 
 
@@ -227,7 +234,8 @@ def warn_of_forecast(table: Table, gross: float, error: float) -> None:
         warn("no buyer is expected to pay more than the cost or the low end")
     elif error > ROUGH:
         warn(
-            f"{table.source}: a few datasets or a few large bids make most of "
+            f"{table.source}: a few datasets or a few buyers make most of "
             f"the forecast, so its interval cannot be trusted to hold "
-            f"{LEVEL:.0%} of the time. Only a longer history can mend that."
+            f"{LEVEL:.0%} of the time. Bids from more buyers, on more "
+            "datasets, would mend that."
         )

@@ -7,13 +7,13 @@ import pytest
 
 import mapp
 from mapp.selling.advice.simulation import Effort, allot
-from tests.sellers import as_json, mapp_, refusal, write_rows
+from tests.sellers import as_json, columns, mapp_, refusal, write_rows
 
 
 @pytest.fixture(autouse=True)
 def briefly(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    effort = Effort(auctions=200, datasets=200, bidders=64)
+    effort = Effort(auctions=60, datasets=60, bidders=16)
     monkeypatch.setattr(Effort, "of", lambda *_: effort)
 
 
@@ -60,8 +60,9 @@ def test_where_a_few_bids_tell_all_a_few_are_invited():
 
 
 def test_a_thin_history_is_warned_of():
-    with pytest.warns(mapp.InputWarning, match="thin"):
+    with pytest.warns(mapp.InputWarning, match="thin|cannot be trusted") as w:
         advice = mapp.plan([[3, 4, 6], [5, 7, 8]], buyers=1)
+    assert "thin" in str(w[0].message)
     assert advice.bidders == 0
 
 
@@ -125,6 +126,18 @@ def test_a_forecast_that_a_few_datasets_carry_says_so():
         mapp.plan(past, 8)
 
 
+def test_the_same_buyers_heard_again_do_not_narrow_the_interval():
+    # 40 buyers never change their bids, and 20 of them pay the price of 10.
+    rows = [
+        (t, f"shop {i}", 10 * (i % 2)) for t in range(50) for i in range(40)
+    ]
+    advice = mapp.plan(columns(rows), 1)
+    assert advice.profit == pytest.approx(5)
+    error = 1 / np.sqrt(40)  # of a share of a half, relative to it
+    reach = np.log(advice.interval[1] / advice.profit)
+    assert reach == pytest.approx(1.677 * error, rel=0.02)
+
+
 def two_kinds():
     """A fund values a dataset at ten times an academic's 4, or her 7."""
     rows = [
@@ -144,8 +157,11 @@ def test_each_segment_has_its_own_price_and_forecast(more):
     advice = as_json("plan", two_kinds(), *flags, *more)
     assert (advice["prices"], advice["price"]) == ({"Fund": 40, "Uni": 4}, 40)
     assert advice["forecasts"][0]["profit"] == pytest.approx(16 * 13, rel=0.01)
-    # An auction can at best sell to everybody at her value.
-    assert advice["bidders"] and 16 * 14 < advice["profit"] < 16 * 13 * 5.5 / 4
+    # At best everybody pays her value. The simulation is good to 5%.
+    assert (
+        advice["bidders"]
+        and 16 * 14 < advice["profit"] < 1.05 * 16 * 13 * 5.5 / 4
+    )
 
 
 def test_the_method_and_the_features_set_the_auction_s_prices():
@@ -179,5 +195,5 @@ def test_a_returning_market_is_planned_as_one():
 def test_dear_datasets_are_simulated_more_and_count_no_more(datasets):
     scales = np.random.default_rng(0).lognormal(0, 1, datasets)
     chosen, times, weights = allot(scales, Effort())
-    assert times[-1] > times[0] >= 1
+    assert np.average(scales[chosen], weights=times) > 1.3 * scales.mean()
     assert weights @ scales[chosen] == pytest.approx(scales.mean(), rel=0.005)

@@ -1,6 +1,5 @@
 """Follow `mapp.plan`'s advice on fresh rounds, and count the money."""
 
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.extensions.terms import run_sale
 from mapp.mechanism import Pooled
 from mapp.numerics.arrays import Array
+from mapp.reading.sources import read_table
 from mapp.selling.advice.plans import Plan
 from mapp.selling.planning import plan
 from mapp.validation.errors import InputWarning
@@ -30,31 +30,34 @@ class Trial:
     """A plan, and what each fresh round earned with it and with no auction."""
 
     advice: Plan
-    seconds: float  # of processor time, to make the plan
+    warned: bool  # that the history is thin, or the interval untrustworthy
     earned: Array
     without: Array
 
 
-def follow(history: Array, fresh: Array) -> Trial:
+def follow(history: Any, fresh: Array) -> Trial:
     """Plan from a history, and then sell to ``(rounds, buyers)`` values.
 
     An invitation costs 5% of the mean bid, and an auction one mean bid.
     """
-    fixed, start = float(history.mean()), time.process_time()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    table = read_table(history, history=True)
+    past = [sold.bids for sold in table.rounds]
+    fixed = float(np.mean(past))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
         advice = plan(
-            history, fresh.shape[1], invite_cost=fixed / 20, auction_cost=fixed
+            table, fresh.shape[1], invite_cost=fixed / 20, auction_cost=fixed
         )
-    seconds = time.process_time() - start
+    said = " ".join(str(each.message) for each in caught)
+    warned = "is thin" in said or "cannot be trusted" in said
     without = advice.price * np.sum(fresh >= advice.price, axis=1)
     if not (n := advice.bidders):
-        return Trial(advice, seconds, without, without)
-    sale = run_sale(fresh[:, :n], Bayes().fit(history), later=advice.later)
+        return Trial(advice, warned, without, without)
+    sale = run_sale(fresh[:, :n], Bayes().fit(past), later=advice.later)
     posted = sale.posted_price[:, None]
     paid = np.sum(sale.auction_prices * sale.buys, axis=1)
     paid += np.sum(posted * (fresh[:, n:] >= posted), axis=1)
-    return Trial(advice, seconds, paid - fixed * (1 + n / 20), without)
+    return Trial(advice, warned, paid - fixed * (1 + n / 20), without)
 
 
 def forecast(rng: Generator, full: bool) -> Iterator[Measurement]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from mapp.extensions.invitations import corrected, prudent
+from mapp.extensions.invitations import buyers_error, corrected, prudent
 from mapp.numerics.arrays import Array
-from mapp.reading.table import Round
+from mapp.reading.table import Round, normalise
 from mapp.selling.labels import segments_of
 from mapp.selling.money import Chargeable
 
@@ -21,7 +21,8 @@ class FixedPrice:
 
     prices: dict[str, float]  # with no segments, the key is ""
     expected: float  # on a new dataset
-    error: float  # its standard error, as a share of it
+    error: float  # its standard error over datasets, as a share of it
+    buyers_error: float  # what more comes of hearing the same buyers again
 
 
 def fixed_price(
@@ -57,4 +58,11 @@ def fixed_price(
     if known:  # A buyer of unknown segment meets the largest price.
         tables.append(profits("", np.array([max(prices.values())])) / unit)
     expected, error = corrected(tables, rng)
-    return FixedPrice(prices, float(unit * expected), float(error))
+    met = np.full(len(bids), max(prices.values()))
+    for segment, price in prices.items():
+        met[segments == segment] = price
+    paid = (met - terms.cost) / unit * (bids >= met)
+    names = [normalise(name) for sold in rounds for name in sold.bidders]
+    numbers = {name: i for i, name in enumerate(sorted(set(names)))}
+    shared = buyers_error(paid, owners, np.array([*map(numbers.get, names)]))
+    return FixedPrice(prices, float(unit * expected), float(error), shared)

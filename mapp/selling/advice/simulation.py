@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from mapp.extensions.invitations import Staircases, imagine, per_buyer
+from mapp.extensions.segments import Names
 from mapp.numerics.arrays import Array, Indices
 from mapp.reading.table import Round
 from mapp.selling.advice.dry_run import DryRun, Returning, posted_to
@@ -18,22 +20,20 @@ from mapp.selling.labels import segments_of
 from mapp.selling.pricer import Pricer
 from mapp.selling.settings import Settings
 
-FOLDS = 2  # of the datasets: each is sold by a seller who learnt from the rest
-
 
 @dataclass(frozen=True)
 class Effort:
     """How much to simulate."""
 
-    auctions: int = 1500  # of each size
-    datasets: int = 1500  # that they imitate, at most
+    auctions: int = 500  # of each size
+    datasets: int = 500  # that they imitate, at most
     bidders: int = 2048  # in one auction, at most
 
     @classmethod
     def of(cls, settings: Settings, returning: Returning | None) -> "Effort":
         """Do less where each dataset, or each bidder, is priced apart."""
         effort = (
-            cls(auctions=400, datasets=400, bidders=128)
+            cls(auctions=120, datasets=120, bidders=128)
             if returning
             else cls()
         )
@@ -61,11 +61,42 @@ def allot(scales: Array, effort: Effort) -> tuple[Indices, Indices, Array]:
     return order[drawn], times, weights / weights.sum()
 
 
-def in_order(sold: Round) -> tuple[Array, Any]:
-    """Return a round's bids, rising, and their bidders' segments."""
-    kinds = segments_of(sold)
-    order = np.lexsort((kinds, sold.bids))
-    return sold.bids[order], kinds[order]
+class Imitation(NamedTuple):
+    """One segment's demand in each simulated auction, seen in three ways.
+
+    The two counts of real bids are shares of the bids of every segment.
+    """
+
+    drawn: Staircases  # from the posterior
+    seen: Staircases  # among the real bids that the posterior was given
+    unseen: Staircases  # among the rest of them
+
+
+def imitate(
+    sold: Round, segment: str, world: Pricer, times: int, rng: Generator
+) -> Imitation:
+    """Imitate a round so many times, with its bids held out by turns."""
+    kinds, size = segments_of(sold), len(sold.bids)
+    order = rng.permutation(np.lexsort((kinds, sold.bids)))
+    shown = max(3 * size // 4, 1)  # A lone bid has to serve twice.
+    turns = np.arange(size) + np.arange(times)[:, None] * (size - shown)
+    bids, kinds = sold.bids[order[turns % size]], kinds[order[turns % size]]
+
+    def counted(part: slice) -> Staircases:
+        rows = zip(bids[:, part], kinds[:, part] == segment, strict=True)
+        prices = [np.sort(row[own]) for row, own in rows]
+        whole = bids[:, part].shape[1]
+        return Staircases(
+            prices, [np.arange(len(p), 0, -1) / whole for p in prices]
+        )
+
+    labels = {"segment": kinds[:, :shown]}
+    estimator = world.given(segment=segment).with_labels(labels)
+    return Imitation(
+        imagine(estimator, bids[:, :shown], rng),
+        counted(slice(shown)),
+        counted(slice(min(shown, size - 1), None)),
+    )
 
 
 class Simulation:
@@ -79,113 +110,99 @@ class Simulation:
         buyers: int,
         rng: Generator,
     ) -> None:
-        self.settings, self.returning = settings, returning
-        self.buyers, self.rng, self.cost = buyers, rng, settings.cost or 0.0
+        self.settings, self.rounds, self.returning = (
+            settings,
+            rounds,
+            returning,
+        )
+        self.buyers, self.cost = buyers, settings.cost or 0.0
         self.effort = Effort.of(settings, returning)
-        # A range's low end moves bids up to it, but those buyers do not buy.
-        terms = {"method": "bayes", "low": None, "features": ()}
-        world = Pricer.of(replace(settings, **terms), rounds)
-        self.rounds = world.past
-        scales = np.array([sold.bids.mean() for sold in self.rounds])
+        scales = np.array([sold.bids.mean() for sold in rounds])
         self.imitated, self.times, self.weights = allot(scales, self.effort)
         self.owners = self.imitated.repeat(self.times)
-        self.folds = scales.argsort(kind="stable").argsort() % FOLDS
-
-        kinds = segments_of(*self.rounds)
+        # Each dataset is sold by a seller who learnt from the other half.
+        self.halves = scales.argsort(kind="stable").argsort() % 2
+        self.pasts = [[*compress(rounds, self.halves != h)] for h in (0, 1)]
+        kinds = segments_of(*rounds)
         names, counts = np.unique(kinds, return_counts=True)
         self.mix = dict(zip(names.tolist(), counts / len(kinds), strict=True))
-        self.imagined = {name: self.imagine(world, name) for name in self.mix}
-        self.real = {name: self.counted(name) for name in self.mix}
-        self.rng = rng.spawn(1)[0]
 
-    def imagine(self, world: Pricer, segment: str) -> Staircases:
-        """Draw one segment's demand curve for each simulated auction."""
-        estimator, drawn = world.given(segment=segment), []
-        # The same luck for every segment keeps their curves in step.
-        rng = deepcopy(self.rng)
-        for i, times in zip(self.imitated, self.times, strict=True):
-            bids, kinds = in_order(self.rounds[i])
-            labelled = estimator.with_labels({"segment": kinds})
-            drawn += [imagine(labelled, bids, times, rng)]
-        return Staircases.joined(drawn)
-
-    def counted(self, segment: str) -> Staircases:
-        """Return the shares of all the real bids that a segment's make up."""
-        prices, shares = [], []
-        for i, times in zip(self.imitated, self.times, strict=True):
-            bids, kinds = in_order(self.rounds[i])
-            own = bids[kinds == segment]
-            prices += [own] * times
-            shares += [np.arange(len(own), 0, -1) / len(bids)] * times
-        return Staircases(prices, shares)
+        # A range's low end moves bids up to it, but those buyers do not buy.
+        plain = replace(settings, method="bayes", low=None, features=())
+        worlds = [Pricer.of(plain, past) for past in self.pasts]
+        luck, self.rng = rng.spawn(2)
+        self.demands = {}
+        for name in self.mix:
+            same = deepcopy(luck)  # which keeps the segments' curves in step
+            parts = [
+                imitate(rounds[i], name, worlds[self.halves[i]], times, same)
+                for i, times in zip(self.imitated, self.times, strict=True)
+            ]
+            joined = map(Staircases.joined, zip(*parts, strict=True))
+            self.demands[name] = Imitation(*joined)
 
     def by_dataset(self, profits: Array) -> Array:
-        """Average the auctions that imitate each dataset."""
+        """Average the auctions, on the last axis, that imitate each dataset."""
         starts = self.times.cumsum() - self.times
-        return np.add.reduceat(profits / self.times.repeat(self.times), starts)
+        parts = profits / self.times.repeat(self.times)
+        return np.add.reduceat(parts, starts, axis=-1)
 
     def ideal(self) -> float:
         """Return the profit of a seller who knew each demand curve."""
         best = sum(
-            share * self.imagined[name].best_profit(self.cost)
+            share * self.demands[name].drawn.best_profit(self.cost)
             for name, share in self.mix.items()
         )
         return float(self.weights @ self.by_dataset(np.asarray(best)))
 
-    def bidders(self, number: int) -> tuple[Array, Array]:
+    def bidders(self, number: int) -> tuple[Array, Names]:
         """Draw so many bids for each auction, and their bidders' segments."""
         shape = len(self.owners), number
         kinds = self.rng.choice([*self.mix], shape, p=[*self.mix.values()])
         bids = np.zeros(shape)
-        for name, curves in self.imagined.items():
-            np.copyto(
-                bids, curves.sample(self.rng, number), where=kinds == name
-            )
+        for name, demand in self.demands.items():
+            values = demand.drawn.sample(self.rng, number)
+            np.copyto(bids, values, where=kinds == name)
         return bids, kinds
 
-    def profits(self, sizes: Sequence[int]) -> tuple[Array, Array]:
-        """Score auctions of these sizes on the drawn curves, and on real bids.
+    def profits(self, sizes: Sequence[int]) -> Array:
+        """Score auctions of these sizes in each of an `Imitation`'s ways.
 
-        Each result is (sizes, datasets imitated).
+        The result is (ways, sizes, datasets imitated).
         """
         # Each auction adds bidders to the last, so that luck cancels.
         bids, kinds = self.bidders(max(sizes))
         names = [f"invited {i}" for i in range(max(sizes))]
-        found = np.zeros((2, len(sizes), len(bids)))
-        for fold in range(FOLDS):
-            others = (
-                np.flatnonzero(self.folds != fold)
-                if FOLDS > 1
-                else range(len(self.rounds))
-            )
-            past = [self.rounds[i] for i in others]
+        found = np.zeros((3, len(sizes), len(bids)))
+        for half, past in enumerate(self.pasts):
             run = DryRun.of(self.settings, past, self.returning)
-            for i, size in enumerate(sizes):
-                run = run.expecting(self.buyers - size)
-                for rows in self.alike(fold):
+            for i, n in enumerate(sizes):
+                run = run.expecting(self.buyers - n)
+                for rows in self.alike(half):
                     features = self.rounds[self.owners[rows[0]]].features
-                    own = kinds[rows, :size]
-                    sold = run.sell(
-                        bids[rows, :size], own, names[:size], features
-                    )
+                    own = kinds[rows, :n]
+                    sold = run.sell(bids[rows, :n], own, names[:n], features)
                     found[:, i, rows] = self.score(sold, own, rows)
-        drawn, real = np.apply_along_axis(self.by_dataset, 2, found)
-        return drawn, real
+        return self.by_dataset(found)
 
-    def score(self, sold: Prices, kinds: Any, rows: list[int]) -> Array:
-        """Return the auctions' profits on drawn curves, and on real bids."""
-        found = np.zeros((2, len(rows)))
+    def score(self, sold: Prices, kinds: Names, rows: list[int]) -> Array:
+        """Return these auctions' profits, (ways, auctions)."""
+        found = np.zeros((3, len(rows)))
         for name, share in self.mix.items():
-            prices = sold.asked, posted_to(sold, name)
-            terms = *prices, self.buyers, self.cost, (kinds == name) / share
-            found[0] += share * per_buyer(self.imagined[name][rows], *terms)
-            found[1] += per_buyer(self.real[name][rows], *terms)
+            own, posted = kinds == name, posted_to(sold, name)
+            # If no bidder stands for the segment, its posted price does.
+            absent = ~own.any(axis=1, keepdims=True)
+            asked = np.where(absent, posted[:, None], sold.asked)
+            weights = (own | absent) / np.mean(own | absent, 1, keepdims=True)
+            terms = asked, posted, self.buyers, self.cost, weights
+            each = [per_buyer(way[rows], *terms) for way in self.demands[name]]
+            found += np.array([[share], [1], [1]]) * each
         return found
 
-    def alike(self, fold: int) -> list[list[int]]:
-        """Return a fold's auctions, in batches that share their features."""
+    def alike(self, half: int) -> list[list[int]]:
+        """Return a half's auctions, in batches that share their features."""
         batches = defaultdict(list)
-        for row in np.flatnonzero(self.folds[self.owners] == fold):
+        for row in np.flatnonzero(self.halves[self.owners] == half):
             known = self.rounds[self.owners[row]].features
             batches[*map(known.get, self.settings.features)].append(int(row))
         return list(batches.values())

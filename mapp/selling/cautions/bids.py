@@ -153,17 +153,3 @@ def warn_of_copies(table: Table, history: Table) -> None:
                 "the history: otherwise bidders help to set their own prices."
             )
             return
-
-
-def __getattr__(name: str):  # type: ignore[no-untyped-def]
-    """Temporary: call `cautions.review`."""
-    if not name.startswith("warn_of"):
-        raise AttributeError(name)
-    from mapp.selling.cautions import outliers, prices, units
-
-    return {
-        "warn_of_wild_bids": outliers.warn_of_outliers,
-        "warn_of_wild_history": outliers.warn_of_past_outliers,
-        "warn_of_distance": units.warn_of_distance,
-        "warn_of_gifts": prices.warn_of_gifts,
-    }[name]
