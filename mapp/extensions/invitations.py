@@ -494,7 +494,7 @@ advice earned over posting the plan's fixed price.
 # %% tags=["active-ipynb", "remove-input"]
 # held = np.mean([t["held"] for trials in stored.values() for t in trials])
 # assert 0.85 <= held <= 0.95, "the 90% interval holds about nine times in ten"
-# assert all(t["warned"] for t in stored["6x10"]), "a thin history is warned of"
+# assert all(t["warned"] for t in stored["6x10"]), "a thin history is flagged"
 
 # %% [markdown]
 r"""

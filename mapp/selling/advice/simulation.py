@@ -142,7 +142,7 @@ class Simulation:
             self.demands[name] = Imitation(*joined)
 
     def by_dataset(self, profits: Array) -> Array:
-        """Average the auctions, on the last axis, that imitate each dataset."""
+        """Average the auctions that imitate each dataset (the last axis)."""
         starts = self.times.cumsum() - self.times
         parts = profits / self.times.repeat(self.times)
         return np.add.reduceat(parts, starts, axis=-1)
