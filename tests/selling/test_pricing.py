@@ -368,7 +368,7 @@ def test_the_interval_is_that_of_bayes_at_the_posted_price():
         sold.bids[None], np.array([sold.posted_price])
     )
     assert sold.revenue_interval == pytest.approx(np.ravel(ends))
-    assert mapp.price([4, 5]).auctions[0].revenue_interval is None
+    assert mapp.price([4, 5], method="kde")[0].revenue_interval is None
 
 
 def test_a_sale_shows_well_and_stays_as_it_is():
