@@ -64,7 +64,7 @@ def reflected(
     """Return the demand of a kernel for each bid, mirrored at both ends."""
     centres = np.hstack([bids, 2 * prices[0] - bids, 2 * prices[-1] - bids])
     below = KERNEL_CDFS[kernel]((prices[:, None] - centres) / width)
-    return np.asarray(below[-1].sum() - below.sum(axis=1)) / len(bids)
+    return np.asarray((below[-1].sum() - below.sum(axis=1)) / len(bids))
 
 
 def every_setting(rng: Generator) -> Measurement:
@@ -84,16 +84,16 @@ def every_setting(rng: Generator) -> Measurement:
 def few_bids(rng: Generator) -> Measurement:
     """With so few bids, each auction's grid has ends of its own."""
     gaps = []
-    for kde, rule, margin, bidders in [
-        (KDE(1, 10), "scott", 0, 6),
-        (KDE(1, 10, bandwidth=0.6), 0.6, 4 * 0.6, 2),
+    for kde, width, margin, bidders in [
+        (KDE(1, 10), scott, 0, 6),
+        (KDE(1, 10, bandwidth=0.6), WIDTHS[0.6], 4 * 0.6, 2),
     ]:
         bids = MARKETS["beta"].history(rng, 160, bidders)
         reach = np.maximum(np.ptp(bids, axis=1), margin)
         low, high = np.clip([bids.min(1) - reach, bids.max(1) + reach], 1, 10)
         demand, prices = kde.demand(bids), np.linspace(low, high, 65).T
         rows = zip(bids, prices, strict=True)
-        sold = [reflected(row, WIDTHS[rule](row), each) for row, each in rows]
+        sold = [reflected(row, width(row), each) for row, each in rows]
         gaps += [abs(demand.sold - sold), 100 * abs(demand.prices - prices)]
     what = "the same gap with the default grid, and two or six bids"
     return audit("default_gap", what, np.max(gaps), 0.04)  # the bins' error

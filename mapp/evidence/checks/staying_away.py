@@ -59,11 +59,12 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
 
     def largest(*sizes: int) -> float:
         """Search bids from the whole range, typical or not."""
-        return max(
-            saving(rng.uniform(1, 10, (auctions // n, n - 1)), estimator).max()
+        savings = [
+            saving(rng.uniform(1, 10, (auctions // n, n - 1)), estimator)
             for estimator in sellers
             for n in sizes
-        )
+        ]
+        return float(np.concatenate(savings).max())
 
     what = "largest expected saving by staying away, "
     odd, even = what + "3 or 5 bidders", what + "4 or 6 bidders"
