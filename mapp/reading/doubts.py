@@ -170,9 +170,13 @@ def check_choices(entries: Entries, values: Array) -> list[int]:
 
 def _like_bids(entries: Entries, c: int, values: Array) -> bool:
     """Whether a column holds amounts of the bids' size, and nothing known."""
-    known = mentions(entries.header.title(c), WORDS.counts, *_ASIDES)
+    known = mentions(
+        entries.header.title(c), WORDS.counts, "phone group total"
+    )
     sample = entries.grid.pick(entries.rows.at[:200], c)
     if known or entries.header.role(c).name or not holds_amounts(sample):
+        return False
+    if len(sample.cells) == 1:  # a list price, perhaps, but nobody's answer
         return False
     theirs = [value(entries.decimal, cell) for cell in sample.cells]
     sizes = [v for v in theirs if not math.isnan(v)] or [0]

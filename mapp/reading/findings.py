@@ -77,7 +77,7 @@ class Findings:
             place += _named(some, 20 if level == "warning" else 5) + ": "
             return self.source + _Brief().format(place + problem, **own)
 
-        shown = 1 if "all_ranges" in self.kinds else SHOWN
+        shown = 1 if "ranges" in self.kinds else SHOWN
         lines = [line(k, [row]) for k, row in enumerate(rows[:shown])]
         if level in _MILD:
             lines = [line(0, sorted(set(rows)))]

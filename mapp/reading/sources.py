@@ -12,7 +12,7 @@ from mapp.reading.findings import Findings
 from mapp.reading.headings import Wanted
 from mapp.reading.load import delimited, files, frames
 from mapp.reading.sniff import dialect, sniff
-from mapp.reading.sniff.advice import advise, holds_ranges
+from mapp.reading.sniff.advice import advise, holds_amounts, holds_ranges
 from mapp.reading.sniff.entries import Entries
 from mapp.reading.sniff.sheets import choose_sheet
 from mapp.reading.table import Answer, Layout, Table
@@ -47,7 +47,7 @@ def read_table(
         doubts.check_places(entries)
     if holds_ranges(entries.amounts):
         names = entries.header.listing(entries.bids)
-        findings.add("all_ranges", [entries.top], names=names)
+        findings.add("ranges", [entries.top], names=names)
     values = parse.read_amounts(entries)
     currency = parse.read_currency(entries)
     entries.flag("empty", np.isnan(values))
@@ -70,7 +70,9 @@ def read_table(
     doubts.check_twins(entries, rounds)
     if not rounds:
         _refuse_empty(entries)
-    findings.close(usable=bool(entries.live.sum() > 1))
+    findings.close(
+        usable=bool(entries.live.sum() > 1) and "ranges" not in findings.kinds
+    )
     read = entries.understood()
     return Table(
         findings.source,
@@ -143,5 +145,6 @@ def _refuse_empty(entries: Entries) -> None:
     findings = entries.findings
     if not findings.refused:
         findings.add("no_bids", [0])
-    advise(entries.rows, entries.header, entries.unused, findings)
+    if not holds_amounts(entries.amounts):
+        advise(entries.rows, entries.header, entries.unused, findings)
     findings.close()

@@ -125,6 +125,7 @@ def test_one_of_several_price_questions_is_named():
     data = "too cheap,good value,dear,age\n4,12,22,30\n9,30,40,41\n6,18,28,52"
     said = load(data)[1]
     assert "taken from 'good value', not 'too cheap', 'dear'." in said
+    assert bids("name,min price,max price\nA,3,5\nB,4,6", "not 'min price'")
     assert bids("name,price,age,rooms\nA,40,35,20\nB,30,41,25") == [40, 30]
 
 
@@ -145,6 +146,8 @@ FIRST = "who,bidder,bid,age\n1,A,5,30\n2,B,6,41\n3,C,8,52\n"
         ("\nPayouts\nNo,Payee,Sent,Fee\n1,A,140,2\n2,D,141,2", 7),
         ("No,Payee,Sent,Fee\n1,A,140,2", 5),
         (",Item,Cost\n,Hall,300", 5),
+        ("\n,Expenses\n,Hall,300", 6),
+        ("\n,Region,2025\n,North,300", 6),
         ("\n,Venue,Rent\n,Hall,300", 6),
         ("\nwho,bidder,bid,age\n4,D,9,20", 6),
         ("Winds\nwho,bidder,bid,age\n4,D,9,20", 6),
@@ -229,6 +232,7 @@ def test_ranges_are_called_ranges(options):
     [
         "bidder,Ann,Bob,Cy\nbid,10,20,35",
         "name,Ann,Bob,Cy\nbid,10,20,35\ncity,Oslo,Rome,Bern",
+        "Question,R1,R2,R3\nName,Ann,Bob,Cy\nWould pay?,10,20,35",
         "Ann,Bob,Cy\n10,20,35",
         "dataset,Ann,Bob,Cy\ntides,10,20,35\nwinds,4,5,6",
     ],

@@ -68,10 +68,10 @@ def _runs_across(rows: Rows, header: Header, full: list[int]) -> bool:
     """Whether each bidder has a column, where she should have a row."""
     for index in range(min(len(rows.grid.numbers), 50)):
         label, *rest = [*rows.grid.row(index).values()] or [""]
-        if (
-            role_of(text(label)).name == "bid"
-            and sum(map(is_amount, rest)) > 1
-        ):
+        count = sum(map(is_amount, rest))
+        if role_of(text(label)).name == "bid" and count > 1:
+            return True
+        if count == len(rest) > 2 and not (full or is_amount(label)):
             return True
     roles = [header.role(c).name for c in header.headings]
     if len(rows.at) == 1:  # a row of names, and a row of bids

@@ -1,6 +1,7 @@
 """Keep a table apart from any other that is stacked under it."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from mapp.reading.numerals import amounts_in, answer, is_amount, numeral
 from mapp.reading.sniff.headers import STAMP, Header
 from mapp.reading.vocabulary import WORDS, lexicon, mentions
 
+_WORD = re.compile(r"(?s)(?!.*\b\d)[^\W\d]")  # and no number beside it
 _TRIED = 2000  # rows, at most, are tried as the header of another table
 
 
@@ -32,7 +34,7 @@ def own_rows(
     again = repeats[0] if repeats else rows.at < 0
     main = rows[bids[0]]
     given = amounts_in(main) if wanted.main == "bid" else main.map(_answers)
-    other = _headers(rows, bids[0], ~again & (given.cumsum() > 0) & ~given)
+    other = _headers(rows, bids[0], ~again & (given.cumsum() > given))
     if not (other.any() or np.any(repeats)):
         return rows
     datasets = any(header.role(c).name == "dataset" for c in header.headings)
@@ -80,23 +82,19 @@ def _is_figure(cell: Cell) -> bool:
     return bool(is_amount(cell) or STAMP.match(text(cell)) or address(cell))
 
 
-def _is_word(cell: Cell) -> bool:
-    worded = re.match(r"[^\W\d]", text(cell)) and not re.search(
-        r"\b\d", text(cell)
-    )
-    return bool(worded) and numeral(cell).fault == NO_NUMBER
+def _is_heading(cell: Cell) -> bool:
+    known = lexicon(WORDS.offers, WORDS.asides, WORDS.headings) - {"total"}
+    return bool(role_of(text(cell)).name) or forms(text(cell))[2] in known
 
 
-def _headers(rows: Rows, bid: int, unread: Mask) -> Mask:
-    """Which rows have a word for a bid, and look like headings otherwise."""
+def _headers(rows: Rows, bid: int, tried: Mask) -> Mask:
+    """Which of the `tried` rows look like the head of another table."""
     found, grid = np.zeros(len(rows.at), bool), rows.grid
-    if not unread.any():
-        return found
+    worded = rows[bid].once(numeral).map(lambda n: n.fault == NO_NUMBER)
     sample = [grid.row(index) for index in rows.at[:9]]
-    figures = [c for row in sample for c in row if _is_figure(row[c])]
-    numeric = {c for c in figures if 2 * figures.count(c) > len(sample)}
-    known = lexicon(WORDS.offers, WORDS.asides, WORDS.headings)
-    for i in np.flatnonzero((unread & rows[bid].map(_is_word))[:-1])[:_TRIED]:
+    figures = Counter(c for row in sample for c in row if _is_figure(row[c]))
+    numeric = {c for c, count in figures.items() if 2 * count > len(sample)}
+    for i in np.flatnonzero((tried & (worded | rows.apart))[:-1])[:_TRIED]:
         above, row, below = (grid.row(rows.at[i] + k) for k in (-1, 0, 1))
         # Some programs start every row of a table with its name and date.
         own = {
@@ -104,11 +102,14 @@ def _headers(rows: Rows, bid: int, unread: Mask) -> Mask:
             for c, v in row.items()
             if v not in (above.get(c), below.get(c))
         }
-        said = [text(cell) for cell in own.values()]
-        label = len(row) == 1 and mentions(text(row[bid]), WORDS.totals)
-        if bid in own and not label and not any(map(_is_figure, own.values())):
+        rest = [cell for c, cell in row.items() if c != bid]
+        if not (worded[i] and bid in own and _WORD.match(text(own[bid]))):
             found[i] = (
-                any(role_of(s).name or forms(s)[2] in known for s in said)
+                rows.apart[i] and bool(rest) and all(map(_is_heading, rest))
+            )
+        elif rest or not mentions(text(own[bid]), WORDS.totals):
+            found[i] = not any(map(_is_figure, own.values())) and (
+                any(map(_is_heading, own.values()))
                 or len({own[c] for c in numeric & own.keys()}) > 2
                 or (rows.apart[i] and own == row)
             )
