@@ -124,8 +124,9 @@ class Demand:
 
 def peak(demand: Demand, gain: Array) -> Array:
     """Return the price at which each row of ``gain`` is greatest."""
-    prices = np.broadcast_to(demand.prices, gain.shape)
-    top = gain.argmax(axis=1)
+    prices, top = demand.prices, gain.argmax(axis=1)
+    if np.shape(prices) != gain.shape:  # The auctions share their prices.
+        prices = np.broadcast_to(prices, gain.shape)
     if demand.smooth:
         return vertex(prices, gain, top)
     return np.asarray(prices[np.arange(len(top)), top])
@@ -181,7 +182,7 @@ class Estimator(ABC):
     def clip(self, bids: Array) -> Array:
         """Return ``bids``, with any outside the range moved to its end."""
         high = np.inf if self.high is None else self.high
-        return np.clip(bids, self.low or 0.0, high)
+        return np.asarray(bids).clip(self.low or 0.0, high)
 
     def markdown(self, bids: Array, groups: int) -> float | Array | None:
         """Return the markdown for a price that is estimated from ``bids``.
@@ -371,7 +372,8 @@ class Terms:
 
     def charge(self, prices: Array, bids: Array) -> Array:
         """Return what can be charged. A real sale rounds to its tick here."""
-        return np.clip(prices, max(self.low or 0, self.cost), self.high)
+        least = max(self.low or 0, self.cost)
+        return prices.clip(least, self.high) if least or self.high else prices
 
 
 def decide(
@@ -381,7 +383,7 @@ def decide(
     least: Array | None = None,
 ) -> Array:
     """Return each auction's best price, which is ``least`` or more."""
-    if not terms.cost and not np.any(markdown) and least is None:
+    if not terms.cost and not np.count_nonzero(markdown) and least is None:
         return np.asarray(demand.best_price())
     margin = np.maximum(demand.prices - terms.cost, 0)
     gain = np.atleast_2d(margin ** (1 - markdown) * demand.sold)
@@ -573,7 +575,7 @@ class Seller:
         demand = estimator.demand(bids)
         s = self.markdown(estimator, bids, demand) if least is None else 0.0
         best = decide(demand, self.terms, s, least)
-        best = estimator.snap(np.broadcast_to(best, len(bids)), bids.shape[1])
+        best = estimator.snap(best + np.zeros(len(bids)), bids.shape[1])
         return self.terms.charge(best, seen.amounts)
 
     def post(self, everyone: Bids, least: Array) -> Array | None:
@@ -594,7 +596,8 @@ def sell(
             taught = regulars.learn(past.where(others))
         return taught.ask(today.where(today.groups != group))
 
-    present, group_of = np.unique(today.groups, return_inverse=True)
+    present = sorted(set(today.groups.tolist()))
+    group_of = np.array(present).searchsorted(today.groups)
     absent = regulars.absent if regulars else ()
     asked = np.array([price(group) for group in (*present, *absent)])
     outcome = Outcome(today.amounts, group_of, asked.T)

@@ -49,11 +49,15 @@ class Vendor:
         effects, rounds = rng.normal(0, DATASET, weeks), []
         for week, effect in enumerate(effects):
             who = rng.choice(self.regulars, self.bidders, replace=False)
-            logs = rng.normal(own[who] + effect, np.take(self.chance, kinds[who]))
+            logs = rng.normal(
+                own[who] + effect, np.take(self.chance, kinds[who])
+            )
             bids = np.array([float(f"{v:.2g}") for v in np.exp(logs)])
             names = tuple(f"buyer {i}" for i in who)
             segments = tuple(labels[who].tolist())
-            rounds.append(Round(f"week {week}", names, bids, segments=segments))
+            rounds.append(
+                Round(f"week {week}", names, bids, segments=segments)
+            )
         return Season(rounds, effects)
 
     def sold(self, prices: Array, effect: float = 0.0) -> Array:
@@ -66,12 +70,16 @@ class Vendor:
     def best_revenue(self, effect: float = 0.0) -> float:
         """Return what the best single price earns from a visitor."""
         prices = np.geomspace(10, 1e6, 2000)
-        return float(np.max(prices * (self.shares @ self.sold(prices, effect))))
+        return float(
+            np.max(prices * (self.shares @ self.sold(prices, effect)))
+        )
 
     def met(self, auction: Auction, effect: float) -> tuple[Array, Array]:
         """Return the price that each label meets, and its chance of a yes."""
         kinds, posted = KINDS[: len(self.shares)], auction.posted_price
-        prices = np.array([auction.posted_prices.get(k, posted) for k in kinds])
+        prices = np.array(
+            [auction.posted_prices.get(k, posted) for k in kinds]
+        )
         return prices, np.diag(self.sold(prices, effect))
 
     def earnings(
@@ -79,10 +87,13 @@ class Vendor:
         rng: Generator,
         weeks: int = 30,
         learn: bool = False,
-        rules: MarketRules | None = None,
+        skip: int = 10,
         **terms: Any,
     ) -> Array:
-        """Return each week's revenue from visitors, over the best price's."""
+        """Return the revenue from visitors, over the best single price's.
+
+        It has an entry for each week after the first ``skip``.
+        """
         season, settings = self.season(rng, weeks), Settings(**terms)
         earned = np.empty(weeks)
 
@@ -96,25 +107,28 @@ class Vendor:
             labels = KINDS if settings.segment else [""] * len(KINDS)
             return tuple(map(Tally, labels, prices, yes, came - yes)) * learn
 
-        run_season(season.rounds, settings, visit, rules)
-        return earned
+        run_season(season.rounds, settings, visit, 0 if learn else skip)
+        return earned[skip:]
 
 
 def run_season(
     rounds: list[Round],
     settings: Settings,
     visit: Callable[[int, Auction], tuple[Tally, ...]],
-    rules: MarketRules | None = None,
+    skip: int = 0,
 ) -> None:
-    """Sell each round from those before it, and from their visitors' answers."""
+    """Sell each round after the first ``skip``, from those before it."""
     past: list[Round] = []
     for week, sold in enumerate(rounds):
         if not settings.segment:
             sold = replace(sold, segments=())
+        if week < skip:
+            past.append(sold)
+            continue
         history = Table("market", tuple(past)) if past else None
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
             (auction,) = price_table(
-                Table("bids", (sold,)), history, settings, rules or MarketRules()
+                Table("bids", (sold,)), history, settings, MarketRules()
             )
         past.append(replace(sold, answers=visit(week, auction)))

@@ -66,6 +66,9 @@ $$
 \ell(\delta) = y \log \hat D(p\,e^{-\delta})
   + m \log\big(1 - \hat D(p\,e^{-\delta})\big).
 $$
+
+The code keeps $\hat D$ between 1% and 99%, so that no one answer can rule a
+shift out.
 """
 
 # %%
@@ -142,10 +145,20 @@ The visitors' demand is the bidders' demand, averaged over that posterior:
 $$
 \hat D_{\text{visitors}}(p) = E\big[\hat D(p\,e^{-\delta})\big].
 $$
+
+When nearly everybody says yes, the answers show that the price is too low, but
+not by how much. So we cap $\delta$: it may raise a dataset's best price to at
+most twice the highest price that anybody has answered.
 """
 
 
 # %%
+def largest_shift(demand: Demand, answered: Array) -> float:
+    """Return the shift that makes the best price twice the highest tried."""
+    best = demand.best_price()[0]
+    return float(np.log(2 * answered.max() / best)) if best else 0.0
+
+
 def mixture(parts: Sequence[Demand], weights: Sequence[float]) -> Demand:
     """Return a weighted mean of batches of curves, at all of their prices."""
     if len(parts) == 1:
@@ -228,6 +241,7 @@ bidders.
 # assert abs(learnt / posted / 2.5 - 1) < 0.1, (
 #     "the price rises about 2.5 times"
 # )
+# assert np.isclose(largest_shift(curve, posted), np.log(2)), "the cap is 2"
 
 # %% [markdown]
 r"""
@@ -239,21 +253,22 @@ Answers are used in two ways.
 - **For later datasets.** A plain market sets its auction prices from the
   visitors' demand, since the largest of them will be posted. With `--later`
   the posted price is set apart, so the auction prices follow only a shift
-  downwards. A [market for returning buyers](returning.ipynb) never lets an
+  downwards, times the later buyers' share of all the buyers. A [market for
+  returning buyers](returning.ipynb) never lets an
   answer set an auction price, because a regular's bid moved the price that was
   answered. There the answers set posted prices alone.
 - **For the same dataset.** `mapp market reprice` estimates the shift from that
   dataset's own answers, and posts the best price that is no lower than any
-  auction price. If nearly everybody has said yes, the answers show that the
-  price is too low but not by how much. So the new price is at most twice the
-  highest that has been answered.
+  auction price. That shift is added to any that earlier datasets have shown.
 
 ```{prf:proposition} repricing keeps the auction truthful
 :label: answers-truthful
 :nonumber:
-Let each auction price $p_i$ depend on no bid of its own group. Let the posted
-price change at any time, in any way, but never to less than $\max_i p_i$. Then
-no bidder gains by lying, or by waiting for any later price.
+Let the groups be chosen without regard to the bids, and let each auction price
+$p_i$ depend on no bid of its own group. Let the posted price change at any
+time, in any way, but never to less than $\max_i p_i$. Then no bidder gains on
+this dataset by lying, or by losing on purpose and buying later. With segments,
+this holds within each segment.
 ```
 
 :::{dropdown} Proof
@@ -271,9 +286,9 @@ If visitors turn out to be poor, the remedy comes with the next dataset.
 (claim-answers)=
 ## What the answers earn
 
-The table runs a market through simulated seasons of 30 weeks, with 15 bidders
-and 100 visitors a week. An entry is the expected revenue from visitors in
-weeks
+The table runs a market through eight simulated seasons of 30 weeks, with 15
+bidders and 100 visitors a week. An entry is the expected revenue from visitors
+in weeks
 11 to 30, as a multiple of what each dataset's true best single price earns. It
 gives the mean over seasons, and the worst season in brackets.
 """
@@ -301,13 +316,14 @@ A bid reveals a whole value, and an answer only one bit. But an auction of $n$
 bidders is held once. Its posted price keeps an error of the order $1/\sqrt n$,
 so each of $N$ later buyers adds the same regret, and the total grows like
 $N/n$. A seller who holds no auction, and keeps moving her price on the
-answers, starts badly but goes on learning. So she must overtake at some $N$,
+answers, starts badly but goes on learning. So she should overtake at some $N$,
 if her model of demand is right.
 
 Figure 3 measures where, for one dataset with lognormal values and an unknown
 level. Both sellers know the shape. The first estimates the level from $n$ bids
-and then keeps her price. The second starts from the prior of this chapter, and
-reprices whenever her answers have grown by half.
+and then keeps her price. The second starts from a standard normal prior for
+the level, takes every answer at face value, and reprices
+whenever her answers have grown by half.
 """
 
 
@@ -357,7 +373,9 @@ reprices whenever her answers have grown by half.
 # )
 
 # %% tags=["active-ipynb", "remove-input"]
-# assert passed[5] < passed[15] < 1000, "more bids take longer to overtake"
+# assert passed[5] < passed[15] < passed[50] < 1000, (
+#     "more bids take longer to overtake"
+# )
 
 # %% [markdown]
 r"""

@@ -38,7 +38,7 @@ digits.
 r"""
 In Figure 1 the three kinds' best prices lie far apart. The seller could run
 three separate markets, but the funds' market would then have about two bidders
-a week, and often none. It is better to let every bid inform every price.
+a week, and sometimes none. It is better to let every bid inform every price.
 """
 
 # %% tags=["hide-input"]
@@ -90,7 +90,9 @@ by segments has three steps.
    **common scale**, and any estimator can estimate one demand curve from them.
 3. Put segment $k$'s level and spread back into that curve's prices.
 
-So a segment with no bidder today still gets a price.
+So a segment with no bidder today still gets a price. The levels are measured
+from the average bid's, which is 0. The spreads act about the dataset's level
+$\mu_t$, which we estimate by the mean of its log bids less their levels.
 
 ## Pulling the segments together
 
@@ -99,29 +101,31 @@ comparisons within a round. Subtract each round's mean from the log bids, which
 gives a vector $y$, and from the indicators of their segments, which gives a
 matrix $X$. Least squares would solve $A\lambda = b$, where $A = X^\top X$ and
 $b = X^\top y$. With few bids that would invent differences. So we give each
-level a normal prior, with $g$ times the variance of the noise, and take the
+level a normal prior, with $\tau$ times the variance of the noise, and take the
 posterior mean
 
 $$
-\hat\lambda_g = (A + I/g)^{-1}\,b .
+\hat\lambda_\tau = (A + I/\tau)^{-1}\,b .
 $$
 
 We also ask whether the segments differ at all. Let $Q = y^\top y$, and let
 $\nu$ be the number of bids less the number of rounds. If the noise is normal,
-the bids are likelier under the prior $g$ than under $\lambda = 0$ by the
+the bids are likelier under the prior $\tau$ than under $\lambda = 0$ by the
 **Bayes factor**
 
 $$
-B_g = \det(I + gA)^{-1/2}\,\big(1 - b^\top\hat\lambda_g / Q\big)^{-\nu/2}.
+B_\tau = \det(I + \tau A)^{-1/2}\,\big(1 - b^\top\hat\lambda_\tau /
+Q\big)^{-\nu/2}.
 $$
 
-We average $\hat\lambda_g$ over several $g$, with the weights $B_g$. Unless the
-mean of $B_g$ is above 3, we set every level to zero. The prices are then
-exactly those of a sale without segments.
+We average $\hat\lambda_\tau$ over several $\tau$, with the weights $B_\tau$.
+Unless the mean of $B_\tau$ is above 3, we set every level to zero. If the
+history shows no difference either, in levels or in spreads, the prices are
+then exactly those of a sale without segments.
 """
 
 # %%
-RATIOS = 4.0 ** np.arange(-2, 4)  # g, from slight differences to huge ones
+RATIOS = 4.0 ** np.arange(-2, 4)  # τ, from slight differences to huge ones
 ODDS = 3.0  # A difference counts once it makes the bids this much likelier.
 
 
@@ -129,11 +133,11 @@ def levels(seen: Contrasts) -> Array:
     """Return the posterior mean of λ, ``(auctions, segments)``, or zeros."""
     sizes, axes = np.linalg.eigh(seen.information)  # A is diagonal on these
     along = np.einsum("ask,as->ak", axes, seen.totals)
-    sizes, g = sizes.clip(0), RATIOS[:, None, None]
-    means = along / (sizes + 1 / g)
+    sizes, tau = sizes.clip(0), RATIOS[:, None, None]
+    means = along / (sizes + 1 / tau)
     explained = np.sum(means * along, axis=2) / (seen.squares + 1e-9)
     log_odds = -seen.freedom / 2 * np.log1p(-explained.clip(0, 1 - 1e-9))
-    log_odds -= np.log1p(g * sizes).sum(axis=2) / 2
+    log_odds -= np.log1p(tau * sizes).sum(axis=2) / 2
     overall = np.logaddexp.reduce(log_odds)
     mean = np.einsum("ga,gak,ask->as", np.exp(log_odds - overall), means, axes)
     differ = overall - np.log(len(RATIOS)) > np.log(ODDS)
@@ -257,7 +261,7 @@ class Segments:
     def scales(
         self, bids: Array, segments: Names, target: str
     ) -> tuple[Scale, Scale]:
-        """Return the scales of today's ``bids``, and of one segment's prices."""
+        """Return the scales of today's ``bids``, and of one segment."""
         segments = np.broadcast_to(segments, bids.shape)
         names = np.unique([*self.names, *np.unique(segments), target])
         codes, old = (
@@ -282,7 +286,7 @@ class Segments:
         )
 
     def heaping(self, segment: str) -> Callable[[Array], Array]:
-        """Return a map of prices onto the round amounts that a segment bids."""
+        """Return a map of prices onto a segment's round amounts."""
         if not self.differ:
             return np.asarray
         if segment not in self.heapings:
@@ -414,14 +418,15 @@ The seller runs [the one function that sells](#mapp-mechanism) once for each
 segment $k$. That gives each group $g$ an auction price $p_{gk}$, and the
 segment a posted price $p_k \ge \max_g p_{gk}$. A bidder pays the price for her
 own group and her own segment. A buyer whose segment is not known meets the
-largest price over all the segments.
+largest price. She might be of a new kind, so the seller also prices an average
+segment, and raises the dearest segment's posted price to that one if need be.
 
 ```{prf:proposition} truthfulness with segments
 :label: segments-truthful
 :nonumber:
-Let the seller assign each buyer's segment, without regard to any bid, and let
-no buyer be able to buy as a member of another segment. Then no bidder gains by
-lying, or by waiting for the posted price.
+Let the groups and the segments be assigned without regard to any bid, and let
+no buyer be able to buy as a member of another segment. Then no bidder gains in
+this round by lying, or by losing on purpose and buying at the posted price.
 ```
 
 :::{dropdown} Proof
@@ -472,10 +477,10 @@ r"""
 (claim-segments)=
 ## What segments earn
 
-The table runs `mapp price` through simulated seasons of 30 weeks, each begun
-with no history. An entry is the expected revenue from new visitors in weeks 11
-to 30, as a multiple of what each dataset's true best *single* price earns. It
-gives the mean over seasons, and the worst season in brackets.
+The table runs `mapp price` through eight simulated seasons of 30 weeks, each
+begun with no history. An entry is the expected revenue from new visitors in
+weeks 11 to 30, as a multiple of what each dataset's true best *single* price
+earns. It gives the mean over seasons, and the worst season in brackets.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -485,7 +490,8 @@ gives the mean over seasons, and the worst season in brackets.
 r"""
 The next table deals three meaningless labels to the people behind [real
 bids](../reference/data.md). An entry is the share of the best revenue in
-hindsight, from the people who did not bid.
+hindsight, from the people who did not bid, on the last ten of 20 items. Each
+of eight seasons draws its items and its 15 bidders afresh.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -529,7 +535,7 @@ r"""
 # residuals = (logs - logs.mean(axis=1, keepdims=True)).ravel()
 # d = design_effect(residuals, np.unique(names, return_inverse=True)[1])
 # say(
-#     f"It is {d:.1f}. So the {logs.size} bids say about as much about the labels "
+#     f"It is {d:.1f}. So the {logs.size} bids say as much of the labels "
 #     f"as {logs.size / d:.0f} independent ones, which is close to the number "
 #     "of regulars."
 # )

@@ -259,8 +259,8 @@ r"""
 - **Buyers learn nothing from prices.** Under private samples, other people's
   bids say something about the quality, and so does a price computed from
   them. A shrewd buyer would revise her value on seeing it. The paper assumes
-  that she does not, and [the proof of truthfulness](#claim-proposition-2) needs
-  that. The other two signals raise no such doubt.
+  that she does not, and [the proof of truthfulness](#claim-proposition-2)
+  needs that. The other two signals raise no such doubt.
 - **A sample is a gift.** Rows that are shown need not be bought.
 - **The history goes stale.** A new signal changes the family of demand
   curves, so a prior learnt under the old one is wrong.

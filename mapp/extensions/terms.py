@@ -167,7 +167,8 @@ asked, and every bidder's own bid has helped to set it. That does no harm.
 :nonumber:
 Let each auction price $p_i$ depend on the other groups' bids alone. Let the
 posted price $p$ be any function of all the bids that is never below an
-auction price. Then no bidder gains by lying, or by waiting.
+auction price. Then, with groups chosen without regard to the bids, no bidder
+gains in this round by lying, or by losing on purpose and buying later.
 ```
 
 :::{dropdown} Proof

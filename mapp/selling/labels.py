@@ -1,11 +1,17 @@
 """Rounds' segments and answers, as the arrays that the models take."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 import numpy as np
 
-from mapp.extensions.answers import log_likelihood, weight
+from mapp.extensions.answers import (
+    largest_shift,
+    log_likelihood,
+    posterior,
+    weight,
+)
 from mapp.extensions.segments import UNKNOWN, Names, Segments
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
@@ -42,23 +48,40 @@ def learn_segments(
     )
 
 
-def answer_logs(
-    sold: Round, demand: Callable[[Round, str], Demand], segmented: bool
-) -> dict[str, Array]:
-    """Return each segment's log-likelihood of a shift, from one round.
+class Answers:
+    """What some rounds' answers say of the later buyers' shift.
 
     Answers to segments' prices say nothing usable about a single demand
     curve, nor the other way round, so those are left out.
     """
-    if segmented != any(sold.segments):
-        return {}
-    tallies: dict[str, list[tuple[float, int, int]]] = {}
-    for segment, price, yes, no in sold.answers:
-        key = normalise(segment) if segmented else UNKNOWN
-        tallies.setdefault(key, []).append((price, yes, no))
-    logs = {}
-    share = weight(len(sold.bids), sum(t.yes + t.no for t in sold.answers))
-    for segment, rows in tallies.items():
-        curve = demand(sold, segment)
-        logs[segment] = share * log_likelihood(curve, *np.array(rows, float).T)
-    return logs
+
+    def __init__(
+        self,
+        rounds: Iterable[Round],
+        demand: Callable[[Round, str], Demand],
+        segmented: bool,
+    ) -> None:
+        self.logs: dict[str, Array] = {}
+        self.found: dict[str, Array] = {}
+        self.most = 0.0
+        for sold in (r for r in rounds if any(r.segments) == segmented):
+            tallies = defaultdict(list)
+            for segment, *row in sold.answers:
+                tallies[normalise(segment) * segmented].append(row)
+            count = sum(each.yes + each.no for each in sold.answers)
+            for segment, rows in tallies.items():
+                curve, table = demand(sold, segment), np.array(rows, float).T
+                ell = weight(len(sold.bids), count) * log_likelihood(
+                    curve, *table
+                )
+                self.logs[segment] = self.logs.get(segment, 0) + ell
+                self.most = max(self.most, largest_shift(curve, table[0]))
+
+    def shifts(self, segment: str) -> Array:
+        """Return quantiles of a segment's shift."""
+        if not self.logs:
+            return np.zeros(1)
+        if segment not in self.found:
+            found = posterior(self.logs, segment)
+            self.found[segment] = np.minimum(found, self.most)
+        return self.found[segment]

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
 
-from mapp.extensions.answers import Visitors, mixture, posterior
+from mapp.extensions.answers import Visitors, mixture
 from mapp.extensions.features import Informed
 from mapp.extensions.returning import Cautious
 from mapp.extensions.segments import UNKNOWN, Segmented, Segments
@@ -18,7 +18,7 @@ from mapp.methods import HISTORYLESS, LEARNERS, METHODS, automatic
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Round, normalise
 from mapp.selling.labels import (
-    answer_logs,
+    Answers,
     learn_segments,
     segments_of,
     spellings,
@@ -42,7 +42,6 @@ class Pricer:
     past: Sequence[Round] = ()
     answered: Sequence[Round] = ()  # the latest rounds with later buyers
     forecasting: bool = False  # If so, no bid is clipped to the range.
-    _shifts: dict[str, Array] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, settings: Settings, past: Iterable[Round]) -> "Pricer":
@@ -168,28 +167,18 @@ class Pricer:
         return replace(self.settings.terms, past=frozenset(amounts))
 
     @cached_property
-    def answers(self) -> dict[str, Array]:
-        """Each segment's log-likelihood of the later buyers' shift."""
-        total: dict[str, Array] = {}
+    def answers(self) -> Answers:
+        """What the history's later buyers have said."""
         demand, segmented = self.forecaster.demand, bool(self.settings.segment)
-        for sold in self.answered:
-            for key, ell in answer_logs(sold, demand, segmented).items():
-                total[key] = total.get(key, 0) + ell
-        return total
-
-    def shifts(self, segment: str) -> Array:
-        """Return quantiles of how far a segment's later buyers are shifted."""
-        if not self.answers:
-            return np.zeros(1)
-        if segment not in self._shifts:
-            self._shifts[segment] = posterior(self.answers, segment)
-        return self._shifts[segment]
+        return Answers(self.answered, demand, segmented)
 
     def of_visitors(
         self, features: Features = NO_FEATURES, segment: str = UNKNOWN
     ) -> Estimator:
         """Return the estimator of one segment's later buyers' demand."""
-        return shifted(self.given(features, segment), self.shifts(segment))
+        return shifted(
+            self.given(features, segment), self.answers.shifts(segment)
+        )
 
     def seller(
         self, features: Features = NO_FEATURES, segment: str = UNKNOWN
@@ -197,11 +186,15 @@ class Pricer:
         """Return the seller of a dataset with these features to a segment."""
         groups, later = self.settings.groups, self.settings.later
         visitors = self.of_visitors(features, segment)
-        if later is None or not self.shifts(segment).any():
+        if later is None or not self.answers.shifts(segment).any():
             return LaterSeller(visitors, self.terms, groups, later)
         # The bidders' prices fall only so that the posted price can.
         bidders = np.mean([len(sold.bids) for sold in self.answered])
-        down = np.minimum(self.shifts(segment), 0) * later / (later + bidders)
+        down = (
+            np.minimum(self.answers.shifts(segment), 0)
+            * later
+            / (later + bidders)
+        )
         both = shifted(self.given(features, segment), down)
         poster = Seller(visitors, self.terms)
         return LaterSeller(both, self.terms, groups, later, poster)
@@ -214,7 +207,7 @@ class Pricer:
         Answers set her posted price alone.
         """
         estimator, poster = self.given(features, segment), None
-        if self.shifts(segment).any():
+        if self.answers.shifts(segment).any():
             poster = Seller(self.of_visitors(features, segment), self.terms)
         if self.past:
             estimator = Cautious(estimator)

@@ -18,7 +18,7 @@ FILE, COMMAND = "returning.json", "make results PARTS=returning_cost"
 SEED = 0
 CHOICES = {"a group each": None, "4 standing groups": 4, "2": 2}
 REGULARS, PAST = 12, 20
-SALES = 800  # Each set of goods is dealt afresh until so many have been sold.
+SALES = 480  # Each set of goods is dealt afresh until so many have been sold.
 
 
 def real_values(name: str) -> Array:

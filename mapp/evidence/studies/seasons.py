@@ -15,7 +15,8 @@ from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
 
 FILE, COMMAND, SEED = "seasons.json", "make results PARTS=seasons", 0
-SEASONS, WEEKS, WARMING, BIDDERS = 12, 30, 10, 15
+SEASONS, WEEKS, WARMING, BIDDERS = 8, 30, 10, 15
+REAL_WEEKS = 20
 REAL, FACTORS = ("snacks", "products", "goods"), (0.4, 1, 2.5)
 Row = dict[str, list[float]]
 Policies = Mapping[str, Mapping[str, Any]]
@@ -49,7 +50,7 @@ def compare(season: Callable[..., float], policies: Policies) -> Row:
 
 def simulated(vendor: Vendor) -> Callable[..., float]:
     def season(rng: Generator, **terms: Any) -> float:
-        return float(vendor.earnings(rng, WEEKS, **terms)[WARMING:].mean())
+        return float(vendor.earnings(rng, WEEKS, skip=WARMING, **terms).mean())
 
     return season
 
@@ -59,7 +60,7 @@ def real(name: str, factor: float = 1) -> Callable[..., float]:
     every = real_values(name)
 
     def season(rng: Generator, learn: bool = False, **terms: Any) -> float:
-        values = rng.permutation(every)[:WEEKS]
+        values = rng.permutation(every)[:REAL_WEEKS]
         labels = rng.choice([*"abc"], values.shape[1])
         rounds, later = [], []
         for week, row in enumerate(values):
@@ -67,7 +68,7 @@ def real(name: str, factor: float = 1) -> Callable[..., float]:
             names, kinds = tuple(map(str, who)), tuple(labels[who].tolist())
             rounds.append(Round(str(week), names, row[who], segments=kinds))
             later.append((factor * row[rest], labels[rest]))
-        earned, best = np.zeros((2, WEEKS))
+        earned, best = np.zeros((2, REAL_WEEKS))
 
         def visit(week: int, auction: Auction) -> tuple[Tally, ...]:
             theirs, kinds = later[week]
@@ -80,7 +81,7 @@ def real(name: str, factor: float = 1) -> Callable[..., float]:
             best[week] = max(np.sort(theirs) * np.arange(len(theirs), 0, -1))
             return (Tally("", largest, yes.sum(), (~yes).sum()),) * learn
 
-        run_season(rounds, Settings(**terms), visit)
+        run_season(rounds, Settings(**terms), visit, 0 if learn else WARMING)
         return float(earned[WARMING:].sum() / best[WARMING:].sum())
 
     return season

@@ -40,7 +40,7 @@ def sold(bids: Array, past: Array, **terms: Any) -> tuple[Array, Array]:
     return np.array(posted), np.array([auction.prices for auction in sale])
 
 
-def later(histories: int = 4, rounds: int = 750) -> Stored:
+def later(histories: int = 3, rounds: int = 500) -> Stored:
     """Regret over the oracle's, at the posted and at the auction prices."""
     rng, lost = default_rng(SEED), defaultdict(list)
     for market in MARKETS.values():
