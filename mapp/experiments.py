@@ -372,6 +372,9 @@ Figure 4 has every method in the sixteen simulated settings.
 #     f"{share['rde']:.1%} with RDE. Over all sixteen settings, the eCDF's "
 #     f"regret is {times('ecdf', 'kde'):.1f} times KDE's, and KDE's is "
 #     f"{times('kde', 'rde'):.1f} times RDE's (geometric means).\n\n"
+#     "**That needs thick past rounds.** With a history of 200x20 and ten "
+#     "bidders, RDE loses more than the eCDF on `truncexpon` and "
+#     "`truncpareto`.\n\n"
 #     "**KDE catches up in money, but not in ratio.** Its regret is "
 #     f"{times('kde', 'rde', 0):.1f} times RDE's with 10 bidders, and "
 #     f"{times('kde', 'rde', 3):.1f} times with 200. The gap matters less "
@@ -386,6 +389,8 @@ Figure 4 has every method in the sixteen simulated settings.
 # %% tags=["active-ipynb", "hide-input"]
 # for rival in "ecdf", "myerson", "kde", "myersonnet":
 #     assert np.all(mean["rde"] < mean[rival]), f"RDE always beats {rival}"
+# thin = mean["rde@200x20"][2:, 0] > mean["ecdf"][2:, 0]
+# assert np.all(thin), "with thin past rounds and few bids, RDE loses to eCDF"
 # assert times("kde", "rde", 3) > times("kde", "rde", 0), "the ratio grows"
 # beaten = mean["pooled"][:, 0] < mean["rde"][:, 0]
 # assert list(beaten) == [0, 1, 1, 1], "pooling beats RDE, except on beta"
@@ -541,7 +546,8 @@ r"""
 The rest of this book uses its own KDE and RDE, and a further method,
 [Bayes](bayes/default.ipynb), which weighs the round's bids against the
 history. The table divides each one's regret by that of the paper's RDE. Its
-entries are geometric means over the four markets, so under 1 is better.
+entries are geometric means over the four markets, so under 1 is better. These
+stored runs have 100 experiments, or 40 for Bayes.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

@@ -30,7 +30,7 @@ def test_the_stored_study_is_complete(part, methods):
         product(paper.MARKETS, paper.BIDDERS, methods)
     )
     for cell in cells:
-        assert sum(cell["counts"]) == cell["experiments"] >= 100
+        assert sum(cell["counts"]) == cell["experiments"] >= 40
         assert 0 <= cell["least"] <= cell["mean_regret"] <= cell["most"]
         assert "simulated" in cell["note"] or "G is real" in cell["note"]
 

@@ -16,9 +16,10 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "RDE has the lowest regret in every configuration.",
-        f"{SETTING}, against all four of the paper's rivals. The finding is "
-        "fragile at 10 bidders: it fails with almost no box around θ, against "
-        "the book's KDE, and against a well-trained MyersonNet.",
+        f"{SETTING}, with a history of 200x200, against all four of the "
+        "paper's rivals. The finding is fragile at 10 bidders: it fails with "
+        "a history of 200x20, with almost no box around θ, against the book's "
+        "KDE, and against a well-trained MyersonNet.",
         "holds",
         section_five.rde_lowest,
         either_way=("ratio_no_box", "ratio_our_kde", "ratio_our_net"),

@@ -60,8 +60,8 @@ class Study:
         return with_histograms(self.run(markets(), METHODS, 100))
 
     def bayes(self) -> Rows:
-        """Our own method, on the same histories and bids as ``defaults``."""
-        return with_histograms(self.run(markets(), "bayes", 100))
+        """Our own method, on the same histories as ``defaults``."""
+        return with_histograms(self.run(markets(), "bayes", 40))
 
     def groups(self) -> Rows:
         """2, 5 and 10 groups, each compared with 2 on the same valuations."""
