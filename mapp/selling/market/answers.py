@@ -13,6 +13,7 @@ from itertools import count as counting
 from mapp.reading.currencies import compatible
 from mapp.reading.table import Answer, normalise
 from mapp.selling.cautions.bids import and_more, warn
+from mapp.selling.market.conversion import by_segment
 from mapp.selling.money import money
 from mapp.store.records import StoredAnswer, StoredRound, price_for
 from mapp.store.rounds import Store
@@ -34,6 +35,9 @@ WARNINGS = {
     "priced for. She is taken to have met the largest posted price, {price}. "
     "If she did not, add the segment's column or a price column, and send "
     "the file again.",
+    "unpriced": "{buyer!r} is in the segment {segment!r}, which {dataset!r} "
+    "has no price for. If that is mistyped, correct it and send the file "
+    "again.",
     "repriced": "{buyer!r} has no price, and {dataset!r} has been repriced. "
     "She is taken to have met {price}. If she did not, add a price column, "
     "and send the file again.",
@@ -78,6 +82,7 @@ def record(store: Store, source: str, answers: Sequence[Answer]) -> int:
         text = WARNINGS[kind].format(
             buyer=answer.buyer,
             dataset=answer.dataset,
+            segment=answer.segment,
             price=money(price, store.currency),
             other=money(other, store.currency),
         )
@@ -201,6 +206,9 @@ class Book:
                     note("corrected", sale.price)
             elif not (new.date and sale.date and new.date <= sale.date):
                 note("bought", sale.price)
+        priced = by_segment(self.auction.least_prices) if self.auction else {}
+        if priced and row.segment and new.given and new.segment not in priced:
+            note("unpriced", new.price)
         refund = sales and not new.price
         if self.auction and new.bought and new.given and not refund:
             least = price_for(self.auction.least_prices, new.segment)

@@ -243,7 +243,7 @@ class MarketFile:
         if reading.segment is None:
             with opened(self.path) as store:
                 column = store.segment_column()
-            reading = replace(reading, segment=column, borrowed=True)
+            reading = replace(reading, segment=column)
         rows = read_sales(sales, layout=reading)
         is_path = isinstance(sales, str | os.PathLike)
         source = os.fspath(sales) if is_path else "sales"

@@ -132,6 +132,10 @@ def test_a_buyer_with_no_price_met_her_segments(market):
     write_rows(sales, [rows[0], (*rows[1][:3], "school")], header)
     assert market.record(sales) == 1
     assert market.show()["later_revenue"] == 2 * cheap
+    write_rows(sales, [("week 1", "C", "no", 5)], (*header[:3], "price"))
+    assert not mapp_("market", "record", MARKET, sales).stderr
+    with pytest.warns(mapp.InputWarning, match="segment 'fnud', which"):
+        market.record(answers("week 1", 0, 1, "fnud", price=5))
 
 
 def test_each_answer_is_learnt_at_the_price_that_it_met(market, monkeypatch):
