@@ -61,7 +61,7 @@ class Vendor:
         return Season(rounds, effects)
 
     def sold(self, prices: Array, effect: float = 0.0) -> Array:
-        """Return the visitors' demand under each label, ``(kinds, prices)``."""
+        """Return visitors' demand under each label, ``(kinds, prices)``."""
         centres = np.log(self.medians) + effect + np.log(self.visitors)
         spreads = np.hypot(BUYER, self.chance)[:, None]
         each: Array = ndtr((centres[:, None] - np.log(prices)) / spreads)

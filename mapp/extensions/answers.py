@@ -301,7 +301,8 @@ r"""
 The next table uses [real bids](../reference/data.md). For each item, 15 people
 bid. The other people's bids, times a factor, become answers to the posted
 price. An entry is the share of the best revenue in hindsight from those
-people.
+people, on the last ten of 20 items, over eight seasons. We used these bids in
+choosing the weight $w$.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

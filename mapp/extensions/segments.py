@@ -180,7 +180,7 @@ UNEQUAL = 0.4  # the prior standard deviation of log ρ
 
 
 def spreads(residuals: Array, segments: Indices, effect: float) -> Array:
-    """Return each segment's spread ρ, or ones if they do not clearly differ."""
+    """Return each segment's spread ρ, or ones unless they clearly differ."""
     sizes = np.bincount(segments) / effect
     gaps = np.log(mean_by(residuals**2, segments) + 1e-4) / 2
     gaps -= np.average(gaps, weights=sizes)
@@ -367,7 +367,8 @@ class Segmented(Delegating):
 # %% [markdown]
 r"""
 Figure 2 checks the levels against the truth, as one simulated season's history
-grows. It also tries a column whose labels were dealt to the buyers at random.
+grows. It also counts how often a difference is found over 40 seasons, for the
+real kinds and for labels that were dealt to the buyers at random.
 """
 
 
@@ -384,19 +385,23 @@ grows. It also tries a column whose labels were dealt to the buyers at random.
 #     )
 #
 #
-# season = vendor.season(np.random.default_rng(0), 30)
-# noise = Vendor(meaningless=True).season(np.random.default_rng(0), 30)
-# lengths = np.arange(2, 31)
-# real, idle = (
-#     np.array([learn(s.rounds[:t]).levels for t in lengths])
-#     for s in (season, noise)
-# )
-# numbered(2, figures.levels(lengths, real, idle, vendor))
+# def noticed(market, rng):
+#     """Return the share of seasons that show a difference, by their length."""
+#     each = (market.season(rng, 30).rounds for _ in range(40))
+#     return np.mean([[learn(r[:t]).differ for t in lengths] for r in each], 0)
+#
+#
+# rng, lengths = np.random.default_rng(0), np.array([1, 2, 3, 5, 10, 20, 30])
+# season = vendor.season(rng, 30)
+# path = np.array([learn(season.rounds[:t]).levels for t in lengths])
+# real, idle = noticed(vendor, rng), noticed(Vendor(meaningless=True), rng)
+# numbered(2, figures.levels(lengths, path, real, idle, vendor))
 
 # %% tags=["active-ipynb"]
 # gap = np.log(3000 / 300)
-# assert abs(np.ptp(real[-1]) - gap) < 0.5, "funds bid about ten times as much"
-# assert np.ptp(idle[-1]) < 0.5, "random labels show next to no difference"
+# assert abs(np.ptp(path[-1]) - gap) < 0.5, "funds bid about ten times as much"
+# assert real[-1] == 1, "real kinds are found"
+# assert idle.max() < 0.25, "random labels are ignored in most seasons"
 #
 # # With many bids, the levels must agree with ordinary least squares.
 # many = Vendor(regulars=3000, bidders=100).season(
@@ -526,10 +531,11 @@ r"""
 
 # %% [markdown]
 r"""
-**2.** How large is the design effect in the season with random labels?
+**2.** How large is the design effect in a season with random labels?
 """
 
 # %% tags=["active-ipynb", "hide-cell"]
+# noise = Vendor(meaningless=True).season(np.random.default_rng(0), 30)
 # logs = np.log([sold.bids for sold in noise.rounds])
 # names = np.concatenate([sold.bidders for sold in noise.rounds])
 # residuals = (logs - logs.mean(axis=1, keepdims=True)).ravel()

@@ -27,14 +27,15 @@ def visitors(vendor: Vendor, factors: Sequence[float]) -> Captioned:
     for factor, colour in zip(factors, (RED, BLACK, BLUE), strict=True):
         market = replace(vendor, visitors=factor)
         earned = prices * (market.shares @ market.sold(prices))
-        name = f"{factor:g} × the bidders' values"
+        name = f"× {factor:g}"
         axes.semilogx(prices, earned / earned.max(), color=colour, label=name)
     bidders = prices * (vendor.shares @ vendor.sold(prices))
     axes.axvline(prices[bidders.argmax()], color=GREY, ls=":")
     label(axes, "posted price", "share of the best revenue")
     return captioned(
         figure,
-        "What each price earns from three kinds of simulated visitor. The "
+        "What each price earns from three kinds of simulated visitor, whose "
+        "values are these multiples of the bidders'. The "
         "dotted line is the best price for the bidders.",
         "Three humps side by side, and a line through the middle one.",
     )

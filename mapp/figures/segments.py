@@ -10,6 +10,7 @@ from mapp.figures.style import (
     BLACK,
     BLUE,
     GREEN,
+    GREY,
     ORANGE,
     Captioned,
     captioned,
@@ -42,32 +43,37 @@ def kinds(vendor: Vendor) -> Captioned:
 
 
 def levels(
-    lengths: Indices, real: Array, idle: Array, vendor: Vendor
+    lengths: Indices, path: Array, real: Array, idle: Array, vendor: Vendor
 ) -> Captioned:
-    """Draw ``(lengths, kinds)`` levels; kinds in alphabetical order."""
-    figure, both = panels(2, height=2.9, sharey=True)
+    """Draw ``(lengths, kinds)`` levels, and how often a difference is found."""
+    figure, (left, right) = panels(2, height=2.9)
     truth = np.log(vendor.medians)
     truth -= np.dot(vendor.shares, truth)
-    titles = "The buyers' real kinds", "Labels dealt at random"
-    for axes, found, title in zip(both, (real, idle), titles, strict=True):
-        first = axes is both[0]
-        for name, line in zip(sorted(KINDS), found.T, strict=True):
-            colour = COLOUR[name]
-            axes.plot(
-                lengths, line, color=colour, label=None if first else name
-            )
-            axes.axhline(
-                truth[KINDS.index(name)] * first, color=colour, ls=":"
-            )
-        label(axes, "weeks of history", "estimated level λ" * first, title)
+    for name, line in zip(sorted(KINDS), path.T, strict=True):
+        left.plot(lengths, line, color=COLOUR[name])
+        left.axhline(truth[KINDS.index(name)], color=COLOUR[name], ls=":")
+        left.annotate(
+            name,
+            (lengths[-1], line[-1]),
+            (0, 5),
+            textcoords="offset points",
+            ha="right",
+        )
+    right.plot(lengths, real, "o-", color=BLACK, label="real kinds")
+    right.plot(lengths, idle, "s--", color=GREY, label="random labels")
+    label(left, "weeks of history", "estimated level λ", "One season")
+    label(
+        right, "weeks of history", "share of seasons", "A difference is found"
+    )
     return captioned(
         figure,
-        "The segments' estimated levels in one simulated season, with the "
-        "true levels dotted. What error remains on the left is mostly the "
-        "regulars' own, since they are only 60 people. On the right the "
-        "levels are pulled together.",
-        "On the left, three lines near three dotted levels. On the right, "
-        "three lines at or near zero.",
+        "On the left, the segments' estimated levels in one simulated season, "
+        "with the true levels dotted. What error remains is mostly the "
+        "regulars' own, since they are only 60 people. On the right, real "
+        "kinds are found within a week or two, and random labels seldom "
+        "deceive the model.",
+        "On the left, three lines near three dotted levels. On the right, one "
+        "line near 1 and another near 0.",
     )
 
 
