@@ -386,12 +386,12 @@ real kinds and for labels that were dealt to the buyers at random.
 #
 #
 # def noticed(market, rng):
-#     """Return the share of seasons that show a difference, by their length."""
+#     """Return the share of seasons that show a difference, by length."""
 #     each = (market.season(rng, 30).rounds for _ in range(40))
 #     return np.mean([[learn(r[:t]).differ for t in lengths] for r in each], 0)
 #
 #
-# rng, lengths = np.random.default_rng(0), np.array([1, 2, 3, 5, 10, 20, 30])
+# rng, lengths = np.random.default_rng(0), np.array([2, 3, 5, 10, 20, 30])
 # season = vendor.season(rng, 30)
 # path = np.array([learn(season.rounds[:t]).levels for t in lengths])
 # real, idle = noticed(vendor, rng), noticed(Vendor(meaningless=True), rng)

@@ -45,7 +45,7 @@ def kinds(vendor: Vendor) -> Captioned:
 def levels(
     lengths: Indices, path: Array, real: Array, idle: Array, vendor: Vendor
 ) -> Captioned:
-    """Draw ``(lengths, kinds)`` levels, and how often a difference is found."""
+    """Draw ``(lengths, kinds)`` levels, and how often segments differ."""
     figure, (left, right) = panels(2, height=2.9)
     truth = np.log(vendor.medians)
     truth -= np.dot(vendor.shares, truth)
