@@ -97,8 +97,9 @@ def read_sales(source: Any, layout: Layout = _AUTOMATIC) -> list[Answer]:
     entries = sniff(
         *_load(source, Wanted(layout, "bought"), findings), findings
     )
-    if findings.unsound:
+    if findings.unsound or not len(entries.numbers):
         findings.close()
+        return []
     if not (entries.bidders and entries.datasets):
         names = entries.header.listing(entries.header.headings)
         findings.stop("no_sales", what="buyer or dataset column", names=names)

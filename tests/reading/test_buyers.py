@@ -99,6 +99,7 @@ def test_later_sales():
     assert (
         sales("x,A,yes", "dataset,buyer,bought", segment="k")[0].price is None
     )
+    assert sales("") == []
     with pytest.raises(InputError, match="row 2: the price '-5' is negative"):
         sales("x,A,yes,-5,")
 

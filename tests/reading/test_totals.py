@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reading.sheets import bids, refusal
+from tests.reading.sheets import bids, load, refusal
 
 ONE = "bidder,bid\nAnn,10\nBob,25\nCy,40\n"
 TWO = "dataset,bidder,bid\nx,Ann,10\nx,Bob,25\n{}\ny,Ann,40\ny,Bob,7\n{}\n"
@@ -71,6 +71,12 @@ def test_real_bidders_stay(name):
     assert bids(f"{ONE}{name},40") == [10, 25, 40, 40]
     first = ONE.replace("Ann", f"{name},75\nAnn")
     assert bids(first) == [75, 10, 25, 40]
+
+
+@pytest.mark.parametrize("name", ["Total (UK)", "Total Net", "@SUM(A1)"])
+def test_real_bidders_among_the_others_stay(name):
+    table, _ = load(ONE.replace("Bob", name))
+    assert table.rounds[0].bidders == ("Ann", name, "Cy")
 
 
 def test_real_bidders_next_to_a_total_stay():

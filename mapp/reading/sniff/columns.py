@@ -151,7 +151,7 @@ class _Choice:
             # A form fills a column with "anonymous", its own title or ticks.
             filler = same and (partial or mentions(said[0], "anonymous"))
             ticks = role != "bought" and {"", "true", "false"}.issuperset(said)
-            if any(said) and not filler and not ticks:
+            if not said or (any(said) and not filler and not ticks):
                 ranks[c] = rank == FORM_ID, same, partial, rank
         # Beside a question that asks for a name, a login is the interviewer's.
         if any(

@@ -57,7 +57,7 @@ def label_kind(name: str, datasets: Callable[[], set[str]] = set) -> int:
     found = words(name)
     if KINDS.keys().isdisjoint(found):
         return KINDS.get("".join(found), 0) if "." not in name else 0
-    found = words(re.sub(r"\([^()]*\)", " ", name)) or found
+    found = words(re.sub(r"(?<!\w)\([^()]*\)", " ", name)) or found
     kind = max(KINDS.get(word, 0) for word in found)
     rest = [w for w in found if w not in KINDS and w not in _BESIDE]
     named = kind > DOUBTFUL and " ".join(rest) in datasets()
@@ -116,7 +116,7 @@ def _labelled(entries: Entries) -> Indices:
 
 
 def _could_be_name(label: str) -> bool:
-    return label.isalpha() and not mentions(label, WORDS.subtotals)
+    return not (re.search(r"[\d:]", label) or mentions(label, WORDS.subtotals))
 
 
 def is_footer(name: str) -> bool:
@@ -132,8 +132,8 @@ def _genuine(entries: Entries, kinds: Indices) -> Mask:
     """Which labelled entries are bids after all.
 
     A summary stands below its dataset's bids, above them or apart from them.
-    A name of one word that once stands among them is a bidder's. So is one
-    that heads them, if people are known to bear it.
+    A label that once stands among them is a bidder's name, if it could be
+    one. So is one that heads them, if people are known to bear it.
     """
     names, dataset = entries.bidders or _labels(entries), entries.dataset
     labelled, each = (kinds > 0) & ~entries.nameless, np.arange(len(kinds))
@@ -143,7 +143,7 @@ def _genuine(entries: Entries, kinds: Indices) -> Mask:
     first, last = np.full((2, dataset.max() + 1), [[len(each)], [-1]])
     np.minimum.at(first, dataset[ordinary], each[ordinary])
     np.maximum.at(last, dataset[ordinary], each[ordinary])
-    inside = names.map(lambda name: mentions(name, WORDS.people))
+    inside = names.map(lambda name: name.lower() in WORDS.people.split())
     inside |= first[dataset] < each
     inside &= (each < last[dataset]) & labelled & names.map(_could_be_name)
     inside &= ~np.roll(entries.rows.apart, -1)
