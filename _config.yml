@@ -32,7 +32,6 @@ sphinx:
       - mapp.publishing.site
       - myst_nb
       - sphinx.ext.autodoc
-      - sphinx.ext.napoleon
       - sphinx-mathjax-offline
       - sphinx_book_theme
       - sphinx_comments  # unused, but Jupyter Book always configures it
@@ -55,7 +54,9 @@ sphinx:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     myst_heading_anchors: 3
-    # A label wins over a glossary term, a page or an object of the same name.
+    # "#name" is a label: never a term or an object, and a page only if no
+    # label has its name.
+    myst_ref_domains: []
     suppress_warnings: [myst.xref_ambiguous]
     # So that "$5 and $7" is money and not mathematics.
     myst_dmath_allow_digits: false

@@ -20,6 +20,7 @@ from docutils import nodes
 from pygments.lexer import RegexLexer, bygroups, using
 from pygments.lexers.shell import BashLexer
 from pygments.token import Generic
+from sphinx.ext.napoleon.docstring import GoogleDocstring
 
 from mapp.figures.links import ON_SITE
 from mapp.publishing.notebooks import CHAPTERS
@@ -125,6 +126,17 @@ def name_folds(app: "Sphinx", docname: str, source: list[str]) -> None:
         source[0] = json.dumps(made)
 
 
+def list_arguments(app: "Sphinx", kind: str, *rest: Any) -> None:
+    """Lay out the "Args:" and "Returns:" of a docstring.
+
+    Napoleon as an extension would also take whatever comes before a colon, in
+    the description of an attribute, for its type.
+    """
+    if kind in {"class", "function", "method"}:
+        lines = rest[-1]
+        lines[:] = GoogleDocstring(lines).lines()
+
+
 def add_downloads(app: "Sphinx", error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
@@ -139,6 +151,8 @@ def add_downloads(app: "Sphinx", error: Exception | None) -> None:
 def setup(app: "Sphinx") -> dict[str, bool]:
     os.environ[ON_SITE] = "1"  # The chapters' kernels inherit it.
     app.setup_extension("mapp.publishing.search")
+    app.setup_extension("sphinx.ext.autodoc")
+    app.connect("autodoc-process-docstring", list_arguments)
     app.add_lexer("console", SessionLexer)
     app.connect("source-read", fill_in)
     app.connect("source-read", name_folds)

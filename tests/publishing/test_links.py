@@ -25,9 +25,14 @@ def article(path):
 
 
 def misnamed(text, heading):
-    """Whether a link that begins with a result's name lands elsewhere."""
-    named = RESULT.match(" ".join(text.split()).removeprefix("the paper’s "))
-    return bool(named) and named[0] not in heading
+    """Whether a link to a numbered result lands elsewhere.
+
+    One that only mentions the result must at least land on a section.
+    """
+    text = " ".join(text.split())
+    if RESULT.fullmatch(text):
+        return text not in heading
+    return bool(RESULT.search(text)) and not heading
 
 
 def bad_links(path):

@@ -38,9 +38,7 @@ def test_every_chapter_and_page_is_in_the_contents():
     assert {ROOT / name for name in listed} == {
         page.with_suffix("") for page in pages
     }
-    assert listed[2 : len(CHAPTERS) + 2] == [
-        f"book/{c}" for c in CHAPTERS.values()
-    ]
+    assert [name for name in listed if name in site.PAGES] == list(site.PAGES)
     assert set(CHAPTERS) == {
         module.stem
         for module in PACKAGE.rglob("*.py")
