@@ -454,7 +454,7 @@ We tried the plan on seven markets, most of them hard to learn. In the
 [vendor's market](#segments), the history comes from 60 regulars, and the
 forecast is for new buyers. There are 100 buyers, an invitation costs a
 twentieth of the mean bid, and an auction costs one mean bid. Each plan in
-Figure 3 was made from a history of its own, and then followed on 2,000 fresh
+Figure 3 was made from a history of its own, and then followed on 1,500 fresh
 rounds.
 """
 

@@ -34,7 +34,7 @@ def hill(plan: Plan) -> Captioned:
     axes.plot(
         plan.bidders, plan.profit, "*", color=RED, ms=13, label="the plan"
     )
-    reach = none.interval[1] - none.profit
+    reach = abs(np.array(none.interval)[:, None] - none.profit)
     axes.errorbar(0, none.profit, reach, fmt="s", color=GREY, label="none")
     axes.set_xticks([0, *numbers])
     label(axes, "number invited", "profit from one dataset")
@@ -88,6 +88,6 @@ def errors(trials: Mapping[str, Sequence[Mapping[str, Any]]]) -> Captioned:
         figure,
         "How far each forecast was above what its advice earned, on simulated "
         "markets. The band is 5% either way; note the scales.",
-        "Three panels of dots, one row for each market. Most dots are inside "
-        "a band in the first two panels, and outside it in the third.",
+        "Three panels of dots, one row for each market. The dots spread "
+        "further from a narrow band as the history shrinks.",
     )

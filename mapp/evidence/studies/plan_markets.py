@@ -15,9 +15,9 @@ from mapp.valuations import MARKETS
 
 COMMAND = "make results PARTS=plan_markets"
 FILE, SEED = "plans.json", 0
-BUYERS, FRESH = 100, 2000
+BUYERS, FRESH = 100, 1500
 # So many histories of each shape, (rounds, bidders), on each market.
-HISTORIES = {(200, 50): 2, (30, 20): 12, (6, 10): 4}
+HISTORIES = {(200, 50): 1, (30, 20): 8, (6, 10): 2}
 
 
 def load() -> dict[str, Any]:

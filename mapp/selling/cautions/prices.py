@@ -132,6 +132,8 @@ def thinly_supported(
     )
     least = max(pricer.terms.least, pricer.terms.tick or 0)
     names = {name for auction in auctions for name in auction.posted_prices}
+    # The seller's own terms may have forced a price up.
+    forced = np.bincount(today.rounds, today.bids >= least) == 0
     for name in sorted(names) or [""]:
         posted = np.array(
             [
@@ -149,8 +151,7 @@ def thinly_supported(
         known = np.sort(np.concatenate([past.only(name).bids, *paid]))
         alone = not (len(known) or name)
         doubtful, *counts = in_doubt(today.only(name), posted, known, alone)
-        # The seller's own terms may have forced a price up.
-        for i in np.flatnonzero(doubtful & (posted > least)):
+        for i in np.flatnonzero(doubtful & ~forced & (posted > least)):
             facts = (int(column[i]) for column in counts)
             where = auctions[i].dataset, name, float(posted[i])
             yield Support(*where, *facts, len(known))

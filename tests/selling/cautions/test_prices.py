@@ -111,6 +111,8 @@ def test_a_term_above_every_bid_is_blamed_and_no_bid_is(term):
         text = said(function, ORDINARY, **{term: 500})
         assert words in text and "the highest is 60" in text
         assert THIN not in text
+    above = said(mapp.price, ORDINARY, method=asking(1500), **{term: 500})
+    assert words in above and THIN not in above
     assert words in said(mapp.plan, history(), 1, **{term: 500})
     assert "above every" not in said(mapp.price, ORDINARY, **{term: 59})
 
