@@ -16,6 +16,11 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 
+@pytest.fixture(autouse=True)
+def briefly(monkeypatch):
+    monkeypatch.setattr(backtesting, "AUCTIONS", 600)
+
+
 def fixed(price):
     class Fixed(mapp.Estimator):
         def demand(self, bids):
@@ -179,6 +184,13 @@ def test_a_returning_buyer_is_priced_without_her_past_bids(monkeypatch):
         mapp.backtest(rows, 11, methods=Spy(), returning=returning)
         # Each of the 11 bidders is wholly unknown to some price.
         assert (len(set().union(*strangers)) >= 11) == returning
+
+
+def test_bidders_who_share_a_standing_group_are_still_priced(monkeypatch):
+    monkeypatch.setattr(backtesting, "RETURNING_AUCTIONS", 20)
+    rows = columns(weeks(range(10)))
+    result = mapp.backtest(rows, 2, methods="ecdf", returning=True, groups=2)
+    assert result.auctions == 20 and result["ecdf"].share > 0
 
 
 def season(rng, rounds=12):

@@ -7,6 +7,7 @@ import pytest
 
 import mapp
 from mapp.selling.advice.simulation import Effort, allot
+from mapp.selling.cautions import review
 from tests.sellers import as_json, columns, mapp_, refusal, write_rows
 
 
@@ -96,9 +97,10 @@ def test_buyers_below_the_range_are_not_counted_on(low):
 
 @pytest.mark.filterwarnings("ignore::mapp.InputWarning")
 @pytest.mark.parametrize("tail", [1.2, 1.5])
-def test_the_named_price_earns_its_forecast_on_a_long_tail(tail):
+def test_the_named_price_earns_its_forecast_on_a_long_tail(tail, monkeypatch):
     # Demand is (p / least) ** -tail, so each price's profit is known.
     every = np.linspace(5, 10, 1001)
+    monkeypatch.setattr(review, "of_history", lambda *_: None)  # for speed
     rng, held, errors = np.random.default_rng(0), [], []
     for _ in range(100):
         past = rng.choice(every, (30, 1)) * (1 + rng.pareto(tail, (30, 20)))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mapp.mechanism import Bids
+from mapp.methods import HISTORYLESS
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Round
 from mapp.selling.auctions import Prices, sell_batch
@@ -37,7 +38,10 @@ class DryRun:
         past: Sequence[Round],
         returning: Returning | None,
     ) -> "DryRun":
-        pricer = Pricer.of(settings, past)
+        # As in a sale, a method that needs no history is given none.
+        pricer = Pricer.of(
+            settings, () if settings.method in HISTORYLESS else past
+        )
         if returning is None:
             return cls(pricer)
         secret = b"%d" % settings.seed  # No money changes hands.

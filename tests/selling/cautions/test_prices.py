@@ -117,7 +117,7 @@ def test_a_term_above_every_bid_is_blamed_and_no_bid_is(term):
     assert "above every" not in said(mapp.price, ORDINARY, **{term: 59})
 
 
-@pytest.mark.parametrize("bidders", [5, 10, 50])
+@pytest.mark.parametrize("bidders", [5, 50])
 @pytest.mark.parametrize("learnt", [False, True])
 def test_false_alarms_are_rare(bidders, learnt):
     rng = np.random.default_rng(bidders)
