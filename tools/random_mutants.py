@@ -19,7 +19,15 @@ from itertools import islice
 
 import numpy as np
 
-from tools.mutants import ROOT, Mutant, objection, planted, run, run_in
+from tools.mutants import (
+    ROOT,
+    Mutant,
+    objection,
+    objections,
+    planted,
+    run,
+    run_in,
+)
 
 STORED = ROOT / "book" / "results" / "mutants.json"
 ROWS = {
@@ -116,6 +124,8 @@ def outcome(mutant: Mutant) -> str:
 
 
 def main(seed: int, count: int = 40) -> None:
+    # A row that fails with no bug planted would seem to catch them all.
+    objections(None, {row for rows in ROWS.values() for row in rows})
     chosen = list(islice(silent(seed), count))
     print(*(mutant.name for mutant in chosen), sep="\n", flush=True)
     listed = []

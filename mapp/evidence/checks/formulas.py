@@ -183,7 +183,9 @@ def fitted_by_scipy(
     every = range(1, len(family.components) + 1)
     for k in every if isinstance(components, str) else [components]:
         ends = [(box * s.min(), box * s.max()) for s in family.scores.T[:k]]
-        fit = optimize.minimize(half_aic, np.zeros(k), jac=True, bounds=ends)
+        fit = optimize.minimize(
+            half_aic, np.zeros(k), jac=True, bounds=ends, tol=1e-12
+        )
         if fit.fun >= least:
             break
         best, least = fit.x, fit.fun
@@ -218,7 +220,7 @@ def rde(rng: Generator) -> Iterator[Measurement]:
         for each, *settings in [
             (RDE(1, 10), "aic", 1, False),
             (RDE(1, 10, estimate="map"), "aic", MAP_BOX, True),
-            (RDE(1, 10, components=3, box=2), 3, 2, False),
+            (RDE(1, 10, components=2, box=2), 2, 2, False),
         ]
     ]
     what = "gap between RDE's demand and SciPy's fit, any way of fitting"

@@ -124,7 +124,8 @@ def by_brute_force(rng: Generator) -> Measurement:
     past = profiles(rng, FOOTFALL, 10, 5)
     pooled, seen = Pooled(2, 8).fit(past), past.ravel().clip(2, 8)
     reaching = np.mean(seen >= seen[:, None], axis=1)
-    wrong.append(not np.allclose(pooled.demand(past).at(seen), reaching))
+    for curve in pooled.demand(past), ECDF().demand(seen[None]):
+        wrong.append(not np.allclose(curve.at(seen), reaching))
     what = "share of auctions that differ from MAPP worked out bid by bid"
     return audit("rules_broken", what, float(np.mean(wrong)))
 
