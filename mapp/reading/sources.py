@@ -60,11 +60,11 @@ def read_table(
     doubts.check_nameless(entries, values)
     if not grid.literal:
         doubts.check_sums(entries, values)
-    named = entries.live
+    bids = entries.live
     parse.settle_repeats(entries, values)
     if "repeated" in findings.kinds:
-        doubts.offer_columns(entries, "dataset", named)
-        doubts.offer_columns(entries, "bidder", named)
+        doubts.offer_columns(entries, "dataset", bids)
+        doubts.offer_columns(entries, "bidder", bids)
     doubts.check_unused(entries, doubts.check_choices(entries, values))
     rounds = parse.gather(entries, values, features, about)
     doubts.check_twins(entries, rounds)
@@ -74,16 +74,16 @@ def read_table(
         usable=bool(entries.live.sum() > 1) and "ranges" not in findings.kinds
     )
     read = entries.understood()
+    # The rounds of a list of lists go under a heading, but only by number.
+    numbered = grid.literal and read.dataset_column != "dataset"
     return Table(
         findings.source,
         tuple(rounds),
         currency,
-        read.dataset_column == "dataset"
-        if grid.literal
-        else bool(entries.datasets),
-        not entries.bidders,
-        read,
-        entries.stood_in,
+        named=bool(entries.datasets) and not numbered,
+        anonymous=not entries.bidders,
+        understood=read,
+        stood_in=entries.stood_in,
     )
 
 

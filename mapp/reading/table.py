@@ -207,8 +207,8 @@ class Layout:
 
     def for_history(self, sheet: str | None = None) -> "Layout":
         """These options, for a history that may have ordinary headings."""
-        own = replace(self, separator=None, header_row=None, borrowed=True)
-        return replace(own, sheet=sheet or self.sheet, own_sheet=bool(sheet))
+        own = replace(self, sheet=sheet or self.sheet, own_sheet=bool(sheet))
+        return replace(own, borrowed=True)
 
 
 def _headings(option: str, given: Any) -> tuple[str, ...]:

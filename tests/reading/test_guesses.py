@@ -55,6 +55,13 @@ def test_no_guess_refuses_a_file_for_good(data, option, expected):
     assert load(data, **option)[0].rounds[0].bids.tolist() == expected
 
 
+def test_a_history_follows_those_options_where_they_fit():
+    options = vars(Layout(separator=":", header_row=2).for_history())
+    assert bids("dataset,bid\nx,1\nx,2", **options) == [1, 2]
+    data = "Sale: May\ndataset:bid\nx:1\nx:2\n\nitem:cost\nhall:9"
+    assert bids(data, "another table", **options) == [1, 2]
+
+
 def test_options_that_do_not_apply_are_pointed_out():
     assert bids("bid\n1", "--sheet was ignored", sheet="May") == [1]
     assert bids(workbook([["bid"], [1]]), "--encoding was", encoding="utf-8")

@@ -108,9 +108,10 @@ def separator(content: str, wanted: Wanted) -> tuple[str, str]:
     given = wanted.layout.separator
     if declared := _DECLARED.match(content):
         return content[declared.end() :], given or declared[1]
-    if given:
-        return content, given
     start = next(_SAMPLE.finditer(content))[0].lstrip()
+    fits = given and all(given in line for line in start.splitlines()[:2])
+    if given and (fits or not wanted.layout.borrowed):
+        return content, given
     scores, even = {}, {}
     for mark in filter(start.__contains__, _SEPARATORS):
         rows: list[list[str]] = []

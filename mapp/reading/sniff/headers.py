@@ -87,7 +87,12 @@ def search(rows: Sequence[Row], wanted: Wanted) -> tuple[int, int, int] | None:
 def find_header(grid: Grid, wanted: Wanted) -> Header:
     """The header that has the main column, or else the likeliest one."""
     if wanted.layout.header_row is not None:
-        return _given(grid, wanted.layout.header_row, wanted)
+        given = _given(grid, wanted.layout.header_row, wanted)
+        free = wanted._replace(layout=replace(wanted.layout, header_row=None))
+        if wanted.layout.borrowed and given.sure < 2:
+            guessed = find_header(grid, free)
+            return guessed if guessed.sure > 1 else given
+        return given
     count = min(len(grid.numbers), limits.HEADER_ROWS)
     rows = [grid.row(i) for i in range(count)]
     found = search(rows, wanted)
