@@ -31,6 +31,11 @@ class Beliefs:
     bids: int = 0  #: How many the history holds.
     amounts: tuple[float, ...] = ()  #: A few of them, to show their rounding.
 
+    def familiar_chance(self, familiar: Array, fresh: Array) -> Array:
+        """Return the posterior of π, given the log evidence for each kind."""
+        odds = np.exp((familiar - fresh).clip(-50, 50))
+        return np.asarray(1 / (1 + (1 - self.share) / (self.share * odds)))
+
 
 def pick(weights: Array, rng: Generator) -> Array:
     """Put all of each row's weight on one column, drawn by the weights."""
@@ -53,11 +58,10 @@ class Curves:
         if familiar := beliefs.familiar:
             ladders.append(np.tile(familiar.pool.prices, (len(ranked), 1)))
             self.weights, evidence = familiar.update(familiar.count(ranked))
-            odds = np.exp((evidence - self.fresh.evidence).clip(-50, 50))
-            odds *= beliefs.share / (1 - beliefs.share)
+            chance = beliefs.familiar_chance(evidence, self.fresh.evidence)
             # With no bid to centre the nodes on, only the pool knows the level.
             shown = self.fresh.fit.paying > 0
-            self.share = np.where(shown, (odds / (1 + odds))[:, None], 1.0)
+            self.share = np.where(shown, chance[:, None], 1.0)
         prices = np.hstack([*ladders, ranked])
         order = np.argsort(prices, kind="stable")
         self.prices: Array = np.take_along_axis(prices, order, axis=1)

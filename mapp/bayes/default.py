@@ -20,13 +20,14 @@ from mapp.bayes.outliers import least_left_out, prior_of
 from mapp.bayes.pool import pooled
 from mapp.bayes.rounds import Rounds
 from mapp.bayes.shapes import winsorised
+from mapp.bayes.shortcut import BLOCK, familiar_demand, plainly_familiar, with_rows
 from mapp.mechanism import Demand, Estimator, check_somebody_bid
-from mapp.numerics.arrays import Array, History, Mask
+from mapp.numerics.arrays import Array, History
 from mapp.validation.arguments import as_amounts, check_count, flatten
 from mapp.validation.errors import InputError
 
 # %%
-MARKDOWN = 0.55  # times 1/√n, where the bids decide the price
+MARKDOWN = 0.65  # times 1/√n, where the bids decide the price
 
 
 def formula_markdown(seen: int, spread: Array | float) -> Array | float:
@@ -72,25 +73,6 @@ def learn(history: Rounds, low: float | None, high: float | None) -> Beliefs:
     return Beliefs(prior, familiar, share, len(history.bids), some)
 
 
-# %% tags=["hide-input"]
-NEGLIGIBLE = 0.02  # odds of a fresh curve, below which it is not computed
-
-
-def plainly_familiar(beliefs: Beliefs, counts: Array, sold: Array) -> Mask:
-    """Say in which rows the familiar curves leave nothing to be explained.
-
-    ``sold`` is their mean demand at the start of each bin of ``counts``. If
-    it misses the bids by z standard errors at worst, then a better curve has
-    a likelihood ratio of about exp(z² / 2).
-    """
-    n = counts.sum(axis=1, keepdims=True)
-    missed = abs(counts[:, ::-1].cumsum(axis=1)[:, ::-1] - n * sold) - 1
-    squares = missed.clip(0) ** 2 / (n * sold * (1 - sold) + 0.5)
-    room = np.log(NEGLIGIBLE * beliefs.share / (1 - beliefs.share))
-    few = n[:, 0] < NEGLIGIBLE * beliefs.bids
-    return np.asarray((squares.max(axis=1) / 2 < room) & few)
-
-
 # %%
 @dataclass(kw_only=True)
 class Bayes(Estimator):
@@ -127,15 +109,10 @@ class Bayes(Estimator):
         """Return the estimate of demand for each row of ``bids``."""
         if not (familiar := self.beliefs.familiar):
             return self._estimate(bids)
-        digits = np.float32 if self.single else float
-        counts = familiar.count(bids).astype(digits)
-        table = familiar.sold.astype(digits, copy=False)
-        blocks = np.array_split(counts, len(counts) // 256 + 1)  # fit a cache
-        sold = np.vstack([familiar.update(b)[0] @ table for b in blocks])
-        curves = Demand(self.clip(familiar.pool.prices), sold.clip(max=1))
-        rest = ~plainly_familiar(
-            self.beliefs, counts, sold[:, familiar.pool.bins]
-        )
+        counts = familiar.count(bids).astype("f4" if self.single else "f8")
+        sold, pool = familiar_demand(familiar, counts), familiar.pool
+        curves = Demand(self.clip(pool.prices), sold)
+        rest = ~plainly_familiar(self.beliefs, bids, counts, sold[:, pool.bins])
         if not rest.any():
             return curves
         return with_rows(curves, rest, self._estimate(bids[rest]))
@@ -198,8 +175,8 @@ class Bayes(Estimator):
             check_somebody_bid(bids)
         ranked = np.sort(bids * (bids > 1e-250))
         ends = self.low or 0.0, self.high or np.inf
-        for start in range(0, len(bids), 128):  # to fit a cache
-            rows = slice(start, start + 128)
+        for start in range(0, len(bids), BLOCK):
+            rows = slice(start, start + BLOCK)
             yield rows, Curves(self.beliefs, ranked[rows], *ends)
 
     def _estimate(self, bids: Array) -> Demand:
@@ -212,14 +189,3 @@ class VagueBayes(Bayes):
     """``Bayes`` with the vague prior, whatever history it is given."""
 
     fit = Estimator.fit
-
-
-def with_rows(curves: Demand, rows: Mask, wider: Demand) -> Demand:
-    """Replace some rows of curves that share their prices."""
-    points = curves.sold.shape[1]
-    prices = np.empty((len(rows), wider.sold.shape[1]))
-    sold = np.zeros_like(prices)
-    prices[:, :points], prices[:, points:] = curves.prices, curves.prices[-1]
-    sold[:, :points] = curves.sold
-    prices[rows], sold[rows] = wider.prices, wider.sold
-    return Demand(prices, sold)

@@ -5,6 +5,7 @@ r"""
 
 # %% tags=["hide-input"]
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -107,6 +108,15 @@ class Familiar:
         widths = np.r_[1, np.diff(np.log(pool.prices[pool.bins[1:]])), 1]
         density = (1 - CONTAMINATION) * self.chances / widths.clip(1e-15)
         self.logs = np.log(density + CONTAMINATION / 30).T.copy()
+
+    @cached_property
+    def factors(self) -> list[Array]:
+        """Two thin matrices whose product is ``sold``, in single precision."""
+        scale = self.sold.max(axis=0)
+        relative = self.sold / scale
+        sizes, axes = np.linalg.eigh(relative.T @ relative)
+        axes = axes[:, sizes > 1e-7]
+        return [(relative @ axes).astype("f4"), (axes.T * scale).astype("f4")]
 
     def count(self, bids: Array) -> Array:
         """Return each row's counts in the pool's bins, without any padding."""

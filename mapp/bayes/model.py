@@ -112,7 +112,7 @@ def bins_of(bids: Array, centre: Array, unit: Array) -> Indices:
 def likelihood(ranked: Array, prior: Prior) -> Likelihood:
     """Standardise sorted rows of bids, and try every candidate on them."""
     paying = np.sum(ranked > 0, axis=1, keepdims=True)
-    centre, spread = winsorised(np.pad(ranked, ((0, 0), (1, 0))))
+    centre, spread = winsorised(np.pad(ranked, ((0, 0), (1, 0)), constant_values=-1))
     centre = np.where(paying, centre, prior.level[0])
     # A few bids show the spread badly, so the nodes lean to the prior's.
     n, usual = np.maximum(paying, 1), np.exp(prior.spread[0])

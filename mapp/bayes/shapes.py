@@ -36,7 +36,7 @@ SHAPES = np.array(
 VAGUE_SHAPES = SHAPES[:, -1] / SHAPES[:, -1].sum()
 # In log money, the spread, a, b and g hardly exceed these: a tail is no
 # heavier than 1 / price, and two kinds differ at most 27-fold.
-WIDEST = 3.0, 1.1, 1.6, 3.3
+WIDEST = 3.0, 1.0, 1.6, 3.3
 CONTAMINATION = 0.04  # the share of bids that say nothing of any value
 OUTLIER_SCALE = 8.0  # of their Cauchy distribution, in spreads
 TRIM = 0.1  # of the logs at each end are winsorised, to standardise a row
@@ -125,8 +125,10 @@ def winsorised(ranked: Array) -> tuple[Array, Array]:
         np.take_along_axis(logs, last - above, axis=1)
         for above in (n - 1 - cut, n // 2, cut)
     )
-    # With nothing to trim, one outlier could carry the nodes off the truth.
-    most = np.minimum(most, middle + np.where(cut, WIDEST[0], 1.2))
+    # Where zeros leave too few bids to trim, one outlier could still carry the
+    # nodes away from the truth.
+    spared = (cut == 0) & (np.sum(ranked >= 0, axis=1, keepdims=True) > 3)
+    most = np.minimum(most, middle + np.where(spared, 0.8, WIDEST[0]))
     logs = logs.clip(least, most)
     centre = np.sum(logs * paying, axis=1, keepdims=True) / n
     total = np.sum(abs(logs - centre) * paying, axis=1, keepdims=True)
