@@ -15,10 +15,11 @@ from mapp.bayes.model import (
     guarded,
     relative_weights,
     update,
+    within_reach,
 )
-from mapp.bayes.rounding import Lattice
+from mapp.bayes.rounding import Lattice, decade, divides
 from mapp.bayes.shapes import candidates
-from mapp.numerics.arrays import Array
+from mapp.numerics.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,11 @@ class Beliefs:
         return np.asarray(1 / (1 + (1 - self.share) / (self.share * odds)))
 
 
-def pick(weights: Array, rng: Generator) -> Array:
-    """Put all of each row's weight on one column, drawn by the weights."""
+def pick(weights: Array, rng: Generator) -> Indices:
+    """Draw one column for each row, by its weights."""
     below = weights.cumsum(axis=1)
     luck = rng.random((len(weights), 1)) * below[:, -1:]
-    return np.asarray(np.diff(below > luck, prepend=False), dtype=float)
+    return np.argmax(below > luck, axis=1)
 
 
 class Curves:
@@ -50,7 +51,7 @@ class Curves:
     def __init__(
         self, beliefs: Beliefs, ranked: Array, low: float, high: float
     ) -> None:
-        self.beliefs, self.ranked = beliefs, ranked
+        self.beliefs, self.ranked, self.high = beliefs, ranked, high
         self.fresh = update(beliefs.prior, ranked)
         self.lattice = Lattice.of(ranked, np.array(beliefs.amounts))
         own = self.lattice.nearest(self.fresh.ladder()).clip(low, high)
@@ -69,25 +70,38 @@ class Curves:
         self.reach = self.bid[:, ::-1].cumsum(axis=1)[:, ::-1].astype(float)
 
     def mix(
-        self,
-        prices: Array,
-        fresh: Array,
-        rng: Generator | None = None,
-        power: int = 1,
+        self, prices: Array, fresh: Array, familiar: Array | None, share: Array
     ) -> Array:
-        """Return the mean of demand to a power, or else one draw of it."""
-        share, familiar = self.share, self.beliefs.familiar
-        table = fresh @ (
-            candidates().sold if power == 1 else candidates().sold ** power
-        )
-        sold = self.fresh.at(self.lattice.least_value(prices), table)
-        sold *= self.fresh.interested**power * (self.fresh.fit.paying > 0)
-        if familiar:
-            weights = pick(self.weights, rng) if rng else self.weights
-            share = (rng.random(share.shape) < share) * 1.0 if rng else share
-            other = familiar.pool.at(prices, weights @ familiar.sold**power)
+        """Read a fresh and a familiar curve at some prices, and mix them."""
+        sold = self.fresh.at(self.lattice.least_value(prices), fresh)
+        sold *= self.fresh.fit.paying > 0
+        if self.beliefs.familiar and familiar is not None:
+            other = self.beliefs.familiar.pool.at(prices, familiar)
             sold += share * (other - sold)
         return np.where(prices > 0, sold, 1)
+
+    def average(self, prices: Array, power: int) -> Array:
+        """Return the posterior mean of a power of demand."""
+        fresh = self.fresh.weights @ candidates().sold ** power
+        fresh *= self.fresh.interested**power
+        known = self.beliefs.familiar
+        familiar = self.weights @ known.sold**power if known else None
+        return self.mix(prices, fresh, familiar, self.share)
+
+    def centre(self) -> Array:
+        """Return the mean curve on the ladder, with relative weights."""
+        weights = relative_weights(self.fresh, self.beliefs.prior)
+        fresh = weights @ candidates().sold * self.fresh.interested
+        familiar = None
+        if known := self.beliefs.familiar:
+            familiar = self.weights @ known.relative
+            familiar = familiar / familiar[:, :1]
+        return self.mix(self.prices, fresh, familiar, self.share)
+
+    def guarded(self, sold: Array) -> Array:
+        # Past bids are of other datasets, so ten count as one of today's.
+        seen = self.fresh.fit.paying + self.beliefs.bids / 10
+        return guarded(sold, self.fresh.interested, seen)
 
     def strength(self, sold: Array) -> Array:
         """Return α, the number of bids for which the mean curve counts."""
@@ -97,26 +111,37 @@ class Curves:
         fresh = (
             MISFIT + MENU * menu + excess_ties(self.ranked, self.prices, sold)
         )
+        if not self.beliefs.bids:
+            # A lone bid cannot tie. It is a heap if it is round, or clipped.
+            top = self.ranked[:, -1:]
+            heap = divides(decade(top) / 2, top) | (top == self.high)
+            fresh += heap * (self.fresh.fit.paying == 1)
+        # Among hundreds of bids, the errors of a shape outweigh their noise.
+        fresh += np.clip(self.fresh.fit.paying / 100 - 1, 0, 3) * 2 * MISFIT
         rho = (1 - self.share) * fresh + self.share / (self.beliefs.bids + 1)
-        return np.asarray(1 / np.minimum(rho, 0.5) - 1)
+        return np.asarray(1 / np.minimum(rho, 0.999) - 1)
 
-    def estimate(self, rng: Generator | None = None) -> Array:
-        """Return the estimate of demand on the ladder, or else one draw."""
-        sold = self.mix(self.prices, relative_weights(self.fresh))
-        alpha = self.strength(sold)
-        if rng:
-            sold = self.mix(self.prices, pick(self.fresh.weights, rng), rng)
-        # Past bids are of other datasets, so ten count as one of today's.
-        seen = self.fresh.fit.paying + self.beliefs.bids / 10
-        sold = guarded(sold, self.fresh.interested, seen)
-        return follow_bids(sold, self.reach, alpha, rng)
+    def estimate(self) -> Array:
+        """Return the estimate of demand on the ladder."""
+        sold = self.centre()
+        sold = follow_bids(self.guarded(sold), self.reach, self.strength(sold))
+        doubt = 0.5 + (self.share + 0.01) * self.beliefs.bids
+        return within_reach(sold, self.reach, doubt)
 
     def draw(self, rng: Generator, kept: int = 32) -> tuple[Array, Array]:
         """Return one draw's prices and demand, as many for any bids.
 
         Of the bids' own amounts, only so many are ``kept`` among the prices.
         """
-        n, sold = self.ranked.shape[1], self.estimate(rng)
+        n, known = self.ranked.shape[1], self.beliefs.familiar
+        fresh = candidates().sold[pick(self.fresh.weights, rng)]
+        familiar = known.sold[pick(self.weights, rng)] if known else None
+        share = 1.0 * (rng.random(self.share.shape) < self.share)
+        sold = self.mix(
+            self.prices, fresh * self.fresh.interested, familiar, share
+        )
+        alpha = self.strength(self.centre())
+        sold = follow_bids(self.guarded(sold), self.reach, alpha, rng)
         chosen = np.linspace(1, n, min(n, kept)).round()
         keep = ~self.bid | np.isin(self.reach, chosen)
         prices, sold = (
@@ -131,10 +156,10 @@ class Curves:
 
     def moments(self, prices: Array) -> tuple[Array, Array]:
         """Return the mean and variance of demand at one price for each row."""
-        asked, weights = prices[:, None], self.fresh.weights
-        sold = self.mix(self.prices, weights)
-        alpha, n = self.strength(sold), self.ranked.shape[1]
-        first, second = (self.mix(asked, weights, power=k) for k in (1, 2))
+        asked, n = prices[:, None], self.ranked.shape[1]
+        alpha = self.strength(self.centre())
+        alpha *= 2 - self.beliefs.prior.vague  # a history vouches for a shape
+        first, second = (self.average(asked, k) for k in (1, 2))
         seen = np.sum(self.ranked >= asked, axis=1, keepdims=True)
         mean = (alpha * first + seen) / (alpha + n)
         variance = (alpha / (alpha + n)) ** 2 * (second - first**2)

@@ -20,7 +20,12 @@ from mapp.bayes.outliers import least_left_out, prior_of
 from mapp.bayes.pool import pooled
 from mapp.bayes.rounds import Rounds
 from mapp.bayes.shapes import winsorised
-from mapp.bayes.shortcut import BLOCK, familiar_demand, plainly_familiar, with_rows
+from mapp.bayes.shortcut import (
+    BLOCK,
+    familiar_demand,
+    plainly_familiar,
+    with_rows,
+)
 from mapp.mechanism import Demand, Estimator, check_somebody_bid
 from mapp.numerics.arrays import Array, History
 from mapp.validation.arguments import as_amounts, check_count, flatten
@@ -43,7 +48,7 @@ def simulated_markdown(familiar: Familiar, seen: int, groups: int) -> float:
     chances = familiar.chances[draws] * (1 - 1e-12)
     own = rng.multinomial(size, chances, (groups, auctions)).astype(float)
     others = (own.sum(axis=0) - own).reshape(groups * auctions, -1)
-    sold = familiar.update(others)[0] @ familiar.sold
+    sold = familiar.update(others)[0] @ familiar.relative
     revenue = prices * (familiar.update(own.sum(axis=0))[0] @ familiar.sold)
 
     def earned(s: float) -> float:
@@ -112,7 +117,9 @@ class Bayes(Estimator):
         counts = familiar.count(bids).astype("f4" if self.single else "f8")
         sold, pool = familiar_demand(familiar, counts), familiar.pool
         curves = Demand(self.clip(pool.prices), sold)
-        rest = ~plainly_familiar(self.beliefs, bids, counts, sold[:, pool.bins])
+        rest = ~plainly_familiar(
+            self.beliefs, bids, counts, sold[:, pool.bins]
+        )
         if not rest.any():
             return curves
         return with_rows(curves, rest, self._estimate(bids[rest]))
@@ -163,7 +170,9 @@ class Bayes(Estimator):
         half = NormalDist().inv_cdf((1 + level) / 2) * error
         ends = np.arcsin(np.sqrt(mean)) + np.array([-half, half])
         low, high = asked * np.sin(ends.clip(0, np.pi / 2)) ** 2
-        return low, high
+        return low, np.where(
+            np.all(bids.T >= asked, 0) & (bids.size > 0), asked, high
+        )
 
     def sample_demand(self, bids: Array, rng: Generator) -> Demand:
         """Return a draw of each true curve, given ``bids``, made by ``rng``."""

@@ -104,6 +104,9 @@ class Familiar:
             shares *= pool.shares / (self.weights @ shares)
             shares /= shares.sum(axis=1, keepdims=True)
         self.sold: Array = shares[:, ::-1].cumsum(axis=1)[:, ::-1].copy()
+        best = np.max(pool.prices * self.sold, axis=1, keepdims=True)
+        #: Demand over each draw's best revenue, to give relative weights.
+        self.relative: Array = self.sold / np.maximum(best / best.max(), 1e-9)
         self.chances = np.add.reduceat(shares, pool.bins, axis=1)
         widths = np.r_[1, np.diff(np.log(pool.prices[pool.bins[1:]])), 1]
         density = (1 - CONTAMINATION) * self.chances / widths.clip(1e-15)
@@ -111,12 +114,12 @@ class Familiar:
 
     @cached_property
     def factors(self) -> list[Array]:
-        """Two thin matrices whose product is ``sold``, in single precision."""
-        scale = self.sold.max(axis=0)
-        relative = self.sold / scale
-        sizes, axes = np.linalg.eigh(relative.T @ relative)
-        axes = axes[:, sizes > 1e-7]
-        return [(relative @ axes).astype("f4"), (axes.T * scale).astype("f4")]
+        """Two thin matrices whose product is about ``relative``."""
+        scale = self.relative.max(axis=0)
+        table = self.relative / scale
+        sizes, axes = np.linalg.eigh(table.T @ table)
+        axes = axes[:, sizes > 1e-8]
+        return [(table @ axes).astype("f4"), (axes.T * scale).astype("f4")]
 
     def count(self, bids: Array) -> Array:
         """Return each row's counts in the pool's bins, without any padding."""

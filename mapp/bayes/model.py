@@ -112,7 +112,9 @@ def bins_of(bids: Array, centre: Array, unit: Array) -> Indices:
 def likelihood(ranked: Array, prior: Prior) -> Likelihood:
     """Standardise sorted rows of bids, and try every candidate on them."""
     paying = np.sum(ranked > 0, axis=1, keepdims=True)
-    centre, spread = winsorised(np.pad(ranked, ((0, 0), (1, 0)), constant_values=-1))
+    centre, spread = winsorised(
+        np.pad(ranked, ((0, 0), (1, 0)), constant_values=-1)
+    )
     centre = np.where(paying, centre, prior.level[0])
     # A few bids show the spread badly, so the nodes lean to the prior's.
     n, usual = np.maximum(paying, 1), np.exp(prior.spread[0])
@@ -178,11 +180,11 @@ def update(prior: Prior, ranked: Array) -> Posterior:
 
 
 # %%
-def relative_weights(posterior: Posterior) -> Array:
+def relative_weights(posterior: Posterior, prior: Prior) -> Array:
     """Divide each candidate's probability by the revenue that it promises."""
-    unit = posterior.fit.unit
+    unit, wide = posterior.fit.unit, 0.7 if prior.vague == 1 else 2
     best = candidates().best[nearest_spread(unit[:, 0])]
-    weights = posterior.weights * np.exp(-best / (1 + (unit / 0.8) ** 4))
+    weights = posterior.weights * np.exp(-best / (1 + (unit / wide) ** 4))
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
@@ -198,6 +200,12 @@ def guarded(sold: Array, interested: Array, bids: Array) -> Array:
     return np.asarray(sold * np.minimum(sold / least, 1) ** 6)
 
 
+def within_reach(sold: Array, reach: Array, doubt: Array) -> Array:
+    """Cap demand at a share that the bids which ``reach`` a price allow."""
+    most = reach + 1.5 * np.sqrt(reach) + doubt
+    return np.minimum(sold, most / (reach[:, :1] + doubt))
+
+
 # %%
 MISFIT = 1 / 60  # ρ of bids with no ties: the curve counts for 60 of them
 MENU = 0.15  # is added to ρ if, with no history, all bids are like 10, 25, 100
@@ -209,10 +217,12 @@ def excess_ties(ranked: Array, prices: Array, sold: Array) -> Array:
     run = same.cumsum(axis=1)
     run -= np.maximum.accumulate(run * ~same, axis=1)
     n = np.sum(ranked > 0, axis=1, keepdims=True)
-    tied = run.sum(axis=1, keepdims=True) / (n * (n - 1) / 2 + 2)
+    ties, pairs = run.sum(axis=1, keepdims=True), n * (n - 1) / 2
+    tied = ties / np.where(ties == pairs, np.maximum(pairs, 1), pairs + 2)
     mass = -np.diff(sold) * (prices[:, :-1] > 0)
     mass /= mass.sum(axis=1, keepdims=True) + 1e-300
-    return np.maximum(tied - np.sum(mass**2, axis=1, keepdims=True), 0)
+    expected = np.sum(mass**2, axis=1, keepdims=True).clip(max=0.99)
+    return np.asarray(np.maximum(tied - expected, 0) / (1 - expected))
 
 
 def follow_bids(

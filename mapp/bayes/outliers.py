@@ -9,17 +9,18 @@ from mapp.bayes.shapes import candidates
 from mapp.numerics.arrays import Array, History, Mask
 from mapp.validation.arguments import flatten
 
-LEAP = 3  # times its round's median; a smaller mistake would do little harm
+LEAP = 4  # times the next bid; without such a gap it is a tail's own end
 BELIEVED = 0.01  # outliers in a greater share of a history are a kind of buyer
 
 
 def least_outlier(prior: Prior, history: Rounds) -> Array:
     """Return each round's least bid that is probably an outlier, or inf."""
     least = np.full(len(history.sizes), np.inf)
-    paying = history.bids > 0
     last = history.sizes.cumsum() - 1
-    above = np.bincount(history.rounds, paying).astype(np.intp) // 2
-    high = history.bids > LEAP * history.bids[last - above][history.rounds]
+    above = np.bincount(history.rounds, history.bids > 0).astype(np.intp) // 2
+    below = np.r_[0, history.bids[:-1]]
+    high = np.arange(len(below)) > (last - above)[history.rounds]
+    high &= history.bids > LEAP * below  # above the median, and above a gap
     doubted = np.unique(history.rounds[high])
     for start in range(0, len(doubted), DRAWS):
         rounds = doubted[start : start + DRAWS]
@@ -29,7 +30,7 @@ def least_outlier(prior: Prior, history: Rounds) -> Array:
         centre, unit = posterior.fit.centre[row, 0], posterior.fit.unit[row, 0]
         chances = posterior.weights @ candidates().outlying
         odd = high[kept] & (
-            chances[row, bins_of(some.bids, centre, unit)] > 0.5
+            chances[row, bins_of(some.bids, centre, unit)] > 0.7
         )
         np.minimum.at(least, rounds[row[odd]], some.bids[odd])
     return least

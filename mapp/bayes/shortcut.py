@@ -37,18 +37,22 @@ def plainly_familiar(
     for start in range(0, len(doubted), BLOCK):
         rows = doubted[start : start + BLOCK]
         fresh = update(beliefs.prior, np.sort(bids[rows])).evidence
-        chance = beliefs.familiar_chance(familiar.update(counts[rows])[1], fresh)
+        chance = beliefs.familiar_chance(
+            familiar.update(counts[rows])[1], fresh
+        )
         plain[rows] = chance > 0.8
     return plain
 
 
 def familiar_demand(familiar: Familiar, counts: Array) -> Array:
-    """Return the familiar curves' posterior mean, as precisely as counts."""
+    """Return the familiar curves' estimate, as precisely as counts."""
     single = counts.dtype == np.float32
-    factors = familiar.factors if single else [familiar.sold]
+    factors = familiar.factors if single else [familiar.relative]
     blocks = np.array_split(counts, len(counts) // (2 * BLOCK) + 1)
     sold = np.vstack([familiar.update(b)[0] @ factors[0] for b in blocks])
-    return np.asarray(sold @ factors[1] if single else sold).clip(0, 1)
+    sold = sold @ factors[1] if single else sold
+    sold /= sold[:, :1].copy()
+    return np.clip(sold, 0, 1, out=sold)
 
 
 def with_rows(curves: Demand, rows: Mask, others: Demand) -> Demand:
