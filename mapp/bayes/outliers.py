@@ -5,7 +5,7 @@ import numpy as np
 from mapp.bayes.history import DRAWS, learn_prior
 from mapp.bayes.model import Prior, bins_of, update
 from mapp.bayes.rounds import Rounds
-from mapp.bayes.shapes import candidates
+from mapp.bayes.shapes import WIDEST, candidates
 from mapp.numerics.arrays import Array, History, Mask
 from mapp.validation.arguments import flatten
 
@@ -17,10 +17,17 @@ def least_outlier(prior: Prior, history: Rounds) -> Array:
     """Return each round's least bid that is probably an outlier, or inf."""
     least = np.full(len(history.sizes), np.inf)
     last = history.sizes.cumsum() - 1
-    above = np.bincount(history.rounds, history.bids > 0).astype(np.intp) // 2
+    paying = np.bincount(history.rounds, history.bids > 0).astype(np.intp)
     below = np.r_[0, history.bids[:-1]]
-    high = np.arange(len(below)) > (last - above)[history.rounds]
+    high = np.arange(len(below)) > (last - paying // 2)[history.rounds]
     high &= history.bids > LEAP * below  # above the median, and above a gap
+    # A gap too wide for two kinds of buyer, and for the bids below it,
+    # marks even outliers that are enough to vouch for each other.
+    lowest = history.bids[last + 1 - paying.clip(1)][history.rounds]
+    logs = np.log(np.maximum([lowest, below, history.bids], 1e-300))
+    span, gap = np.diff(logs, axis=0)
+    remote = high & (gap > np.maximum(WIDEST[-1], 2 * span)) & (span > 0)
+    np.minimum.at(least, history.rounds[remote], history.bids[remote])
     doubted = np.unique(history.rounds[high])
     for start in range(0, len(doubted), DRAWS):
         rounds = doubted[start : start + DRAWS]

@@ -4,7 +4,6 @@ import numpy as np
 
 from mapp._compat.released.posterior import Prior
 from mapp.bayes import default
-from mapp.bayes.oracle import oracle_prices
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
 
@@ -30,4 +29,3 @@ class Bayes(default.Bayes):
         return float(np.mean(self.markdown(np.ones((1, seen)))))
 
 
-floor = oracle_prices  # temporary

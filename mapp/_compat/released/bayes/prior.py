@@ -1,1 +1,0 @@
-"""Temporary: the cells are now in `mapp.bayes.pool`."""
