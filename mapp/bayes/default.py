@@ -171,7 +171,7 @@ class Bayes(Estimator):
         ends = np.arcsin(np.sqrt(mean)) + np.array([-half, half])
         low, high = asked * np.sin(ends.clip(0, np.pi / 2)) ** 2
         return low, np.where(
-            np.all(bids.T >= asked, 0) & (bids.size > 0), asked, high
+            np.all(asked <= bids.T, 0) & (bids.size > 0), asked, high
         )
 
     def sample_demand(self, bids: Array, rng: Generator) -> Demand:

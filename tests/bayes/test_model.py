@@ -103,7 +103,9 @@ def test_sampling_noise_is_not_taken_for_variety(rounds, bids):
     rng = np.random.default_rng(0)
     pool = pooled(rng.uniform(1, 10, 20_000), 1, 10)
     basis, theta = basis_functions(pool), rng.normal(0, 0.4, (rounds, 1))
-    counts = 1.0 * rng.multinomial(bids, np.exp(tilted(pool, basis[:1], theta)))
+    counts = 1.0 * rng.multinomial(
+        bids, np.exp(tilted(pool, basis[:1], theta))
+    )
     first = covariance_of_pairs(basis, counts)
     variances = np.diag(random_effects(pool, basis, counts, first).covariance)
     assert variances[0] == pytest.approx(0.16, rel=0.3)

@@ -45,7 +45,9 @@ def regrets(seed: int, full: bool) -> dict[str, Array]:
             bids = truth.sample(rng, n)
             for name, seen in ("oracle", bids), ("half", bids[:, ::2]):
                 note(name, truth.regret(oracle_prices(market, seen, rng)))
-            note("kde", truth.regret(run_auction(bids, KDE(1, 10)).posted_price))
+            note(
+                "kde", truth.regret(run_auction(bids, KDE(1, 10)).posted_price)
+            )
             for name, each in fitted.items():
                 sales = list(
                     map(run_auction, np.split(bids, replicates), each)
@@ -99,13 +101,17 @@ def beats_rde(rng: Generator, full: bool) -> Iterator[Measurement]:
         what = f"Bayes's regret over RDE's at the {where}, geometric mean"
         yield overall(key, what, lost["bayes" + suffix], lost["rde" + suffix])
     what = "KDE's regret over RDE's at the posted price, geometric mean"
-    yield overall("kde_ratio", what, lost["kde"], lost["rde"]).as_role("control")
+    yield overall("kde_ratio", what, lost["kde"], lost["rde"]).as_role(
+        "control"
+    )
 
 
 def long_tails(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Count the sales of Pareto values that earn under a third of the best."""
     auctions = 4000 if full else 1000
-    for n, (name, seller) in product((50, 200), [("Bayes", Bayes), ("KDE", KDE)]):
+    for n, (name, seller) in product(
+        (50, 200), [("Bayes", Bayes), ("KDE", KDE)]
+    ):
         bids = 1 + rng.pareto(1.5, (auctions, n))
         price = run_auction(bids, seller()).posted_price
         # The best price is 1, at which everybody buys.
@@ -113,7 +119,9 @@ def long_tails(rng: Generator, full: bool) -> Iterator[Measurement]:
         ends = stats.binomtest(poor, auctions).proportion_ci(LEVEL)
         what = f"share of {name}'s sales that are so poor, with {n} bidders"
         key = f"{name.lower()}_{n}"
-        found = Measurement(key, what, poor / auctions, ends.low, ends.high, 0.05)
+        found = Measurement(
+            key, what, poor / auctions, ends.low, ends.high, 0.05
+        )
         yield found if seller is Bayes else found.as_role("control")
 
 

@@ -46,7 +46,9 @@ def with_columns(
 
 def informing(rng: Generator, full: bool) -> Iterator[Measurement]:
     sizes = rng.lognormal(0, 0.5, (500 if full else 100, 24))
-    shapes = MARKETS["beta"].history(rng, sizes.size, 40).reshape(*sizes.shape, -1)
+    shapes = (
+        MARKETS["beta"].history(rng, sizes.size, 40).reshape(*sizes.shape, -1)
+    )
     values = sizes[..., None] * shapes
     best = np.array(
         [ECDF().demand(v[18:]).revenue.max(1).sum() for v in values]

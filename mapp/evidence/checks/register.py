@@ -5,6 +5,7 @@ from mapp.evidence.checks import (
     caveats,
     counterexamples,
     extensions,
+    features,
     incentives,
     lattice,
     lower_bounds,
@@ -45,6 +46,7 @@ OURS = [
     *bayes.CLAIMS,
     *returning_market.CLAIMS,
     *extensions.CLAIMS,
+    *features.CLAIMS,
     *seasons.CLAIMS,
     *plan_advice.CLAIMS,
 ]

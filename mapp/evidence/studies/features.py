@@ -28,7 +28,9 @@ def goods(splits: int = 20) -> Any:
     """Learn from half of the goods, and sell the rest to ten bidders each."""
     if not (path := data_file("goods.csv")):
         return load()["goods"]
-    rounds = read_table(path, history=True, layout=Layout(features=COLUMNS)).rounds
+    rounds = read_table(
+        path, history=True, layout=Layout(features=COLUMNS)
+    ).rounds
     rng, shares = np.random.default_rng(SEED), []
     for _ in range(splits):
         past, new = np.array_split(rng.permutation(len(rounds)), 2)

@@ -27,5 +27,3 @@ class Bayes(default.Bayes):
 
     def shade_for(self, seen: int) -> float:
         return float(np.mean(self.markdown(np.ones((1, seen)))))
-
-
