@@ -1,9 +1,6 @@
 format: jb-book
 root: book/intro
 parts:
-  - caption: Start here
-    chapters:
-      - file: book/run
   - caption: The paper, by running it
     numbered: 1
     chapters:
@@ -40,6 +37,7 @@ parts:
       - file: book/myerson
   - caption: Guides
     chapters:
+      - file: book/run
       - file: book/guide
       - file: book/own-estimator
       - file: book/contributing

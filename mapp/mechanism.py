@@ -791,7 +791,7 @@ r"""
 
 MAPP is one **mechanism**: a rule that turns bids into who buys, what each
 pays, and the posted price. A **policy** sells round after round, and may
-learn from what sold; [the paper's Algorithm 1](online.ipynb) is one. The
+learn from what sold; [the paper's Algorithm 1](#algorithm-1) is one. The
 book's tools know each only by the methods below, so they take yours as they
 take ours.
 """

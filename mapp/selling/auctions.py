@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from mapp.reading.table import Round, normalise
 from mapp.selling.groups import batches, deal_again, shuffle
 from mapp.selling.labels import segments_of, spellings
 from mapp.selling.pricer import LEVEL, NO_FEATURES, Features, Pricer
-from mapp.selling.sale import Auction
+from mapp.selling.sale import Auction, Interval
 
 # The groups that a dataset's bidders were given before, by normalised names.
 Kept = Mapping[str, Mapping[str, int]]
@@ -105,27 +105,44 @@ def in_order(
     return Bids(arranged(np.array([r.bids for r in batch])), groups, labels)
 
 
-def intervals(
-    today: Bids, prices: Prices, pricer: Pricer, features: Features
-) -> list[tuple[float, float] | None]:
-    """Bound each auction's revenue from a later buyer, if the method can.
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """A batch's revenue from a later buyer, which only some outputs show."""
 
-    With segments, later buyers are taken to be mixed as the bidders are.
-    """
-    own = today.labels.get("segment", np.array([[UNKNOWN]]))
-    total = np.zeros((2, len(today.amounts)))
-    if pricer.clips(today.amounts):
-        pricer = pricer.forecaster
-    for name in np.unique(own).tolist():
-        estimator = pricer.of_visitors(features, name).with_labels(
-            today.labels
+    today: Bids
+    prices: Prices
+    pricer: Pricer
+    features: Features
+
+    @cached_property
+    def bounds(self) -> Array | None:
+        """Each auction's interval, ``(2, auctions)``, if the method has any.
+
+        With segments, later buyers are taken to be mixed as the bidders are.
+        """
+        bids, labels, pricer = (
+            self.today.amounts,
+            self.today.labels,
+            self.pricer,
         )
-        seen, posted = estimator.clip(today.amounts), prices.posted[name]
-        ends = estimator.revenue_interval(seen, posted, level=LEVEL)
-        if ends is None:
-            return [None] * len(seen)
-        total += np.mean(own == name, axis=1) * np.array(ends)
-    return list(zip(*total.tolist(), strict=True))
+        pricer = pricer.forecaster if pricer.clips(bids) else pricer
+        own = labels.get("segment", np.array([[UNKNOWN]]))
+        total = np.zeros((2, len(bids)))
+        for name in np.unique(own).tolist():
+            estimator = pricer.of_visitors(self.features, name).with_labels(
+                labels
+            )
+            seen, posted = estimator.clip(bids), self.prices.posted[name]
+            ends = estimator.revenue_interval(seen, posted, level=LEVEL)
+            if ends is None:
+                return None
+            total += np.mean(own == name, axis=1) * np.array(ends)
+        return total
+
+    def interval(self, row: int) -> Interval:
+        if self.bounds is None:
+            return None
+        return float(self.bounds[0, row]), float(self.bounds[1, row])
 
 
 def record(
@@ -141,7 +158,7 @@ def record(
         today.groups[back],
         np.take_along_axis(prices.asked, back, 1),
     )
-    bounds = intervals(today, prices, pricer, batch[0].features)
+    bounds = Intervals(today, prices, pricer, batch[0].features)
     least, posted = (
         {name: column.tolist() for name, column in each.items()}
         for each in (prices.least, prices.posted)
@@ -164,7 +181,7 @@ def record(
             sold.bids,
             groups[i],
             asked[i],
-            bounds[i],
+            partial(bounds.interval, i),
             pricer,
             posted[UNKNOWN][i],
             pricer.settings.cost,

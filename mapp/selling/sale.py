@@ -1,7 +1,7 @@
 """What a sale decided."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
@@ -14,6 +14,7 @@ from mapp.selling.pricer import Pricer
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError
 
+Interval = tuple[float, float] | None
 SHOWN = 20  # rows of a table in a notebook
 
 
@@ -27,9 +28,8 @@ class Auction:
     bids: Array  #: The amounts bid, never clipped.
     groups: Indices  #: Each bidder's group, from 0.
     prices: Array  #: What each bidder pays if she buys.
-    #: A 90% interval for the revenue to expect from each later buyer at the
-    #: posted price, if the method gives one.
-    revenue_interval: tuple[float, float] | None
+    # The interval, or a function that works it out when it is first wanted.
+    _interval: Interval | Callable[[], Interval]
     _pricer: Pricer = field(repr=False)
     #: The posted price, if it is not simply the largest auction price.
     posted: float | None = None
@@ -44,6 +44,14 @@ class Auction:
     least_prices: Mapping[str, float] = field(default_factory=dict)
     emails: tuple[str, ...] = ()  #: Each bidder's, or "", if any is known.
     named: bool = True  #: False if `bidders` holds only row numbers.
+
+    @property
+    def revenue_interval(self) -> Interval:
+        """A 90% interval for the revenue to expect from each later buyer.
+
+        It is None if the method gives none.
+        """
+        return self._interval() if callable(self._interval) else self._interval
 
     @property
     def buys(self) -> Mask:
