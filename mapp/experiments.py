@@ -419,7 +419,8 @@ The paper states its findings in words, and [the ledger](claims.ipynb) gives
 each of them a number and a rule. "Lowest" and "least variable" must hold in
 every setting, against all four of the paper's rivals. "Competitive" and
 "suffices" are tried in two ways: as a ratio of regrets of at most 1.5, and as
-a gap of at most 1% of revenue.
+a gap of at most 1% of revenue. Two histories are "level" if their regrets are
+within 5%, and "best" means better than level.
 
 The first column of figures decides each verdict. The next three change one
 convention each, and the last takes all of the book's defaults. A figure is in
@@ -438,7 +439,7 @@ touch that finding.
 # lowest, sizes = ledger["rde-lowest"], ledger["history-size"]
 # for change in "no_box", "our_kde", "our_net":
 #     assert lowest[f"ratio_{change}"].value > 1, f"RDE loses with {change}"
-# assert sizes["20x200_no_box"].value < 1, "with no box, 200x200 is best"
+# assert sizes["20x200_no_box"].value < 1, "with no box, 200x200 is ahead"
 # few, many = sizes["20x200_10"].value, sizes["20x200_200"].value
 # assert few > 1 > many, "a short history helps few bids, and hinders many"
 
@@ -451,11 +452,13 @@ condition, and the rankings are less robust than the paper's words suggest.
   box around θ, which the paper does not mention, and it needs weak rivals. The
   book's KDE beats it on some market, and so does a well-trained MyersonNet.
 - **RDE is the least variable from 50 bidders up.** With ten bidders on
-  `truncexpon`, its regret varies at least as much as the eCDF's and KDE's.
-- **A history of 200x200 is level with one of 20x200**, and not better. The box
-  spans the past rounds' values of θ, so fewer rounds make a smaller box. That
-  is a useful restraint when bids are few, and a hindrance when they are many.
-  With almost no box, as the paper's equation 7 is written, 200x200 is best.
+  `truncexpon`, its regret varies slightly more than the eCDF's and KDE's.
+  There and on `truncpareto` MyersonNet's is steadier too, though far larger.
+- **A history of 200x200 is level with one of 20x200**, ahead by only 1 or 2%
+  on average. The box spans the past rounds' values of θ, so fewer rounds make
+  a smaller box. That is a useful restraint when bids are few, and a hindrance
+  when they are many. With almost no box, as the paper's equation 7 is written,
+  200x200 is a little further ahead.
 - **KDE catches up only in money**, as we saw, and [AWS-3](#claim-aws3) has a
   section of its own below.
 - **MyersonNet is worst only if it is trained badly.** Whole rounds teach it

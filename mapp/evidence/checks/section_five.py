@@ -33,6 +33,7 @@ CLOSE, NEGLIGIBLE = 1.5, 0.01
 # A history that loses under 5% more than another is level with it. That is
 # what two or three more bidders in fifty would make up.
 LEVEL_WITH = 1.05
+AHEAD = 1 / LEVEL_WITH  # so a history is better only if the other is not level
 RIVALS = "ecdf", "myerson", "kde", "myersonnet"  # all that the paper has
 RDE_FIRST = [("rde", rival) for rival in RIVALS]
 Summary: TypeAlias = Callable[[Array], Array]  # of each replicate's rounds
@@ -194,7 +195,7 @@ def history_size(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
 
     def compare(
-        size: str, reading: Reading, limit: float = 1, study: Study = study
+        size: str, reading: Reading, limit: float = AHEAD, study: Study = study
     ) -> Measurement:
         what = f"regret with 200x200 over {size}, geometric mean"
         rde = reading("rde")

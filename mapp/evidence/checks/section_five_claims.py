@@ -33,7 +33,8 @@ EXPERIMENTS = [
         "experiments",
         "RDE has the least variable regret in every configuration.",
         f"{SETTING}, for a given history. Needed: 50 bidders or more. With 10 "
-        "on `truncexpon`, RDE varies at least as much as the eCDF and KDE.",
+        "on `truncexpon`, RDE varies more than MyersonNet, and slightly more "
+        "than the eCDF and KDE.",
         "holds with conditions",
         section_five.rde_steadiest,
         section=FINDINGS,
@@ -44,9 +45,10 @@ EXPERIMENTS = [
         "paper",
         "experiments",
         "Of the three sizes of history, 200x200 is best overall.",
-        f"{SETTING}. It is better than 200x20, but on average level with "
-        "20x200: better with many bidders, and worse with few. Needed: count "
-        "it as best if it is within 5% of the best.",
+        f"{SETTING}. We call two histories level if they are within 5%. "
+        "200x200 is better than 200x20, but level with 20x200: ahead by 1 or "
+        "2% on average, and well behind with 10 bidders. Needed: count a "
+        "history as best if it is level with the best.",
         "holds with conditions",
         section_five.history_size,
         either_way=("20x200_no_box", "20x200"),
