@@ -165,7 +165,8 @@ def test_the_guides_commands_run_when_copied_and_pasted(page, tmp_path):
             clipboard = copied(page, next(on_page))
             typed = re.findall(r"(?m)^\$ ((?:.*\\\n)*.*)", text)
             assert clipboard.split() == " ".join(typed).split()
-            if pasted < 2 and not notes:  # test_examples.py runs them all.
+            # test_examples.py runs them all. These need no earlier command.
+            if text.startswith("$ mapp price") and "market" not in clipboard:
                 pasted += 1
                 subprocess.run(
                     ["bash", "-e"],
@@ -174,7 +175,7 @@ def test_the_guides_commands_run_when_copied_and_pasted(page, tmp_path):
                     env=os.environ | {"PATH": path},
                     check=True,
                 )
-    assert pasted == 2
+    assert pasted
 
 
 def test_copied_python_has_no_prompt_and_no_output(page):
