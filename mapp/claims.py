@@ -395,8 +395,29 @@ given the true density, loses under 1% of the regret measured.
 
 `make mutants` plants known kinds of bug in a copy of the package, one at a
 time, and reports whether the ledger or only a unit test caught each. But the
-checks were written with those bugs in mind.
+checks were written with those bugs in mind, so that is no fair test.
+
+For a fair one, `python -m tools.random_mutants SEED` draws bugs at random.
+Each changes one operator, number or statement in the mechanism, KDE, RDE,
+Algorithm 1 or their numerical routines. We keep the **silent** bugs, which
+raise no error in a fixed set of small auctions, and move some price in them by
+over 1%. Then we run the rows of the ledger that concern the changed code.
 """
+
+# %% tags=["active-ipynb", "remove-input"]
+# from mapp.evidence.studies.stored import read_results
+#
+# sample = read_results("mutants.json")
+# fates = [bug["outcome"] for bug in sample["bugs"]]
+# told = say(
+#     f"Of {len(fates)} silent bugs, for which no check had been written, "
+#     f"the ledger caught {fates.count('caught')} by a verdict or a control, "
+#     f"and missed {fates.count('missed')}. The number that stopped a check "
+#     f"with an error is {fates.count('crashed')}. So a row that holds is "
+#     "good evidence about the code, but not a proof."
+# )
+# command = f"python -m tools.random_mutants {sample['seed']} {len(fates)}"
+# stored_run(told, command)
 
 # %% [markdown]
 r"""

@@ -3,6 +3,7 @@
 `make test` runs the command itself on every claim.
 """
 
+import ast
 import json
 import sys
 from dataclasses import replace
@@ -19,7 +20,7 @@ from mapp.cli import app
 from mapp.evidence.checks import CLAIMS, Finding, check, incentives, register
 from mapp.evidence.studies.stored import results_folder
 from mapp.figures.ledger_tables import summary
-from tools import mutants
+from tools import mutants, random_mutants
 
 ROOT = Path(__file__).parent.parent
 THEORY = [f"proposition-{i}" for i in (1, 2, 3, 4)] + [
@@ -181,3 +182,12 @@ def test_each_mutant_still_applies(mutant):
     compile(mutants.patched(mutant, source), mutant.module, "exec")
     assert set(mutant.rows) <= set(CLAIMS) and (mutant.rows or mutant.test)
     assert (ROOT / "tests" / mutant.test).exists()
+
+
+def test_a_random_bug_changes_one_thing_and_still_compiles():
+    drawn = list(random_mutants.candidates("online"))
+    trees = {ast.dump(ast.parse(mutant.wrong)) for mutant in drawn}
+    assert ast.dump(ast.parse(drawn[0].right)) not in trees
+    assert any("prices.min → prices.max" in mutant.name for mutant in drawn)
+    rows = {row for each in random_mutants.ROWS.values() for row in each}
+    assert rows <= set(CLAIMS)

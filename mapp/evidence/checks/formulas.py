@@ -123,6 +123,22 @@ def long_tails(rng: Generator) -> Measurement:
     return audit("log_gap", what, np.max(gaps), 1e-3)
 
 
+def any_unit(rng: Generator) -> Measurement:
+    """Even bids keep equal cells in any unit, and a range starts the grid."""
+    bids, even = rng.uniform(0, 1, (8, 100)), np.linspace(0, 1, 65)
+    gaps = [
+        abs(KDE(0, unit).demand(unit * bids).prices / unit - even).max()
+        for unit in (1e-3, 1e3)
+    ]
+    constant = np.quantile(1 + bids, 0.1, axis=1, method="lower")[:, None]
+    logs = np.log1p(
+        (KDE(1, scale="log").demand(1 + bids).prices - 1) / constant
+    )
+    gaps.append(abs(logs / logs[:, -1:] - even).max())
+    what = "largest error in the grid, in other units and ranges"
+    return audit("unit_gap", what, np.max(gaps), 1e-9)
+
+
 def parabolas(rng: Generator) -> Measurement:
     """The best price of a parabola is its vertex, or else the nearer end."""
     prices, vertex = np.linspace(1, 10, 10), rng.uniform(0, 11, (200, 1))
@@ -134,7 +150,7 @@ def parabolas(rng: Generator) -> Measurement:
 
 
 def kde(rng: Generator) -> Iterator[Measurement]:
-    for each in every_setting, few_bids, long_tails, parabolas:
+    for each in every_setting, few_bids, long_tails, any_unit, parabolas:
         yield each(rng)
 
 
