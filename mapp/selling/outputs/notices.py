@@ -22,6 +22,9 @@ from mapp.validation.text import plain
 
 STEM = 40  # characters of a name, which take at most 160 of 255 bytes
 NOTICE = re.compile(r".*-[0-9a-f]{8}(-\d+)?\.(txt|eml)")
+FACT = re.compile(
+    rb"(?m)^(?:Dataset|Your (?:segment|bid|price)|Posted price [a-z ]+): (.*)$"
+)
 CLOSING = (
     "Your bid did not set your price. It decided only whether you buy.\n"
     "The posted price may change, but it will never be below your price.\n"
@@ -69,13 +72,13 @@ def write_notices(sale: Sale, folder: Location, **unknown: None) -> list[Path]:
 
 
 def stage_notices(stage: Stage, sale: Sale, folder: Path) -> list[Path]:
-    """Draft the notices. One that is there already must be the same."""
+    """Draft the notices. One that is there already must tell the same."""
     letters = {folder / name: content for name, content in compose(sale)}
     stage.folder(folder)
     for path, content in letters.items():
         if not path.exists() and not path.is_symlink():
             stage.new(path, content)
-        elif not path.is_file() or path.read_bytes() != content:
+        elif not path.is_file() or not tells(path, content):
             raise taken(path)
     found = [p for p in folder.iterdir() if NOTICE.fullmatch(p.name)]
     if others := {p.stem: p for p in sorted(set(found) - set(letters))}:
@@ -85,6 +88,14 @@ def stage_notices(stage: Stage, sale: Sale, folder: Path) -> list[Path]:
             "send them."
         )
     return [path for path in letters if path.suffix == ".txt"]
+
+
+def tells(path: Path, content: bytes) -> bool:
+    """Whether a file holds this notice, perhaps in another release's words."""
+    found = path.read_bytes()
+    if path.suffix == ".eml":
+        return found == content
+    return FACT.findall(found) == FACT.findall(content)
 
 
 def check_notices(table: Table, folder: Path) -> None:

@@ -186,3 +186,23 @@ def test_only_one_sound_address_gets_an_email(typed, written, recwarn):
     lines = [text.splitlines()[0] for text in sent]
     assert lines == [f"To: {written}"] * bool(written)
     assert any("no .eml" in str(w.message) for w in recwarn) == (not written)
+
+
+@pytest.mark.parametrize("header", [("dataset", "bidder", "bid"), ("bid",)])
+def test_a_notice_in_an_earlier_releases_words_is_the_same_notice(header):
+    rows = [("maps", "Ann", 5), ("maps", "Bo", 6)]
+    write_rows(BIDS, [row[-len(header) :] for row in rows], header)
+    sell(BIDS, "--notices", "n")
+    for path in Path("n").iterdir():
+        text = path.read_text().replace("today:", "from now on:")
+        text = text.replace("bidder number ", "")
+        path.write_text(text.partition("The posted price may")[0])
+    before = texts()
+    sell(BIDS, "--notices", "n")
+    assert texts() == before
+    for label in "Dataset", "Your bid", "Your price", "now on":
+        sound = path.read_text()
+        path.write_text(sound.replace(f"{label}: ", f"{label}: 1"))
+        command = "price", BIDS, "--market", MARKET, "--notices", "n"
+        assert "overwritten" in refusal(*command)
+        path.write_text(sound)
