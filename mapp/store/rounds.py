@@ -73,7 +73,6 @@ class Store:
             self.groups: int | None = market["standing_groups"]
             self.learn_from_sales = bool(market["learn_from_sales"])
             self.advised = market["advised"] is not None
-            self.made_by: str = market["version"]
             check_range(self.low, self.high)
             as_amounts(self.tick or 0, "the tick")
             for name in "horizon", "standing_groups":
@@ -138,6 +137,14 @@ class Store:
             "ORDER BY round DESC LIMIT 1"
         )
         return found[0][0] if found else None
+
+    def predates_format_3(self) -> bool:
+        """Whether release 1.0 or 1.1 made the market, or held an auction."""
+        query = (
+            "1 FROM market WHERE version GLOB '1.[01].*' UNION SELECT 1 FROM "
+            "rounds WHERE method IS NOT NULL AND known_answers IS NULL"
+        )
+        return bool(self._select(query))
 
     def last_answer(self) -> int:
         """The number of the latest answer, or 0."""

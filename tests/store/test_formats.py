@@ -619,3 +619,19 @@ def test_sellers_at_once_take_turns():
             if f'"{stored["dataset"]}"' in out:
                 alone = mapp_("price", bids, "--market", "alone.db", "--json")
                 assert alone.stdout == out
+
+
+@pytest.mark.parametrize("migrated", [False, True])
+def test_an_old_markets_export_replaces_an_old_export_but_no_prices(migrated):
+    shutil.copy(FORMAT_1, MARKET)
+    export = "market", "export", MARKET, "--out"
+    mapp_(*export, "all.csv")
+    lines = Path("all.csv").read_text().splitlines()
+    header, *rows = (line.split(",")[:7] for line in lines)
+    write_rows(Path("old.csv"), rows[:24], header)  # as of its third round
+    sell(sheet(4 + migrated), "--out", "prices.csv")
+    mapp_("price", sheet(9), "--out", "foreign.csv")
+    for name in "prices.csv", "foreign.csv":
+        assert "overwritten" in refusal(*export, name)
+    mapp_(*export, "old.csv")
+    assert "week 4" in Path("old.csv").read_text()

@@ -1,20 +1,24 @@
 """A market as one table, which `--history` reads."""
 
+import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mapp.reading.cells import Column
+from mapp.reading.sources import read_table
 from mapp.reading.table import normalise
 from mapp.selling.market.conversion import auction_of
 from mapp.selling.market.history import is_accounted
 from mapp.selling.outputs import sheets
-from mapp.selling.outputs.paths import Kind, further_headings
+from mapp.selling.outputs.paths import Kind, check_outputs, further_headings
 from mapp.store.records import StoredRound, price_for
-from mapp.store.rounds import Store
+from mapp.store.rounds import Store, opened
+from mapp.store.staging import staged
+from mapp.validation.errors import InputError
 
 # Every export has these, which tells it from a sale's sheet of prices.
 LATER = (
@@ -24,27 +28,52 @@ LATER = (
 TAKEN = {*sheets.HEADER, *LATER}
 
 
-@dataclass(frozen=True)
-class Export:
-    """A market's table, and what an earlier export of it looks like."""
-
-    columns: dict[str, Column]
-    rounds: int
-    headings: set[str]  # beyond a sale's, that an earlier export may have
-    old: bool  # whether a release that could leave out LATER made the market
-
-    @property
-    def kind(self) -> Kind:
-        return Kind("an export of this market", sheets.SUFFIXES, self.wrote)
-
-    def wrote(self, path: Path) -> bool:
-        further = further_headings(path)
-        if further is None or not self.headings.issuperset(further):
-            return False
-        return self.old or LATER[0] in further
+def write_export(path: Path, out: Path) -> int:
+    """Export the market at `path`, and return the number of its rounds."""
+    with opened(path) as store:
+        wrote = partial(is_export, store)
+        kind = Kind("an export of this market", sheets.SUFFIXES, wrote)
+        check_outputs([(out, kind)], None, [], path)
+        columns, rounds = export_of(store), len(store.standing())
+    with staged() as stage:
+        stage(out, partial(sheets.write_columns, columns, out.suffix))
+    return rounds
 
 
-def export_of(store: Store) -> Export:
+def is_export(store: Store, path: Path) -> bool:
+    """Whether a file is an earlier export of this market."""
+    headings = {*LATER, *sheets.OPTIONAL}
+    for entry in store.entries:
+        headings.update(map(feature_heading, entry.round.features))
+        headings.add(entry.segment_column or "segment")
+    further = further_headings(path)
+    if further is None or not headings.issuperset(further):
+        return False
+    return LATER[0] in further or (
+        store.predates_format_3() and has_every_round(store, path)
+    )
+
+
+def has_every_round(store: Store, path: Path) -> bool:
+    """Whether a table has the datasets that the market had at some time.
+
+    Nothing else tells an export of 1.0 or 1.1 from a sale's sheet of prices.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            rounds = read_table(path, history=True).rounds
+    except InputError:
+        return False
+    names = {normalise(sold.dataset) for sold in rounds}
+    stored = [(normalise(e.round.dataset), e.void) for e in store.entries]
+    firsts = {name: i for i, (name, _) in reversed(list(enumerate(stored)))}
+    if not names <= firsts.keys():
+        return False
+    earlier = stored[: max(firsts[name] for name in names)]
+    return all(name in names or void for name, void in earlier)
+
+
+def export_of(store: Store) -> dict[str, Column]:
     """A row for each bid that counts, and one for each later buyer."""
     entries = store.standing()
     sold = [auction_of(store, e) if e.auction else e.round for e in entries]
@@ -78,13 +107,7 @@ def export_of(store: Store) -> Export:
     heading = store.segment_column() or "segment"
     if normalise(heading) in {*TAKEN, "email", *features} or heading.isdigit():
         heading = "segment"
-    columns = {heading if n == "segment" else n: c for n, c in columns.items()}
-    headings = {*LATER, *sheets.OPTIONAL}
-    for entry in store.entries:
-        headings.update(map(feature_heading, entry.round.features))
-        headings.add(entry.segment_column or "segment")
-    old = store.made_by.startswith(("1.0.", "1.1."))
-    return Export(columns, len(entries), headings, old)
+    return {heading if n == "segment" else n: c for n, c in columns.items()}
 
 
 def feature_heading(name: str) -> str:

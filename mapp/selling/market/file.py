@@ -3,7 +3,6 @@
 import os
 import secrets
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self
 
 from mapp.reading.sources import read_sales, read_table
@@ -12,18 +11,15 @@ from mapp.selling.cautions.bids import warn
 from mapp.selling.cautions.market import warn_of_only_sales
 from mapp.selling.checking import Check, named, noting, sort_options
 from mapp.selling.market import admission, answers, statements, trading
-from mapp.selling.market.export import export_of
+from mapp.selling.market.export import write_export
 from mapp.selling.market.history import answers_of
 from mapp.selling.market.reposting import Repricing, repost
 from mapp.selling.money import money
-from mapp.selling.outputs.paths import check_outputs
-from mapp.selling.outputs.sheets import write_columns
 from mapp.selling.sale import Sale
 from mapp.selling.settings import LARGEST_INTEGER, Settings
 from mapp.store import database
 from mapp.store.records import StoredRound, now, version
 from mapp.store.rounds import Store, opened
-from mapp.store.staging import staged
 from mapp.validation.arguments import check_count
 from mapp.validation.errors import InputError
 from mapp.validation.paths import Location, expanded
@@ -294,13 +290,7 @@ class MarketFile:
 
         Returns the number of rounds written.
         """
-        out = expanded(out)
-        with opened(self.path) as store:
-            export = export_of(store)
-        check_outputs([(out, export.kind)], None, [], self.path)
-        with staged() as stage:
-            stage(out, partial(write_columns, export.columns, out.suffix))
-        return export.rounds
+        return write_export(self.path, expanded(out))
 
     def backup(self, copy: Location) -> None:
         """Copy the market safely, even while other programs are using it.
