@@ -197,17 +197,18 @@ def best_number(buyers: Array, slope: float, invite: float) -> Array:
 
 # %% [markdown]
 r"""
-To check the rule, simulate auctions of five sizes, fit a smooth curve to their
-regrets, and search along that curve for the best number. The formula takes
-$r_1$, the code's `slope`, from the auctions of 64 bidders. Figure 2 compares
-the search with the formula.
+To check the rule, give the seller a long history, so that she knows the family
+well. Simulate auctions of five sizes, fit a smooth curve to their regrets, and
+search along that curve for the best number. The formula takes $r_1$, the
+code's `slope`, from the auctions of 64 bidders. Figure 2 compares the search
+with the formula.
 """
 
 # %% tags=["active-ipynb"]
-# bayes = mapp.Bayes().fit(history)
+# taught = mapp.Bayes(1, 10).fit(footfall.history(rng, 200, 200))
 # weeks = footfall.draw(rng, rounds=500)
 # bids, sizes = weeks.sample(rng, 512), np.array([8, 16, 64, 256, 512])
-# earned = [profit(weeks, bids[:, :n], bayes, 10**6).mean() for n in sizes]
+# earned = [profit(weeks, bids[:, :n], taught, 10**6).mean() for n in sizes]
 # lost = weeks.best_revenue.mean() - np.array(earned)
 #
 # numbers = np.arange(8, 513)
@@ -383,6 +384,9 @@ with the same sale on fresh weeks, and with the plan in the opening.
 """
 
 # %% tags=["active-ipynb"]
+# bayes = mapp.Bayes().fit(history)
+#
+#
 # def net(truth, n=advice.bidders):
 #     each = profit(truth, truth.sample(rng, n), bayes, 300)
 #     return 300 * each.mean() - 1.5 * n - 10

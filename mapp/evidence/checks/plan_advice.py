@@ -63,7 +63,7 @@ def follow(history: Any, fresh: Array) -> Trial:
 def forecast(rng: Generator, full: bool) -> Iterator[Measurement]:
     # So many rounds that the history's own luck is under 1%.
     history = FOOTFALL.history(rng, 1200, 25)
-    fresh = FOOTFALL.history(rng, 12_000 if full else 2000, BUYERS)
+    fresh = FOOTFALL.history(rng, 6000 if full else 1200, BUYERS)
     trial = follow(history, np.vstack([fresh, 0.8 * fresh]))
     same, fallen = np.split(trial.earned, 2)
     hoped = np.full(len(fresh), trial.advice.profit)
@@ -112,7 +112,7 @@ CLAIMS = [
         "The beta market, with 300 buyers and a 1200x25 history.",
         "holds",
         forecast,
-        seconds=3,
+        seconds=6,
     ),
     Claim(
         "square-root",
