@@ -139,6 +139,24 @@ class Column:
         return self if set(map(type, self.cells)) == {str} else self.once(text)
 
 
+@dataclass
+class Worksheet:
+    """A sheet's (row from 1, column from 0, cell), read as they are asked for.
+
+    By their end it knows the rest: the (first row, last row, column) of what
+    is `merged`, `formulas` by row and column, and `ranges` by name.
+    """
+
+    name: str = ""
+    visible: bool = True
+    cells: Iterable[tuple[int, int, Cell]] = ()
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    formulas: dict[tuple[int, int], Formula] = field(default_factory=dict)
+    ranges: dict[str, str] = field(default_factory=dict)
+
+
 @dataclass(eq=False)
 class Grid:
     """The rows that are not blank: their `numbers`, and `codes` into `cells`.
@@ -159,12 +177,7 @@ class Grid:
     widths: Indices | None = None
     torn: dict[int, dict[int, str]] = field(default_factory=dict)
     spaced: bool = False
-    # A worksheet has formulas, by their rows and columns.
-    sheet: str | None = None
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: list[range] = field(default_factory=list)
-    formulas: dict[tuple[int, int], Formula] = field(default_factory=dict)
-    ranges: dict[str, str] = field(default_factory=dict)  # by their names
+    sheet: Worksheet = field(default_factory=Worksheet)
 
     @staticmethod
     def of(source: str, rows: Any, at: Any, found: Column) -> "Grid":

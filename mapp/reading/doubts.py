@@ -28,12 +28,11 @@ _TICKS = {"", "true", "false", "yes", "no"}
 def check_places(entries: Entries) -> None:
     """Look for rows and columns that are hidden or out of place."""
     grid, add, rows = entries.grid, entries.findings.add, entries.numbers
-    if grid.hidden_rows:
-        entries.flag("hidden", np.isin(rows, list(grid.hidden_rows)))
+    if grid.sheet.hidden_rows:
+        entries.flag("hidden", np.isin(rows, list(grid.sheet.hidden_rows)))
+    spans = grid.sheet.hidden_columns
     for role, columns in entries.columns.items():
-        unseen = [
-            c for c in columns if any(c in r for r in grid.hidden_columns)
-        ]
+        unseen = [c for c in columns if any(c in span for span in spans)]
         names = entries.header.listing(unseen)
         add("hidden_column", [0] * bool(unseen), role=role, names=names)
     above = np.arange(entries.header.top * (entries.layout.header_row is None))

@@ -112,6 +112,11 @@ def amounts_in(column: Column) -> Mask:
     return np.asarray(column.once(numeral).map(lambda n: n.decimals))
 
 
+def answers_in(column: Column) -> Mask:
+    """Which cells say yes or no."""
+    return np.asarray(column.map(lambda cell: answer(cell) is not None))
+
+
 def given_in(column: Column) -> Mask:
     """`is_given` of a whole column."""
     return np.asarray(

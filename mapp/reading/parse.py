@@ -12,7 +12,14 @@ from mapp.reading.cells import Column, address, text
 from mapp.reading.currencies import compatible, currencies_in, meanings
 from mapp.reading.dates import iso_dates
 from mapp.reading.headings import listing
-from mapp.reading.numerals import answer, given_in, is_given, numeral, value
+from mapp.reading.numerals import (
+    answer,
+    answers_in,
+    given_in,
+    is_given,
+    numeral,
+    value,
+)
 from mapp.reading.sniff.entries import Entries
 from mapp.reading.table import DEFAULT_DATASET, Answer, Round
 from mapp.reading.vocabulary import WORDS, mentions, words
@@ -183,7 +190,7 @@ def read_answers(entries: Entries) -> list[Answer]:
         [None] * len(entries.live),
     )
     entries.flag("empty", ~given_in(entries.amounts))
-    entries.flag("no_answer", entries.amounts.map(lambda c: answer(c) is None))
+    entries.flag("no_answer", ~answers_in(entries.amounts))
     prices, dates, currency = list[Any](blank), list[Any](blank), None
     if asked := entries.others.get("price"):
         asked.live = entries.live

@@ -127,7 +127,7 @@ def _load(
         content, separator = dialect.separator(content, wanted)
         grid = delimited.split(content, separator, findings)
         grid.encoding = encoding
-    idle = ["sheet"] * (grid.sheet is None)
+    idle = ["sheet"] * (not grid.sheet.name)
     idle += ["encoding", "separator"] * (grid.format != "text")
     for name in (name for name in idle if getattr(layout, name) is not None):
         if not layout.borrowed or (name == "sheet" and layout.own_sheet):

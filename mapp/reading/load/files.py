@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from mapp.reading import limits
-from mapp.reading.cells import Column, Grid, Special, text
+from mapp.reading.cells import Column, Grid, Special, Worksheet, text
 from mapp.reading.findings import Findings
 from mapp.reading.headings import listing
-from mapp.reading.load.worksheets import Package, Worksheet
+from mapp.reading.load.worksheets import Package
 from mapp.validation.errors import InputError
 from mapp.validation.paths import expanded
 
@@ -100,8 +100,5 @@ class Workbook:
                     shown = text(grid.cells[codes[0, 0]])
                     codes[1:] = len(grid.cells)
                     grid.cells.append(Special(shown, fault=_MERGED))
-        grid.format, grid.sheet = self.format, sheet.name
-        grid.formulas, grid.ranges = sheet.formulas, sheet.ranges
-        grid.hidden_rows = sheet.hidden_rows
-        grid.hidden_columns = sheet.hidden_columns
+        grid.format, grid.sheet = self.format, sheet
         return grid

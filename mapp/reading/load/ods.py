@@ -5,10 +5,17 @@ from itertools import product
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse, parse
 
-from mapp.reading.cells import PERCENTAGE, Cell, Formula, Special, text
+from mapp.reading.cells import (
+    PERCENTAGE,
+    Cell,
+    Formula,
+    Special,
+    Worksheet,
+    text,
+)
 from mapp.reading.currencies import localised
 from mapp.reading.load import worksheets
-from mapp.reading.load.worksheets import UNSAVED, Package, Worksheet
+from mapp.reading.load.worksheets import UNSAVED, Package
 from mapp.reading.numerals import numeral
 
 _REFERENCE = re.compile(r"\[\$?([^\]:]*)\.([$\w]+)(?:(:)[^\]]*\.([$\w]+))?\]")
@@ -21,7 +28,7 @@ def read_sheets(package: Package) -> list[Worksheet]:
     styles, ranges = dict[str, dict[str, str]](), dict[str, str]()
     if "styles.xml" in package.parts:
         styles = _styles(parse(package.read("styles.xml")).getroot(), {})
-    sheets, sheet, row = list[Worksheet](), Worksheet(""), 1
+    sheets, sheet, row = list[Worksheet](), Worksheet(), 1
     cells, defaults = list[Any](), list[str]()  # the style of each column
     for _, element in iterparse(package.read("content.xml")):
         if not element.tag.endswith(_PARTS):
@@ -61,7 +68,7 @@ def read_sheets(package: Package) -> list[Worksheet]:
                 ranges,
             )
             sheets.append(sheet)
-            sheet, row, cells, defaults = Worksheet(""), 1, [], []
+            sheet, row, cells, defaults = Worksheet(), 1, [], []
         elif kind == "named-range":
             ranges[own["name"]] = _as_in_xlsx(f"[{own['cell-range-address']}]")
         else:

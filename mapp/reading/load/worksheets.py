@@ -3,16 +3,14 @@
 import datetime
 import io
 import re
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import lru_cache
 from locale import windows_locale
 from urllib.parse import unquote
 from zipfile import ZipFile, ZipInfo
 
 from mapp.reading import cells, limits
-from mapp.reading.cells import Cell, Formula, Special, text
+from mapp.reading.cells import Cell, Special, text
 from mapp.reading.currencies import localised, meanings
 
 UNSAVED = Special(
@@ -20,24 +18,6 @@ UNSAVED = Special(
     fault="is a formula with no saved result (open and save the workbook)",
     broken=True,
 )
-
-
-@dataclass
-class Worksheet:
-    """A sheet's (row from 1, column from 0, cell), read as they are asked for.
-
-    By their end it knows the rest: what a `Grid` keeps, and the (first row,
-    last row, column) of whatever is `merged`.
-    """
-
-    name: str
-    visible: bool = True
-    cells: Iterable[tuple[int, int, Cell]] = ()
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: list[range] = field(default_factory=list)
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
-    formulas: dict[tuple[int, int], Formula] = field(default_factory=dict)
-    ranges: dict[str, str] = field(default_factory=dict)
 
 
 class Package:

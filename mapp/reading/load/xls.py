@@ -8,9 +8,9 @@ from typing import Any
 
 import xlrd
 
-from mapp.reading.cells import Cell, Formula
+from mapp.reading.cells import Cell, Formula, Worksheet
 from mapp.reading.load import worksheets
-from mapp.reading.load.worksheets import Package, Worksheet
+from mapp.reading.load.worksheets import Package
 
 _FORMULA, _END, _SHARED = 0x06, 0x0A, 0x4BC  # kinds of record
 

@@ -9,14 +9,9 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse, parse
 
-from mapp.reading.cells import Cell, Formula
+from mapp.reading.cells import Cell, Formula, Worksheet
 from mapp.reading.load import worksheets
-from mapp.reading.load.worksheets import (
-    UNSAVED,
-    Package,
-    Worksheet,
-    column_index,
-)
+from mapp.reading.load.worksheets import UNSAVED, Package, column_index
 
 # The formats that a workbook may give by their ids alone.
 _DATES = *range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)

@@ -12,6 +12,7 @@ from mapp.reading.numerals import (
     RANGE,
     amounts_in,
     answer,
+    answers_in,
     is_amount,
     numeral,
     value,
@@ -89,7 +90,7 @@ def offered(column: Column, title: str, chosen: str, bids: Array) -> int:
     """
     if len(column.cells) > FEW or mentions(title, WORDS.consent):
         return 0
-    known = column.map(lambda c: answer(c) is not None) & ~np.isnan(bids)
+    known = answers_in(column) & ~np.isnan(bids)
     if known.sum() < max(len(bids) / 2, 2):
         return 0
     yes, prices = column.map(answer)[known], bids[known]

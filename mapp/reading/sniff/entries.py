@@ -136,7 +136,7 @@ class Entries:
 
         names = filter(None, (titled("bidder", " + "), titled("spare")))
         return Understood(
-            sheet=grid.sheet,
+            sheet=grid.sheet.name or None,
             header_row=(self.header.first and self.top) or None,
             bid_columns=tuple(map(title, self.bids)),
             bidder_column=" or ".join(names) if self.bidders else None,

@@ -6,7 +6,7 @@ import numpy as np
 
 from mapp.numerics.arrays import Mask
 from mapp.reading import limits
-from mapp.reading.cells import Formula, Grid
+from mapp.reading.cells import Formula
 from mapp.reading.load.worksheets import column_index
 from mapp.reading.sniff.entries import Entries
 
@@ -22,19 +22,19 @@ _AGGREGATE = re.compile(
 
 def sum_up_bids(entries: Entries) -> Mask:
     """Which entries are formulas over other bids of their own column."""
-    grid, found = entries.grid, np.zeros(len(entries.numbers), bool)
-    if grid.formulas:
+    sheet, found = entries.grid.sheet, np.zeros(len(entries.numbers), bool)
+    if sheet.formulas:
         body = range(entries.numbers[0], entries.numbers[-1] + 1)
         columns = np.repeat(entries.bids, len(found) // len(entries.bids))
-        ranges = {k.upper(): v[:99].upper() for k, v in grid.ranges.items()}
+        ranges = {k.upper(): v[:99].upper() for k, v in sheet.ranges.items()}
         for i, (row, c) in enumerate(np.c_[entries.numbers, columns].tolist()):
-            if formula := grid.formulas.get((row, c)):
-                spelt = _resolved(formula, grid, ranges)
+            if formula := sheet.formulas.get((row, c)):
+                spelt = _resolved(formula, sheet.name, ranges)
                 found[i] = _sums_up(spelt, row, c, body)
     return found
 
 
-def _resolved(formula: Formula, grid: Grid, ranges: dict[str, str]) -> Formula:
+def _resolved(formula: Formula, own: str, ranges: dict[str, str]) -> Formula:
     """With a range for each name, and nothing that is on another sheet."""
 
     def named(match: re.Match[str]) -> str:
@@ -43,7 +43,7 @@ def _resolved(formula: Formula, grid: Grid, ranges: dict[str, str]) -> Formula:
 
     def local(match: re.Match[str]) -> str:
         sheet = match[1].strip("'").replace("''", "'")
-        return match[2] if sheet == str(grid.sheet).upper() else "_"
+        return match[2] if sheet == own.upper() else "_"
 
     bare = re.sub(r'"[^"]*"|_XL\w+\.', "", formula.text[:500].upper())
     bare = _SHEET.sub(local, _NAME.sub(named, bare))

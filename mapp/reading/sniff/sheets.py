@@ -25,9 +25,9 @@ def choose_sheet(book: Workbook, wanted: Wanted, findings: Findings) -> Grid:
     sure = [find_header(grid, wanted).sure for grid in grids]
     best = [g for g, n in zip(grids, sure, strict=True) if n == max(sure)]
     if len(best) > 1 and max(sure):
-        names = listing(str(grid.sheet) for grid in best)
+        names = listing(grid.sheet.name for grid in best)
         findings.stop("several_sheets", names=names)
     grid = max(best, key=lambda grid: len(grid.numbers))
     if len(sheets) > 1:
-        findings.source += f", sheet {listing([str(grid.sheet)])}"
+        findings.source += f", sheet {listing([grid.sheet.name])}"
     return grid

@@ -15,7 +15,7 @@ from mapp.numerics.arrays import Indices, Mask
 from mapp.reading.cells import Cell, Column, address, text
 from mapp.reading.currencies import meanings
 from mapp.reading.headings import called
-from mapp.reading.numerals import answer
+from mapp.reading.numerals import answers_in
 from mapp.reading.sniff.entries import Entries
 from mapp.reading.sniff.formulas import sum_up_bids
 from mapp.reading.vocabulary import WORDS, lexicon, mentions, words
@@ -35,7 +35,7 @@ def find_summaries(entries: Entries) -> Mask:
     kinds, amounts = _labelled(entries), entries.amounts
     found = kinds > 0
     if entries.noun == "answer":
-        found &= entries.nameless | amounts.map(lambda c: answer(c) is None)
+        found &= entries.nameless | ~answers_in(amounts)
     elif found.any():
         found &= ~_genuine(entries, kinds)
     # A single column has its label and its total in one cell, or in two rows.

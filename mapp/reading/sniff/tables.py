@@ -9,7 +9,7 @@ from mapp.numerics.arrays import Mask
 from mapp.reading.cells import NO_NUMBER, Cell, Column, Rows, address, text
 from mapp.reading.findings import Findings
 from mapp.reading.headings import forms, listing, role_of
-from mapp.reading.numerals import amounts_in, answer, is_amount, numeral
+from mapp.reading.numerals import amounts_in, answers_in, is_amount, numeral
 from mapp.reading.sniff.headers import STAMP, Header
 from mapp.reading.vocabulary import WORDS, lexicon, mentions
 
@@ -33,7 +33,7 @@ def own_rows(
     ]
     again = repeats[0] if repeats else rows.at < 0
     main = rows[bids[0]]
-    given = amounts_in(main) if wanted.main == "bid" else main.map(_answers)
+    given = amounts_in(main) if wanted.main == "bid" else answers_in(main)
     other = _headers(rows, bids[0], ~again & (given.cumsum() > given))
     if not (other.any() or np.any(repeats)):
         return rows
@@ -60,10 +60,6 @@ def own_rows(
     return Rows(
         grid, rows.at[~np.isin(start, tables) & ~np.any(repeats, axis=0)]
     )
-
-
-def _answers(cell: Cell) -> bool:
-    return answer(cell) is not None
 
 
 def _repeats(rows: Rows, header: Header, index: int) -> Mask:
