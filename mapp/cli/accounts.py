@@ -13,12 +13,14 @@ from mapp.cli.printing import (
     print_posted,
     print_table,
     say,
+    say_rest,
 )
 from mapp.online import exploration_rounds
 from mapp.selling.cautions.market import typed
 from mapp.selling.money import between, count, money
 
 Shown = dict[str, Any]
+IN_JSON = ", which --json lists."
 
 
 def rules(market: Shown) -> str:
@@ -101,20 +103,14 @@ def earned(shown: Shown, when: str, amount: "partial[str]") -> str:
 
 def print_later(rounds: list[Shown], currency: str | None) -> None:
     """Print what later buyers paid, beside what was forecast for so many."""
-    print_table(
-        ("round", "dataset", "offered later", "bought", "paid", "forecast"),
-        (
-            (
-                *(sold["round"], sold["dataset"]),
-                *(sold["later_offers"], sold["later_buyers"]),
-                money(sold["later_revenue"], currency),
-                between(forecast, currency) if forecast else "none",
-            )
-            for sold in rounds
-            for forecast in [sold["later_forecast"]]
-        ),
-        names=1,
-    )
+    rows = []
+    for sold in rounds:
+        keys = "round", "dataset", "later_offers", "later_buyers"
+        paid, ends = sold["later_revenue"], sold["later_forecast"]
+        forecast = between(ends, currency) if ends else "none"
+        rows.append([*map(sold.get, keys), money(paid, currency), forecast])
+    header = "round", "dataset", "offered later", "bought", "paid", "forecast"
+    print_table(header, rows, names=1)
 
 
 def print_round(sold: Shown) -> None:
@@ -150,7 +146,7 @@ def print_round(sold: Shown) -> None:
         keys = "bidder", "bid", "group", "price", "buys"
         rows = [[bid[key] for key in keys] for bid in bids[:ROWS]]
         print_bidders(rows, segments, sold["currency"])
-        print_rest(len(bids))
+        say_rest(len(bids), ROWS, IN_JSON)
         say()
         say(
             f"Sold in the auction: {sold['buyers']:,} of {sold['bidders']:,}, "
@@ -222,9 +218,4 @@ def print_repricing(moved: Shown) -> None:
 
 def print_some(header: tuple[str, ...], rows: list[Any]) -> None:
     print_table(header, rows[:ROWS])
-    print_rest(len(rows))
-
-
-def print_rest(rows: int) -> None:
-    if rows > ROWS:
-        say(f"... and {rows - ROWS:,} more, which --json lists.")
+    say_rest(len(rows), ROWS, IN_JSON)

@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Context, Option, Typer
+from typer import Context, Option, Typer
 
 from mapp.cli import options
+from mapp.cli.options import argument, option
+from mapp.cli.terminal import say
 from mapp.validation.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,15 +19,8 @@ app = Typer(
     no_args_is_help=True,
 )
 
-File = Annotated[
-    Path, Argument(metavar="FILE", help="The market file.", show_default=False)
-]
-Dataset = Annotated[
-    str,
-    Argument(
-        metavar="DATASET", help="The dataset's name.", show_default=False
-    ),
-]
+File = Annotated[Path, argument("FILE", "The market file.")]
+Dataset = Annotated[str, argument("DATASET", "The dataset's name.")]
 LEARNING = (
     "Let the answers that `mapp market record` stores inform later datasets' "
     "prices. Record every no as well as every yes."
@@ -60,17 +55,17 @@ def init(
     ] = False,
     groups: Annotated[
         int | None,
-        Option(
-            metavar="K",
-            help="With --returning, K standing groups and so at most K "
+        option(
+            "K",
+            "With --returning, K standing groups and so at most K "
             "auction prices. Without it, each buyer has a price of her own.",
         ),
     ] = None,
     horizon: Annotated[
         int | None,
-        Option(
-            metavar="T",
-            help="Follow the paper's Algorithm 1 for T rounds. Without it, "
+        option(
+            "T",
+            "Follow the paper's Algorithm 1 for T rounds. Without it, "
             "the market learns from every round, as the method auto does.",
         ),
     ] = None,
@@ -80,7 +75,6 @@ def init(
 ) -> None:
     """Start a market."""
     from mapp.cli.accounts import rules
-    from mapp.cli.printing import say
     from mapp.selling.market.file import MarketFile
 
     market = MarketFile.init(
@@ -100,30 +94,25 @@ def set_(
     context: Context,
     file: File,
     low: Annotated[
-        str | None,
-        Option(metavar="L", help="The lowest price to charge, or none."),
+        str | None, option("L", "The lowest price to charge, or none.")
     ] = None,
     high: Annotated[
-        str | None,
-        Option(metavar="H", help="The highest price to charge, or none."),
+        str | None, option("H", "The highest price to charge, or none.")
     ] = None,
     tick: Annotated[
-        str | None,
-        Option(metavar="T", help="Round prices down to this, or none."),
+        str | None, option("T", "Round prices down to this, or none.")
     ] = None,
     learn_from_sales: Annotated[
         bool | None,
         Option(
             "--learn-from-sales/--no-learn-from-sales",
             help=LEARNING,
-            show_default=False,
         ),
     ] = None,
 ) -> None:
     """Change the range, the tick or what is learnt from, for later rounds."""
     changing(context, file)
     from mapp.cli.accounts import rules
-    from mapp.cli.printing import say
 
     market = _market(file)
     changes: dict[str, Any] = {}
@@ -151,10 +140,8 @@ def show(
     file: File,
     dataset: Annotated[
         str | None,
-        Argument(
-            metavar="DATASET",
-            help="One round to show in full, by its name or its number.",
-            show_default=False,
+        argument(
+            "DATASET", "One round to show in full, by its name or its number."
         ),
     ] = None,
     as_json: options.Json = False,
@@ -177,17 +164,11 @@ def void(
     file: File,
     dataset: Dataset,
     why: Annotated[
-        str,
-        Option(
-            metavar="TEXT",
-            help="The reason, which is kept with the round.",
-            show_default=False,
-        ),
+        str, option("TEXT", "The reason, which is kept with the round.")
     ],
 ) -> None:
     """Withdraw a round, so that its dataset can be sold again."""
     changing(context, file)
-    from mapp.cli.printing import say
 
     _market(file).void(dataset, why)
     say(
@@ -197,40 +178,26 @@ def void(
 
 
 @app.command()
+@options.reading("bid_column", "bidder_column", "dataset_column", "repeats")
 def record(
     context: Context,
     file: File,
     sales: Annotated[
         Path,
-        Argument(
-            metavar="SALES",
-            help="A table with the columns dataset, buyer and bought, and "
+        argument(
+            "SALES",
+            "A table with the columns dataset, buyer and bought, and "
             "perhaps price, date and the column of segments.",
-            show_default=False,
         ),
     ],
-    sheet: options.Sheet = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    header_row: options.HeaderRow = None,
-    skip_unreadable: options.SkipUnreadable = False,
+    **layout: Any,
 ) -> None:
     """Store what later buyers answered, and what they paid."""
     changing(context, file)
-    from mapp.cli.printing import say
     from mapp.selling.money import count, money
 
     market = _market(file)
-    added = market.record(
-        sales,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        separator=separator,
-        header_row=header_row,
-        skip_unreadable=skip_unreadable,
-    )
+    added = market.record(sales, **layout)
     shown = market.show()
     say(
         f"Recorded {count(added, 'new answer')} in {file}. Later buyers have "
@@ -264,15 +231,10 @@ def backup(
     file: File,
     copy: Annotated[
         Path,
-        Argument(
-            metavar="COPY",
-            help="The name of the copy. No file is ever replaced.",
-            show_default=False,
-        ),
+        argument("COPY", "The name of the copy. No file is ever replaced."),
     ],
 ) -> None:
     """Copy a market safely, even while other programs are using it."""
-    from mapp.cli.printing import say
 
     _market(file).backup(copy)
     say(f"Copied {file} to {copy}")
@@ -281,65 +243,35 @@ def backup(
 @app.command()
 def export(
     file: File,
-    out: Annotated[
-        Path,
-        Option(
-            metavar="FILE",
-            help="The .csv or .xlsx file to write.",
-            show_default=False,
-        ),
-    ],
+    out: Annotated[Path, option("FILE", "The .csv or .xlsx file to write.")],
 ) -> None:
     """Write bids, prices and later sales to a table that --history reads."""
-    from mapp.cli.printing import say
     from mapp.selling.money import count
 
     say(f"Wrote {count(_market(file).export(out), 'round')} to {out}")
 
 
 @app.command("import")
+@options.reading()
 def import_(
     context: Context,
     file: File,
     history: Annotated[
-        Path,
-        Argument(
-            metavar="HISTORY",
-            help="A table of bids on earlier datasets.",
-            show_default=False,
-        ),
+        Path, argument("HISTORY", "A table of bids on earlier datasets.")
     ],
     feature: options.Feature = None,
     segment: options.Segment = None,
-    bid_column: options.BidColumn = None,
-    bidder_column: options.BidderColumn = None,
-    dataset_column: options.DatasetColumn = None,
-    sheet: options.Sheet = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    header_row: options.HeaderRow = None,
-    repeats: options.Repeats = "refuse",
-    skip_unreadable: options.SkipUnreadable = False,
+    **layout: Any,
 ) -> None:
     """Add the bids on earlier datasets, for the market to learn from."""
     changing(context, file)
-    from mapp.cli.printing import say
     from mapp.reading.sources import read_table
     from mapp.reading.table import Layout
     from mapp.selling.money import count
 
     market = _market(file)
-    layout = Layout(
-        *(bid_column, bidder_column, dataset_column, sheet, decimal, encoding),
-        repeats=repeats,
-        skip_unreadable=skip_unreadable,
-        features=feature or (),
-        segment=segment,
-        separator=separator,
-        header_row=header_row,
-    )
-    table = read_table(history, history=True, layout=layout)
+    reading = Layout(features=feature or (), segment=segment, **layout)
+    table = read_table(history, history=True, layout=reading)
     added = market.import_history(table, segment=segment)
     held = len(table.rounds) - added
     already = f", which already held the other {held:,}" if held else ""

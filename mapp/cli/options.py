@@ -1,40 +1,41 @@
 """Options that the seller's commands share."""
 
-from typing import Annotated
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any, TypeVar
 
-from typer import Option
+from typer import Argument, Option
 
-Low = Annotated[
-    float | None, Option(metavar="L", help="The lowest price to charge.")
-]
-High = Annotated[
-    float | None, Option(metavar="H", help="The highest price to charge.")
-]
-Groups = Annotated[
-    int,
-    Option(metavar="K", help="Groups of bidders, each priced from the rest."),
-]
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def option(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help)
+
+
+def argument(metavar: str, help: str) -> Any:
+    return Argument(metavar=metavar, help=help)
+
+
+Low = Annotated[float | None, option("L", "The lowest price to charge.")]
+High = Annotated[float | None, option("H", "The highest price to charge.")]
 Tick = Annotated[
     float | None,
-    Option(
-        metavar="T",
-        help="Round prices down to a multiple of this, such as 0.5 or 100, "
+    option(
+        "T",
+        "Round prices down to a multiple of this, such as 0.5 or 100, "
         "instead of a cent.",
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Later = Annotated[
     int | None,
-    Option(
-        metavar="M",
-        help="How many later buyers to expect at the posted price.",
-    ),
+    option("M", "How many later buyers to expect at the posted price."),
 ]
 Cost = Annotated[
     float | None,
-    Option(
-        metavar="C",
-        help="What it costs to deliver one copy. Prices then maximise profit.",
+    option(
+        "C", "What it costs to deliver one copy. Prices then maximise profit."
     ),
 ]
 Feature = Annotated[
@@ -48,9 +49,9 @@ Feature = Annotated[
 ]
 Segment = Annotated[
     str | None,
-    Option(
-        metavar="COLUMN",
-        help="A column that gives each buyer's kind, such as academic or "
+    option(
+        "COLUMN",
+        "A column that gives each buyer's kind, such as academic or "
         "commercial. Each kind gets its own prices, so it must be something "
         "that you assign and can verify.",
     ),
@@ -58,40 +59,34 @@ Segment = Annotated[
 
 BidColumn = Annotated[
     list[str] | None,
-    Option(
-        metavar="NAME",
-        help="The column of bids: its heading, a part of it, or its number "
+    option(
+        "NAME",
+        "The column of bids: its heading, a part of it, or its number "
         "from 1. Repeat it if each dataset has a column of its own.",
     ),
 ]
 BidderColumn = Annotated[
-    str | None,
-    Option(metavar="NAME", help="The column of bidders, or none."),
+    str | None, option("NAME", "The column of bidders, or none.")
 ]
 DatasetColumn = Annotated[
-    str | None,
-    Option(metavar="NAME", help="The column of datasets, or none."),
+    str | None, option("NAME", "The column of datasets, or none.")
 ]
-Sheet = Annotated[
-    str | None,
-    Option(metavar="NAME", help="The workbook's sheet."),
-]
+Sheet = Annotated[str | None, option("NAME", "The workbook's sheet.")]
 DecimalMark = Annotated[
     str | None,
-    Option(
-        metavar="MARK",
-        help="The decimal mark, point or comma, where amounts leave it open.",
+    option(
+        "MARK",
+        "The decimal mark, point or comma, where amounts leave it open.",
     ),
 ]
 Encoding = Annotated[
-    str | None,
-    Option(metavar="NAME", help="A text file's encoding, such as cp1251."),
+    str | None, option("NAME", "A text file's encoding, such as cp1251.")
 ]
 Separator = Annotated[
     str | None,
-    Option(
-        metavar="TEXT",
-        help="The character between a text file's cells, or tab, if it was "
+    option(
+        "TEXT",
+        "The character between a text file's cells, or tab, if it was "
         "misjudged.",
     ),
 ]
@@ -104,18 +99,11 @@ HeaderRow = Annotated[
         "among tables that are stacked in one sheet.",
     ),
 ]
-HistorySheet = Annotated[
-    str | None,
-    Option(
-        metavar="NAME",
-        help="The history's sheet, if it is not the one that --sheet names.",
-    ),
-]
 Repeats = Annotated[
     str,
-    Option(
-        metavar="RULE",
-        help="If someone bids twice on a dataset: refuse the file, or keep "
+    option(
+        "RULE",
+        "If someone bids twice on a dataset: refuse the file, or keep "
         "the last or the highest bid (refuse, last or highest).",
     ),
 ]
@@ -126,3 +114,33 @@ SkipUnreadable = Annotated[
         help="Leave out the rows that cannot be read, and list them.",
     ),
 ]
+
+# The options for reading a table, with their defaults, by Layout's keywords.
+READING = {
+    "bid_column": (BidColumn, None),
+    "bidder_column": (BidderColumn, None),
+    "dataset_column": (DatasetColumn, None),
+    "sheet": (Sheet, None),
+    "decimal": (DecimalMark, None),
+    "encoding": (Encoding, None),
+    "separator": (Separator, None),
+    "header_row": (HeaderRow, None),
+    "repeats": (Repeats, "refuse"),
+    "skip_unreadable": (SkipUnreadable, False),
+}
+
+
+def reading(*without: str) -> Callable[[Command], Command]:
+    """Give a command the options for reading, which its `**` takes."""
+    shared = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=value, annotation=kind)
+        for name, (kind, value) in READING.items()
+        if name not in without
+    ]
+
+    def extended(command: Command) -> Command:
+        *own, _ = signature(command).parameters.values()
+        vars(command)["__signature__"] = Signature([*own, *shared])
+        return command
+
+    return extended

@@ -4,13 +4,14 @@ import gc
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Context, Option
+from typer import Context, Option
 
 from mapp.cli import options
 from mapp.cli.market import changing
-from mapp.cli.terminal import remembering, tell
+from mapp.cli.options import argument, option
+from mapp.cli.terminal import remembering, say, tell
 from mapp.methods import LEARNERS, METHODS, automatic
 from mapp.validation.errors import InputError
 
@@ -22,15 +23,15 @@ if TYPE_CHECKING:
 SIMULATED = "This example is simulated: no real buyer made these bids."
 
 
+@options.reading()
 def price(
     context: Context,
     bids: Annotated[
         Path | None,
-        Argument(
-            metavar="BIDS",
-            help="A CSV file or a workbook with the columns dataset, bidder "
+        argument(
+            "BIDS",
+            "A CSV file or a workbook with the columns dataset, bidder "
             "and bid, of which only bid is required; - is standard input.",
-            show_default=False,
         ),
     ] = None,
     example: Annotated[
@@ -50,39 +51,35 @@ def price(
         ),
     ] = False,
     history: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Bids on earlier datasets to learn from."),
+        Path | None, option("FILE", "Bids on earlier datasets to learn from.")
     ] = None,
     market: Annotated[
         Path | None,
-        Option(
-            metavar="FILE",
-            help="A market file to learn from, and to store this round in.",
+        option(
+            "FILE", "A market file to learn from, and to store this round in."
         ),
     ] = None,
     low: options.Low = None,
     high: options.High = None,
     method: Annotated[
         str | None,
-        Option(
-            metavar="NAME",
-            help=f"One of auto, {', '.join(METHODS)}. The default is auto: "
+        option(
+            "NAME",
+            f"One of auto, {', '.join(METHODS)}. The default is auto: "
             f"{automatic(True)} with a history, {automatic(False)} without.",
         ),
     ] = None,
     groups: Annotated[
         int | None,
-        Option(
-            metavar="K",
-            help="Groups of bidders, each priced from the rest. The default "
-            "is 2.",
+        option(
+            "K",
+            "Groups of bidders, each priced from the rest. The default is 2.",
         ),
     ] = None,
     seed: Annotated[
         int | None,
-        Option(
-            metavar="S",
-            help="Draws the groups. Fix it before bidding. The default is 0.",
+        option(
+            "S", "Draws the groups. Fix it before bidding. The default is 0."
         ),
     ] = None,
     tick: options.Tick = None,
@@ -92,42 +89,32 @@ def price(
     segment: options.Segment = None,
     dataset: Annotated[
         str | None,
-        Option(
-            metavar="NAME",
-            help="The dataset's name, if BIDS has no column for it.",
-        ),
+        option("NAME", "The dataset's name, if BIDS has no column for it."),
     ] = None,
     out: Annotated[
         Path | None,
-        Option(
-            metavar="FILE",
-            help="Write each bidder's price to a .csv or .xlsx file.",
-        ),
+        option("FILE", "Write each bidder's price to a .csv or .xlsx file."),
     ] = None,
     report: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Write a report to one .html file."),
+        Path | None, option("FILE", "Write a report to one .html file.")
     ] = None,
     notices: Annotated[
         Path | None,
-        Option(
-            metavar="FOLDER",
-            help="Write a private message for each bidder into a folder: a "
+        option(
+            "FOLDER",
+            "Write a private message for each bidder into a folder: a "
             "text file, and an email too if her address is known.",
         ),
     ] = None,
     as_json: options.Json = False,
-    bid_column: options.BidColumn = None,
-    bidder_column: options.BidderColumn = None,
-    dataset_column: options.DatasetColumn = None,
-    sheet: options.Sheet = None,
-    history_sheet: options.HistorySheet = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    header_row: options.HeaderRow = None,
-    repeats: options.Repeats = "refuse",
-    skip_unreadable: options.SkipUnreadable = False,
+    history_sheet: Annotated[
+        str | None,
+        option(
+            "NAME",
+            "The history's sheet, if it is not the one that --sheet names.",
+        ),
+    ] = None,
+    **options_for_reading: Any,
 ) -> None:
     """Price each dataset in BIDS: who buys, and the price to post."""
     if market and not check:
@@ -150,11 +137,7 @@ def price(
     given, layout = checking.sort_options(
         dict(low=low, high=high, method=method, groups=groups, seed=seed)
         | dict(tick=tick, later=later, cost=cost, features=feature)
-        | dict(bid_column=bid_column, bidder_column=bidder_column)
-        | dict(dataset_column=dataset_column, sheet=sheet, decimal=decimal)
-        | dict(encoding=encoding, repeats=repeats)
-        | dict(separator=separator, header_row=header_row)
-        | dict(skip_unreadable=skip_unreadable, segment=segment)
+        | dict(segment=segment, **options_for_reading)
     )
     settings = Settings(**given)
     kinds = (out, PRICES), (report, REPORT)
@@ -199,20 +182,19 @@ def price(
     if example and as_json:
         tell("note", SIMULATED)
     elif example:
-        printing.say(SIMULATED)
-        printing.say()
+        say(SIMULATED)
+        say()
     if check:
         printing.print_check(checking.Check(table, tuple(noted)), as_json)
     elif as_json:
         printing.print_json(sale)
     else:
         printing.print_sale(sale, listed=bool(out))
-        done = "Stored in", "Wrote", "Wrote", "Wrote each bidder's notice to"
-        for what, path in zip(
-            done, (market, out, report, notices), strict=True
-        ):
+        written = ("Wrote", out), ("Wrote", report)
+        sent = "Wrote each bidder's notice to", notices
+        for what, path in ("Stored in", market), *written, sent:
             if path:
-                printing.say(f"{what} {path}")
+                say(f"{what} {path}")
 
 
 def _sources(

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
 from mapp.cli.terminal import plain
+from mapp.cli.terminal import say as say
 from mapp.selling.checking import Check
 from mapp.selling.money import between, count, money
 from mapp.selling.outputs.forecasts import profit_interval
@@ -24,25 +25,22 @@ ROWS = 100  # More than this are of no use on a screen.
 YES = "no", "yes"
 
 
-def say(text: str = "", style: str = "") -> None:
-    """Print a line. Nothing in it is markup."""
-    Console().print(Text(plain(text), style), soft_wrap=True)
+def say_rest(total: int, shown: int, where: str = ".") -> None:
+    """Say how many rows were left out, if any were."""
+    if total > shown:
+        say(f"... and {total - shown:,} more{where}")
 
 
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], names: int = 0
 ) -> None:
     """Print a table of figures, with text in the column `names`."""
-    headings = [Text(plain(title)) for title in header]
-    cells = [[Text(plain(str(cell))) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for i, title in enumerate(headings):
-        if i == names:
-            table.add_column(title, overflow="fold")
-        else:
-            table.add_column(title, justify="right", overflow="fold")
-    for row in cells:
-        table.add_row(*row)
+    for i, title in enumerate(header):
+        side: JustifyMethod = "left" if i == names else "right"
+        table.add_column(Text(plain(title)), justify=side, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(plain(str(cell))) for cell in row))
     # A pipe has no width, and a script wants each row on one line.
     Console(width=None if sys.stdout.isatty() else 1000).print(table)
 
@@ -93,8 +91,7 @@ def print_auction(auction: Auction, currency: str | None) -> None:
     say()
     rows = [list(row) for row in islice(auction.rows(), shown)]
     print_bidders(rows, auction.segments, currency)
-    if size > shown:
-        say(f"... and {size - shown:,} more, whom --out lists.")
+    say_rest(size, shown, ", whom --out lists.")
     say()
     say(
         f"Sold in the auction: {auction.buys.sum():,} of {size:,}, "
@@ -156,24 +153,15 @@ def print_datasets(sale: Sale) -> None:
     shown = sale.auctions if len(sale) <= ROWS else sale.auctions[:20]
     sums = ("revenue",) if sale.cost is None else ("revenue", "profit")
     amount = partial(money, currency=sale.currency)
-    print_table(
-        ("dataset", "method", "bidders", "buyers", *sums, "posted price"),
-        (
-            (
-                auction.dataset,
-                auction.method,
-                f"{len(auction.bids):,}",
-                f"{auction.buys.sum():,}",
-                *(amount(getattr(auction, name)) for name in sums),
-                all_posted(
-                    auction.posted_price, auction.posted_prices, amount
-                ),
-            )
-            for auction in shown
-        ),
-    )
-    if len(sale) > len(shown):
-        say(f"... and {len(sale) - len(shown):,} more.")
+    rows = [
+        [a.dataset, a.method, f"{len(a.bids):,}", f"{a.buys.sum():,}"]
+        + [amount(getattr(a, name)) for name in sums]
+        + [all_posted(a.posted_price, a.posted_prices, amount)]
+        for a in shown
+    ]
+    header = "dataset", "method", "bidders", "buyers", *sums, "posted price"
+    print_table(header, rows)
+    say_rest(len(sale), len(shown))
 
 
 def all_posted(
@@ -188,8 +176,7 @@ def all_posted(
 
 def print_check(check: Check, as_json: bool) -> None:
     """Print what was read, and how many warnings there were."""
-    layout = check.table.understood
-    read = layout.to_dict() | check.to_dict()
+    read = check.to_dict()
     if as_json:
         print(json.dumps(read))
         return
@@ -199,7 +186,7 @@ def print_check(check: Check, as_json: bool) -> None:
         f"{read['source']}: {bids} on {count(len(datasets), 'dataset')}",
         "bold",
     )
-    for label, text in layout.describe():
+    for label, text in check.table.understood.describe():
         say(f"{label}: {text}")
     rounds = check.table.rounds
     if sizes := Counter(name for sold in rounds for name in sold.segments):
@@ -207,25 +194,18 @@ def print_check(check: Check, as_json: bool) -> None:
         say(f"Bids by segment: {', '.join(each)}{', ...' * (len(sizes) > 20)}")
     for row in read["left_out"][:20]:
         say(f"Row {row['row']} is left out: {row['why']}")
-    if len(read["left_out"]) > 20:
-        say(f"... and {len(read['left_out']) - 20:,} more; --json lists them.")
+    say_rest(len(read["left_out"]), 20, "; --json lists them.")
     say()
     features = list(datasets[0]["features"])
-    print_table(
-        ("dataset", "bidders", "lowest bid", "highest bid", *features),
-        (
-            (
-                each["dataset"],
-                f"{each['bidders']:,}",
-                money(each["lowest_bid"], currency),
-                money(each["highest_bid"], currency),
-                *(as_typed(each["features"].get(name)) for name in features),
-            )
-            for each in datasets[:ROWS]
-        ),
-    )
-    if len(datasets) > ROWS:
-        say(f"... and {len(datasets) - ROWS:,} more.")
+    rows = [
+        [each["dataset"], f"{each['bidders']:,}"]
+        + [money(each[end], currency) for end in ("lowest_bid", "highest_bid")]
+        + [as_typed(each["features"].get(name)) for name in features]
+        for each in datasets[:ROWS]
+    ]
+    header = "dataset", "bidders", "lowest bid", "highest bid", *features
+    print_table(header, rows)
+    say_rest(len(datasets), ROWS)
     say()
     odd = f"See {count(len(check.warnings), 'warning')}."
     verdict = odd if check.warnings else "Nothing looks odd."

@@ -12,6 +12,14 @@ from typing import Any
 from mapp.validation.text import plain as plain
 
 
+def say(text: str = "", style: str = "") -> None:
+    """Print a line. Nothing in it is markup."""
+    from rich.console import Console
+    from rich.text import Text
+
+    Console().print(Text(plain(text), style), soft_wrap=True)
+
+
 def tell(kind: str, message: object) -> None:
     """Print a warning on one line, or an error, to standard error."""
     # Messages quote users' files, so they must not pass through Rich.

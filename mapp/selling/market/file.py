@@ -22,6 +22,7 @@ from mapp.store.records import StoredRound, now, version
 from mapp.store.rounds import Store, opened
 from mapp.validation.arguments import check_count
 from mapp.validation.errors import InputError
+from mapp.validation.keywords import known_keywords
 from mapp.validation.paths import Location, expanded
 
 MOST_GROUPS = 1000  # With more, each buyer may as well be priced alone.
@@ -43,6 +44,7 @@ class MarketFile:
         return f"MarketFile({str(self.path)!r})"
 
     @classmethod
+    @known_keywords
     def init(
         cls,
         path: Location,
@@ -53,7 +55,6 @@ class MarketFile:
         returning: bool = False,
         groups: int | None = None,
         learn_from_sales: bool = False,
-        **unknown: None,
     ) -> Self:
         """Start a market in a new file, which only its owner may read.
 
@@ -69,11 +70,9 @@ class MarketFile:
         :param learn_from_sales: If true, the answers that `record` stores
             inform later datasets' prices. The default is false, since a
             record of sales without the refusals would mislead it.
-        :param unknown: Any other keyword is refused by name.
 
         Returns the market.
         """
-        refuse_unknown(unknown, "init")
         Settings(low, high)
         for name, number, least, most in (
             ("the horizon", horizon, 1, LARGEST_INTEGER),
@@ -172,7 +171,8 @@ class MarketFile:
 
         Returns nothing.
         """
-        refuse_unknown(changes.keys() - set(SETTABLE), "set")
+        for name in sorted(changes.keys() - SETTABLE):
+            raise InputError(f"MarketFile.set has no keyword {name!r}")
         if not changes:
             raise InputError(
                 "say what to set: --low, --high, --tick or --learn-from-sales"
@@ -330,8 +330,3 @@ def check_learning(learn_from_sales: object, horizon: int | None) -> None:
             "the paper's Algorithm 1, which learns from the bids of its first "
             "rounds and from nothing else"
         )
-
-
-def refuse_unknown(keywords: Any, method: str) -> None:
-    for name in sorted(keywords):
-        raise InputError(f"MarketFile.{method} has no keyword {name!r}")

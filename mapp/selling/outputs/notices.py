@@ -17,6 +17,7 @@ from mapp.selling.sale import Auction, Sale
 from mapp.store.records import numbered
 from mapp.store.staging import Stage, staged
 from mapp.validation.errors import InputError
+from mapp.validation.keywords import known_keywords
 from mapp.validation.paths import Location, expanded
 from mapp.validation.text import plain
 
@@ -46,7 +47,8 @@ class Recipient:
     email: str = ""
 
 
-def write_notices(sale: Sale, folder: Location, **unknown: None) -> list[Path]:
+@known_keywords
+def write_notices(sale: Sale, folder: Location) -> list[Path]:
     """Write a private message for each bidder of a sale.
 
     It tells her own bid, her price, whether she buys, and the posted price.
@@ -56,12 +58,9 @@ def write_notices(sale: Sale, folder: Location, **unknown: None) -> list[Path]:
     :param sale: What `mapp.price` or `MarketFile.price` returned.
     :param folder: Where the files go. It is made if need be, and no file in
         it is ever replaced.
-    :param unknown: Any other keyword is refused by name.
 
     Returns the paths of the text files, one for each bidder.
     """
-    for name in unknown:
-        raise InputError(f"write_notices has no keyword {name!r}")
     if not isinstance(sale, Sale):
         raise InputError(
             f"write_notices needs a whole sale, not {type(sale).__name__}"
