@@ -7,6 +7,7 @@ from typing import Any
 from mapp.cli.printing import (
     ROWS,
     YES,
+    Amount,
     all_posted,
     as_typed,
     print_bidders,
@@ -88,12 +89,12 @@ def print_market(path: Path, market: Shown) -> None:
         )
 
 
-def posted_cell(posting: Shown, amount: "partial[str]") -> str:
+def posted_cell(posting: Shown, amount: Amount) -> str:
     prices = posting["posted_price"], posting["posted_prices"]
     return all_posted(*prices, amount)
 
 
-def earned(shown: Shown, when: str, amount: "partial[str]") -> str:
+def earned(shown: Shown, when: str, amount: Amount) -> str:
     """Revenue, with the profit beside it if there is a cost."""
     revenue = amount(shown[f"{when}revenue"])
     if f"{when}profit" not in shown:
@@ -162,7 +163,7 @@ def print_round(sold: Shown) -> None:
         )
 
 
-def print_postings(sold: Shown, amount: "partial[str]") -> None:
+def print_postings(sold: Shown, amount: Amount) -> None:
     print_posted(sold["posted_price"], sold["posted_prices"], sold["currency"])
     if len(sold["postings"]) > 1:
         say()
@@ -170,7 +171,7 @@ def print_postings(sold: Shown, amount: "partial[str]") -> None:
         print_some(("since", "posted price"), rows)
 
 
-def print_answers(sold: Shown, amount: "partial[str]") -> None:
+def print_answers(sold: Shown, amount: Amount) -> None:
     sales = sold["sales"]
     known = [key for key in ("segment", "date") if any(s[key] for s in sales)]
     rows = [
@@ -200,13 +201,10 @@ def print_repricing(moved: Shown) -> None:
     rows = [[amount(moved[key]) for key in keys]]
     if segments := list(filter(None, moved["posted_prices"])):
         header.insert(0, "segment")
-        rows = [
-            *(
-                [s, *(amount(moved[f"{k}s"][s]) for k in keys)]
-                for s in segments
-            ),
-            ["unknown", *rows[0]],
+        each = [
+            [s, *(amount(moved[f"{k}s"][s]) for k in keys)] for s in segments
         ]
+        rows = [*each, ["unknown", *rows[0]]]
     print_table(header, rows, names=0 if segments else -1)
     if any(row[-1] == row[-3] for row in rows):
         say()

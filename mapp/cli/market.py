@@ -34,7 +34,9 @@ def changing(context: Context, file: Path) -> None:
     context.with_resource(telling_outcome(file))
 
 
-def _market(file: Path) -> "MarketFile":
+def _market(file: Path, changed_in: Context | None = None) -> "MarketFile":
+    if changed_in:
+        changing(changed_in, file)
     from mapp.selling.market.file import MarketFile
 
     return MarketFile(file)
@@ -111,10 +113,9 @@ def set_(
     ] = None,
 ) -> None:
     """Change the range, the tick or what is learnt from, for later rounds."""
-    changing(context, file)
+    market = _market(file, context)
     from mapp.cli.accounts import rules
 
-    market = _market(file)
     changes: dict[str, Any] = {}
     if learn_from_sales is not None:
         changes["learn_from_sales"] = learn_from_sales
@@ -168,9 +169,7 @@ def void(
     ],
 ) -> None:
     """Withdraw a round, so that its dataset can be sold again."""
-    changing(context, file)
-
-    _market(file).void(dataset, why)
+    _market(file, context).void(dataset, why)
     say(
         f"Voided {dataset!r} in {file}. Its bids are no longer learnt from, "
         "and it can be sold again. What later buyers paid still counts."
@@ -193,10 +192,9 @@ def record(
     **layout: Any,
 ) -> None:
     """Store what later buyers answered, and what they paid."""
-    changing(context, file)
+    market = _market(file, context)
     from mapp.selling.money import count, money
 
-    market = _market(file)
     added = market.record(sales, **layout)
     shown = market.show()
     say(
@@ -216,10 +214,10 @@ def reprice(
 
     No price falls below what a bidder could have been asked in the auction.
     """
-    changing(context, file)
+    market = _market(file, context)
     from mapp.cli.accounts import print_repricing
 
-    moved = _market(file).reprice(dataset).to_dict()
+    moved = market.reprice(dataset).to_dict()
     if as_json:
         print(json.dumps(moved))
     else:
@@ -264,12 +262,11 @@ def import_(
     **layout: Any,
 ) -> None:
     """Add the bids on earlier datasets, for the market to learn from."""
-    changing(context, file)
+    market = _market(file, context)
     from mapp.reading.sources import read_table
     from mapp.reading.table import Layout
     from mapp.selling.money import count
 
-    market = _market(file)
     reading = Layout(features=feature or (), segment=segment, **layout)
     table = read_table(history, history=True, layout=reading)
     added = market.import_history(table, segment=segment)

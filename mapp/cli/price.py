@@ -4,7 +4,7 @@ import gc
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Context, Option
 
@@ -14,11 +14,6 @@ from mapp.cli.options import argument, option
 from mapp.cli.terminal import remembering, say, tell
 from mapp.methods import LEARNERS, METHODS, automatic
 from mapp.validation.errors import InputError
-
-if TYPE_CHECKING:
-    from mapp.selling.sale import Sale
-    from mapp.store.rounds import Store
-    from mapp.store.staging import Stage
 
 SIMULATED = "This example is simulated: no real buyer made these bids."
 
@@ -123,9 +118,12 @@ def price(
     from mapp.cli import printing
     from mapp.reading.sources import read_table
     from mapp.selling import checking
+    from mapp.selling.outputs.notices import check_notices, stage_notices
     from mapp.selling.outputs.paths import PRICES, REPORT, check_outputs
+    from mapp.selling.outputs.sheets import write_sheet
     from mapp.selling.pricing import price_table
     from mapp.selling.settings import Settings
+    from mapp.store.rounds import opened
     from mapp.store.staging import staged
 
     if history_sheet is not None and not history:
@@ -159,25 +157,31 @@ def price(
         held.callback(gc.unfreeze)
         if market:
             from mapp.selling.market import trading
-            from mapp.store.rounds import opened
 
             store = held.enter_context(
                 opened(market, write=not check, dry_run=check)
             )
-        if check and notices:
-            from mapp.selling.outputs.notices import check_notices
-
-            check_notices(table, notices)
-        if check and store:
-            trading.dry_run(store, table, given, example)
-        elif check:
-            checking.look_over(table, past, settings)
-        else:
+        if check:
+            if notices:
+                check_notices(table, notices)
             if store:
-                sale = trading.trade(store, table, given, example)
+                trading.dry_run(store, table, given, example)
             else:
-                sale = price_table(table, past, settings)
-            _draft(stage, sale, store, example, noted, out, report, notices)
+                checking.look_over(table, past, settings)
+        elif store:
+            sale = trading.trade(store, table, given, example)
+        else:
+            sale = price_table(table, past, settings)
+        if notices and not check:
+            stage_notices(stage, sale, notices)
+        if out and not check:
+            stage(out, partial(write_sheet, sale, out.suffix))
+        if report and not check:
+            from mapp.selling.market.statements import market_to_dict
+            from mapp.selling.outputs.report import write_report
+
+            account = market_to_dict(store) if store else None
+            stage(report, partial(write_report, sale, account, example, noted))
 
     if example and as_json:
         tell("note", SIMULATED)
@@ -227,29 +231,3 @@ def _sources(
     if example and not history and not market and method in LEARNERS:
         history = simulated.HISTORY
     return bids or simulated.BIDS, history
-
-
-def _draft(
-    stage: "Stage",
-    sale: "Sale",
-    store: "Store | None",
-    example: bool,
-    warnings: list[str],
-    out: Path | None,
-    report: Path | None,
-    notices: Path | None,
-) -> None:
-    if notices:
-        from mapp.selling.outputs.notices import stage_notices
-
-        stage_notices(stage, sale, notices)
-    if out:
-        from mapp.selling.outputs.sheets import write_sheet
-
-        stage(out, partial(write_sheet, sale, out.suffix))
-    if report:
-        from mapp.selling.market.statements import market_to_dict
-        from mapp.selling.outputs.report import write_report
-
-        market = market_to_dict(store) if store else None
-        stage(report, partial(write_report, sale, market, example, warnings))

@@ -22,6 +22,7 @@ from mapp.selling.outputs.forecasts import profit_interval
 from mapp.selling.sale import Auction, Sale
 
 ROWS = 100  # More than this are of no use on a screen.
+Amount = Callable[[float], str]
 YES = "no", "yes"
 
 
@@ -165,9 +166,7 @@ def print_datasets(sale: Sale) -> None:
 
 
 def all_posted(
-    largest: float,
-    by_segment: Mapping[str, float],
-    amount: Callable[[float], str],
+    largest: float, by_segment: Mapping[str, float], amount: Amount
 ) -> str:
     """A dataset's posted prices, for one cell of a table."""
     each = [f"{name} {amount(p)}" for name, p in by_segment.items() if name]

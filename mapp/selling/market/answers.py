@@ -21,26 +21,26 @@ from mapp.validation.errors import InputError
 
 FAULTS = 10  # that one message lists
 WARNINGS = {
-    "promise": "{buyer!r} paid {price} for {dataset!r}, which is below the "
-    "{other} that a bidder could have been asked. Bidders were promised that "
-    "no later buyer would pay less than their price.",
-    "discount": "{buyer!r} paid {price} for {dataset!r}, which is below any "
-    "price that was posted to her (the least was {other}).",
-    "corrected": "{buyer!r} had already bought {dataset!r}, for {other}. A "
-    "buyer buys once, so this row corrects that sale, to {price}.",
-    "bought": "{buyer!r} says no to {dataset!r}, which she has bought for "
-    "{other}. That sale stays in the account. If you refunded it, record it "
-    "again with a price of 0.",
-    "segment": "{buyer!r} has no price, and no segment that {dataset!r} was "
-    "priced for. She is taken to have met the largest posted price, {price}. "
-    "If she did not, add the segment's column or a price column, and send "
-    "the file again.",
-    "unpriced": "{buyer!r} is in the segment {segment!r}, which {dataset!r} "
-    "has no price for. If that is mistyped, correct it and send the file "
-    "again.",
-    "repriced": "{buyer!r} has no price, and {dataset!r} has been repriced. "
-    "She is taken to have met {price}. If she did not, add a price column, "
-    "and send the file again.",
+    "promise": "{row.buyer!r} paid {price} for {row.dataset!r}, which is "
+    "below the {other} that a bidder could have been asked. Bidders were "
+    "promised that no later buyer would pay less than their price.",
+    "discount": "{row.buyer!r} paid {price} for {row.dataset!r}, which is "
+    "below any price that was posted to her (the least was {other}).",
+    "corrected": "{row.buyer!r} had already bought {row.dataset!r}, for "
+    "{other}. A buyer buys once, so this row corrects that sale, to {price}.",
+    "bought": "{row.buyer!r} says no to {row.dataset!r}, which she has bought "
+    "for {other}. That sale stays in the account. If you refunded it, record "
+    "it again with a price of 0.",
+    "segment": "{row.buyer!r} has no price, and no segment that "
+    "{row.dataset!r} was priced for. She is taken to have met the largest "
+    "posted price, {price}. If she did not, add the segment's column or a "
+    "price column, and send the file again.",
+    "unpriced": "{row.buyer!r} is in the segment {row.segment!r}, which "
+    "{row.dataset!r} has no price for. If that is mistyped, correct it and "
+    "send the file again.",
+    "repriced": "{row.buyer!r} has no price, and {row.dataset!r} has been "
+    "repriced. She is taken to have met {price}. If she did not, add a price "
+    "column, and send the file again.",
 }
 
 
@@ -78,14 +78,9 @@ def record(store: Store, source: str, answers: Sequence[Answer]) -> int:
             lines.append(f"... and {len(faults) - FAULTS:,} more.")
         raise InputError("\n".join([*lines, "Nothing was recorded."]))
     for kind, cases in found.items():
-        (answer, price, other), more = cases[0], and_more(len(cases), "row")
-        text = WARNINGS[kind].format(
-            buyer=answer.buyer,
-            dataset=answer.dataset,
-            segment=answer.segment,
-            price=money(price, store.currency),
-            other=money(other, store.currency),
-        )
+        (answer, *amounts), more = cases[0], and_more(len(cases), "row")
+        price, other = (money(x, store.currency) for x in amounts)
+        text = WARNINGS[kind].format(row=answer, price=price, other=other)
         warn(f"{source}, row {answer.row}{more}: {text}")
     new = [answer for book in books.values() for answer in book.new]
     if new:
@@ -198,13 +193,11 @@ class Book:
             self.found[kind].append((row, new.price, other))
 
         for sale in sales:
-            if new.bought:
-                if new.price != sale.price or sale.date not in (
-                    None,
-                    new.date,
-                ):
-                    note("corrected", sale.price)
-            elif not (new.date and sale.date and new.date <= sale.date):
+            same_day = sale.date in (None, new.date)
+            earlier = new.date and sale.date and new.date <= sale.date
+            if new.bought and not (same_day and new.price == sale.price):
+                note("corrected", sale.price)
+            elif not new.bought and not earlier:
                 note("bought", sale.price)
         priced = by_segment(self.auction.least_prices) if self.auction else {}
         if priced and row.segment and new.given and new.segment not in priced:

@@ -65,12 +65,13 @@ def has_every_round(store: Store, path: Path) -> bool:
     except InputError:
         return False
     names = {normalise(sold.dataset) for sold in rounds}
-    stored = [(normalise(e.round.dataset), e.void) for e in store.entries]
-    firsts = {name: i for i, (name, _) in reversed(list(enumerate(stored)))}
-    if not names <= firsts.keys():
-        return False
-    earlier = stored[: max(firsts[name] for name in names)]
-    return all(name in names or void for name, void in earlier)
+    unseen = set(names)
+    for entry in store.entries:
+        name = normalise(entry.round.dataset)
+        if not unseen or not (entry.void or name in names):
+            break
+        unseen.discard(name)
+    return not unseen
 
 
 def export_of(store: Store) -> dict[str, Column]:
@@ -88,7 +89,13 @@ def export_of(store: Store) -> dict[str, Column]:
         {normalise(name): value for name, value in e.round.features.items()}
         for e in entries
     ]
-    later = list(later_rows(store))
+    answered = store.tallies()
+    later = [
+        (entry.number, row)
+        for entry in store.entries
+        if entry.number in answered and is_accounted(store, entry)
+        for row in rows_of(store, entry)
+    ]
     if any(row["segment"] for _, row in later):
         columns.setdefault("segment", Column([None], 0 * each))
     for key, heading in sorted(features.items(), key=lambda pair: pair[1]):
@@ -115,15 +122,8 @@ def feature_heading(name: str) -> str:
     return f"feature {name}" if taken else name
 
 
-def later_rows(store: Store) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Each answer that counts, with the number of its round."""
-    answered = store.tallies()
-    for entry in store.entries:
-        if entry.number in answered and is_accounted(store, entry):
-            yield from ((entry.number, row) for row in rows_of(store, entry))
-
-
 def rows_of(store: Store, entry: StoredRound) -> Iterator[dict[str, Any]]:
+    """A row for each of a round's answers that counts."""
     sold, auction = entry.round, entry.auction
     shared = {feature_heading(n): value for n, value in sold.features.items()}
     least, most = (auction and auction.interval) or (None, None)

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from mapp.methods import HISTORYLESS
 from mapp.reading.table import Round, Table, normalise
@@ -25,17 +25,14 @@ from mapp.validation.errors import InputError
 Given = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class Offering:
-    """New rounds that are sold on the same terms.
+class Offering(NamedTuple):
+    """New rounds that are sold on the same terms, as `price_table` takes them.
 
-    `asked` is what the seller chose, and `settings` what the market makes of
-    that.
+    Its `settings` are what the market makes of those that the seller chose.
     """
 
     table: Table
     history: Table | None
-    asked: Settings
     settings: Settings
     rules: MarketRules
 
@@ -52,17 +49,16 @@ def trade(
     known = len(store.entries), store.last_answer() * store.learn_from_sales
     voided = {normalise(e.round.dataset) for e in store.entries if e.void}
     records = {}
-    for each in offerings:
-        sale = price_table(each.table, each.history, each.settings, each.rules)
-        for sold in sale:
+    for asked, offering in offerings.items():
+        for sold in price_table(*offering):
             if normalise(sold.dataset) in voided:
                 cautions.warn_of_owners(store, sold)
             auctions[sold.dataset] = sold
-            records[sold.dataset] = record_of(sold, each.asked, *known)
+            records[sold.dataset] = record_of(sold, asked, *known)
     if new.rounds:
         store.add(new, records, given.get("segment"), simulated)
-    names = [r.dataset for r in table.rounds if r.dataset in auctions]
-    in_order = tuple(auctions[name] for name in names)
+    names = [sold.dataset for sold in table.rounds]
+    in_order = tuple(auctions[name] for name in names if name in auctions)
     return Sale(in_order, table.currency or store.currency)
 
 
@@ -70,20 +66,19 @@ def dry_run(
     store: Store, table: Table, given: Given, simulated: bool = False
 ) -> None:
     """Give the warnings and refusals of `trade`, and show no price."""
-    for each in admit(store, table, given, simulated)[-1]:
-        terms = each.table, each.history, each.settings, each.rules
-        price_table(*terms, checking=True)
+    for offering in admit(store, table, given, simulated)[-1].values():
+        price_table(*offering, checking=True)
 
 
 def admit(
     store: Store, table: Table, given: Given, simulated: bool
-) -> tuple[dict[str, Auction], Table, list[Offering]]:
+) -> tuple[dict[str, Auction], Table, dict[Settings, Offering]]:
     """Check a sale. Return its stored auctions, and what is left to price."""
     settings = within(store, given)
     again, new = sort_out(store, table, simulated)
     recalled = recall(store, table, again, settings)
     if not new.rounds:
-        return recalled, new, []
+        return recalled, new, {}
     rounds = len(store.standing()) + len(new.rounds)
     if store.horizon and rounds > store.horizon:
         warn(
@@ -102,7 +97,7 @@ def admit(
         )
     else:
         cautions.warn_of_only_sales(store, answers)
-    return recalled, new, list(offerings_of(store, new, settings, answers))
+    return recalled, new, dict(offerings_of(store, new, settings, answers))
 
 
 def within(store: Store, given: Given) -> Settings:
@@ -144,7 +139,7 @@ def within(store: Store, given: Given) -> Settings:
 
 def offerings_of(
     store: Store, new: Table, settings: Settings, answers: Answers
-) -> Iterator[Offering]:
+) -> Iterator[tuple[Settings, Offering]]:
     """Set apart voided datasets, whose groups must not be drawn again."""
     drawn: dict[str, Settings] = {}
     kept: dict[str, dict[str, int]] = defaultdict(dict)
@@ -168,7 +163,7 @@ def offerings_of(
             )
         history, used = history_of(store, store.standing(), asked, answers)
         table = replace(new, rounds=tuple(rounds))
-        yield Offering(table, history, asked, used, rules)
+        yield asked, Offering(table, history, used, rules)
 
 
 def recall(
