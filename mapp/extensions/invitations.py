@@ -451,6 +451,33 @@ def buyers_error(paid: Array, datasets: Indices, buyers: Indices) -> float:
 
 # %% [markdown]
 r"""
+To test the interval, let the same 30 regulars bid on 30 datasets. A buyer pays
+the price of 1 if her own effect, the dataset's effect and chance add up to
+more than 0. All three are normal with mean 0, so the true mean profit is 1/2.
+"""
+
+# %% tags=["active-ipynb"]
+# where, who = np.indices((30, 30)).reshape(2, -1)
+# holds = []
+# for _ in range(400):
+#     dataset, buyer = rng.normal(0, 0.6, (2, 30))
+#     paid = 1.0 * (rng.normal(dataset[where] + buyer[who]) > 0)
+#     means = paid.reshape(30, 30).mean(axis=1)
+#     e = means.std(ddof=1) / np.sqrt(30) / means.mean()
+#     errors = e, np.hypot(e, buyers_error(paid, where, who))
+#     ends = [interval(means.mean(), each, 30, 0.9) for each in errors]
+#     holds.append([low <= 0.5 <= high for low, high in ends])
+# one_way, two_way = np.mean(holds, axis=0)
+# say(
+#     f"Clustered by dataset alone, the 90% interval holds {one_way:.0%} of "
+#     f"the time. Clustered by buyer too, it holds {two_way:.0%} of the time."
+# )
+
+# %% tags=["active-ipynb"]
+# assert one_way < 0.85 < two_way < 0.95, "only two-way clustering covers"
+
+# %% [markdown]
+r"""
 (claim-plan-forecast)=
 ## Does the forecast come true?
 
@@ -496,18 +523,23 @@ advice earned over posting the plan's fixed price.
 # stored_run(table(header, rows), study.COMMAND)
 
 # %% tags=["active-ipynb", "remove-input"]
-# held = np.mean([t["held"] for trials in stored.values() for t in trials])
-# assert 0.85 <= held <= 0.95, "the 90% interval holds about nine times in ten"
+# held = [t["held"] for trials in stored.values() for t in trials]
+# luck = 2.5 * np.sqrt(0.9 * 0.1 / len(held))
+# assert abs(np.mean(held) - 0.9) < luck, "the interval holds 9 times in 10"
 # assert all(t["warned"] for t in stored["6x10"]), "a thin history is flagged"
 
 # %% [markdown]
 r"""
-The errors shrink as the history grows, and the intervals allow for them. The
-largest errors come where a few dear datasets or a few keen regulars make most
-of the money. `mapp plan` warns when the relative error $e$ is above 0.2, since
-$e$ is then itself too uncertain. It also warns of a history with under 20
-datasets or 500 bids. The ledger checks one more case, with a history so long
-that the forecast must come within 5%.
+The errors shrink as the history grows, and the intervals allow for them. With
+the longest history an interval is only a few percent wide, so a small bias of
+the simulation, or the luck of the fresh rounds, can make it miss. The ledger
+checks a still longer history, on which the forecast must come within 5%.
+
+The largest errors come where a few dear datasets or a few keen regulars make
+most of the money. There the plan can advise an auction that earns less than
+the fixed price would have. `mapp plan` warns when the relative error $e$ is
+above 0.2, since $e$ is then itself too uncertain. It also warns of a history
+with under 20 datasets or 500 bids.
 
 The plan also assumes that everybody who is invited bids, and that being
 invited does not make a shop any likelier to buy. It leaves out what today's

@@ -85,9 +85,9 @@ def test_standard_errors_match_the_spread_between_histories():
     rng = np.random.default_rng(0)
     scores = [
         mapp.backtest(
-            mapp.MARKETS["beta"].history(rng, 20, 30), methods=["ecdf"]
+            mapp.MARKETS["beta"].history(rng, 20, 30), methods="ecdf", seed=i
         )["ecdf"]
-        for _ in range(60)
+        for i in range(60)  # One seed would give every history the same draws.
     ]
     spread = np.std([score.share for score in scores], ddof=1)
     stated = np.mean([score.standard_error for score in scores])
