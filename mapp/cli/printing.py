@@ -16,6 +16,7 @@ from rich.text import Text
 
 from mapp.cli.terminal import plain
 from mapp.cli.terminal import say as say
+from mapp.reading.table import normalise
 from mapp.selling.checking import Check
 from mapp.selling.money import between, count, money
 from mapp.selling.outputs.forecasts import profit_interval
@@ -187,8 +188,12 @@ def print_check(check: Check, as_json: bool) -> None:
     )
     for label, text in check.table.understood.describe():
         say(f"{label}: {text}")
-    rounds = check.table.rounds
-    if sizes := Counter(name for sold in rounds for name in sold.segments):
+    typed = Counter(s for sold in check.table.rounds for s in sold.segments)
+    sizes: Counter[str] = Counter()
+    spelt: dict[str, str] = {}
+    for name, size in typed.items():  # Two spellings are one segment.
+        sizes[spelt.setdefault(normalise(name), name)] += size
+    if sizes:
         each = (f"{n or 'blank'} {k:,}" for n, k in sizes.most_common(20))
         say(f"Bids by segment: {', '.join(each)}{', ...' * (len(sizes) > 20)}")
     for row in read["left_out"][:20]:

@@ -263,3 +263,10 @@ def test_a_lone_first_regular_is_stored_as_history():
     assert [(r["imported"], r["bidders"]) for r in rounds("r.db")] == [
         (True, 1)
     ]
+
+
+def test_a_check_counts_two_spellings_as_the_one_segment_that_they_are():
+    rows = [("Ann", "Fund", 9), ("Bo", "fund", 8), ("Cy", "uni", 2)]
+    bids = write_rows(Path("kinds.csv"), rows, ("bidder", "kind", "bid"))
+    said = mapp_("price", bids, "--segment", "kind", "--check").stdout
+    assert "Bids by segment: Fund 2, uni 1\n" in said
