@@ -42,7 +42,7 @@ def pick(weights: Array, rng: Generator) -> Indices:
     """Draw one column for each row, by its weights."""
     below = weights.cumsum(axis=1)
     luck = rng.random((len(weights), 1)) * below[:, -1:]
-    return np.argmax(below > luck, axis=1)
+    return np.asarray(np.argmax(below > luck, axis=1))
 
 
 class Curves:
@@ -60,7 +60,7 @@ class Curves:
             ladders.append(np.tile(familiar.pool.prices, (len(ranked), 1)))
             self.weights, evidence = familiar.update(familiar.count(ranked))
             chance = beliefs.familiar_chance(evidence, self.fresh.evidence)
-            # With no bid to centre the nodes on, only the pool knows the level.
+            # With no bid to centre the nodes on, the pool gives the level.
             shown = self.fresh.fit.paying > 0
             self.share = np.where(shown, chance[:, None], 1.0)
         prices = np.hstack([*ladders, ranked])

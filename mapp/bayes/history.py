@@ -1,6 +1,42 @@
 # %% [markdown]
 r"""
 # Learning the prior from a history
+
+Some months on, the footfall seller has the bids of many past rounds. They can
+tell her what five new bids cannot: how heavy the tail is, how much datasets
+differ, and which amounts people like to bid. But a new dataset may be unlike
+any that she has sold. How much should she rely on the past?
+
+You will learn
+
+- how a history teaches [the model's](model.ipynb) level, spread and shape;
+- how it teaches details that no list of shapes holds;
+- how Bayes's rule chooses between the two, for each new dataset.
+
+All the bids here are simulated.
+
+(empirical-bayes)=
+## The model
+
+To learn a prior from similar past problems is called **empirical Bayes**
+{cite:p}`robbins1956`. Our prior lets round $t$ have one of two kinds of curve.
+
+$$
+\begin{aligned}
+&\text{fresh, with chance } 1 - \pi: \\
+&\qquad \log v = \mu_t + \sigma_t z,
+\quad (\mu_t, \sigma_t, \text{shape}) \sim P; \\
+&\text{familiar, with chance } \pi: \\
+&\qquad f_t(v) \propto q(v)\, e^{\theta_t \cdot \psi(v)},
+\quad \theta_t \sim N(m, \Sigma).
+\end{aligned}
+$$
+
+A **fresh** curve is one of the last chapter's, and can sit at any level. A
+**familiar** curve is the **pool** $q$, the distribution of all past bids,
+reweighted a little by fixed functions $\psi$. It keeps the pool's heaps and
+edges at the same amounts of money. The history gives $P$, $q$, $m$, $\Sigma$
+and $\pi$. With no history, $\pi = 0$ and $P$ is vague.
 """
 
 # %% tags=["hide-input"]
@@ -18,9 +54,34 @@ from mapp.bayes.random_effects import (
     tilted,
 )
 from mapp.bayes.rounds import Rounds
-from mapp.bayes.shapes import CONTAMINATION, VAGUE_SHAPES, winsorised
+from mapp.bayes.shapes import CONTAMINATION, STRAY, VAGUE_SHAPES, winsorised
 from mapp.numerics.arrays import Array
 from mapp.numerics.grid import tally
+
+# %% tags=["active-ipynb", "hide-input"]
+# import mapp
+# from mapp.bayes.pool import pooled
+# from mapp.figures import history as figures
+# from mapp.figures import numbered, say, table
+# from mapp.validation.arguments import flatten
+
+# %% [markdown]
+r"""
+## Level, spread and shape
+
+Take the smallest case: two shapes, at first equally likely, and three past
+rounds. Bayes's rule gives the heavy-tailed shape the probabilities 0.9, 0.8
+and 0.4 in those rounds, which add up to 2.1 rounds. We add three imagined
+rounds that follow the vague prior, and so give it 1.5 more. Its new prior
+probability is $(2.1 + 1.5)/(3 + 3) = 0.6$. Then we apply Bayes's rule again,
+with 0.6, and so on. This is the *EM algorithm*. The imagined rounds keep a
+short history from making her sure.
+
+The same steps fit a Student distribution to the rounds' levels, and another to
+the logs of their spreads. Each round enters through its whole posterior, so
+the noise in a small round is not mistaken for variety among datasets. After
+$\tau$ rounds, the vague prior keeps the probability $1/(\tau + 3)$.
+"""
 
 # %%
 IMAGINED = 3  # rounds that follow the vague prior, and join every history
@@ -77,7 +138,62 @@ def learn_prior(history: Rounds) -> Prior:
     return improve(improve(prior, past), past)  # with better nodes, again
 
 
-# %%
+# %% [markdown]
+r"""
+Figure 1 shows the weight of the tail being learnt. In both markets, each
+round has a level of its own.
+"""
+
+# %% tags=["active-ipynb"]
+# def rounds_of(history):
+#     return Rounds.of(*flatten(history))
+#
+#
+# rng = np.random.default_rng(0)
+# levels = rng.lognormal(3, 1, (64, 1))
+# pasts = {
+#     "Pareto values": levels * (1 + rng.pareto(1.5, (64, 15))),
+#     "lognormal values": levels * rng.lognormal(0, 0.6, (64, 15)),
+# }
+# lengths = 1, 4, 16, 64
+# taught = {
+#     name: {k: learn_prior(rounds_of(past[:k])).shapes for k in lengths}
+#     for name, past in pasts.items()
+# }
+# numbered(1, figures.tail_weights(taught))
+
+# %% tags=["active-ipynb"]
+# heavy, light = (shapes[64][2:4].sum() for shapes in taught.values())
+# assert heavy > 0.8 > 0.1 > light, "a long history settles the tail"
+# assert taught["Pareto values"][1][2:4].sum() < 0.6, "one round leaves doubt"
+
+# %% [markdown]
+r"""
+(exponential-tilt)=
+## Familiar curves: exponential tilts of the pool
+
+The pool is the histogram of all past bids, smoothed by a spline. An amount
+that is often repeated is not smoothed, so it keeps its own share and can be a
+price. Bids that [the model takes for outliers](#outliers) are left out, unless
+they are over 1% of the history, and more than two: so many are a kind of
+buyer.
+
+Multiplying a density by $e^{\theta \cdot \psi(v)}$, and scaling it to
+integrate to 1 again, is an **exponential tilt** {cite:p}`efron1996`. The
+twelve **basis functions** $\psi$ are four powers and eight waves. If the pool
+were normal, the first would shift its mean and the second would change its
+variance. [RDE](../rde.ipynb) uses such a family too, but takes each past
+round's estimate of $\theta_t$ at face value. Following {cite:t}`qiu2022`, we
+give $\theta_t$ a prior, and fit its $m$ and $\Sigma$ by EM.
+
+Bayes's rule then needs a list of curves. We draw each $\theta$ from one past
+round's posterior, and damp the directions in which rounds differ no more than
+chance would make them. The numerical work is in `mapp.bayes.pool` and
+`mapp.bayes.random_effects`. The folded class calls it, and tabulates the
+draws.
+"""
+
+# %% tags=["hide-input"]
 DRAWS = 512  # an auction's cost is in proportion to them
 
 
@@ -110,7 +226,7 @@ class Familiar:
         self.chances = np.add.reduceat(shares, pool.bins, axis=1)
         widths = np.r_[1, np.diff(np.log(pool.prices[pool.bins[1:]])), 1]
         density = (1 - CONTAMINATION) * self.chances / widths.clip(1e-15)
-        self.logs = np.log(density + CONTAMINATION / 30).T.copy()
+        self.logs = np.log(density + STRAY).T.copy()
 
     @cached_property
     def factors(self) -> list[Array]:
@@ -144,6 +260,52 @@ class Familiar:
         return weights, (np.log(total) + top)[:, 0]
 
 
+# %% tags=["active-ipynb"]
+# def familiar_with(history):
+#     rounds = rounds_of(history)
+#     return Familiar(pooled(rounds.bids, None, None), rounds)
+#
+#
+# footfall = mapp.MARKETS["beta"]
+# weeks = footfall.history(np.random.default_rng(1), 100, 100)
+# known = familiar_with(weeks)
+# prices = known.pool.prices
+# true = footfall.draw(np.random.default_rng(2), 512).sold(prices[None])
+# numbered(2, figures.draws(prices, known.sold, true))
+
+# %% tags=["active-ipynb"]
+# reached = [np.mean(weeks >= price) for price in prices]
+# assert np.allclose(known.weights @ known.sold, reached, atol=0.01), (
+#     "before any bid, she expects the pool"
+# )
+# assert np.allclose(known.sold.std(0), true.std(0), atol=0.04), (
+#     "the draws vary as much as the market does"
+# )
+
+# %% [markdown]
+r"""
+(prior-data-conflict)=
+## Familiar or fresh? Prior–data conflict
+
+Each kind of curve gives a round's bids a density, its *evidence*. Let $L_t$ be
+the familiar evidence for round $t$ over the fresh evidence. By Bayes's rule,
+the round is familiar with the probability
+
+$$
+\frac{\pi L_t}{\pi L_t + 1 - \pi} .
+$$
+
+EM sets $\pi$ to the mean of these probabilities over the past rounds. A round
+must not be explained by the draws that were made from it, so those are barred.
+
+The same formula weighs the two kinds for a new dataset. A **prior–data
+conflict** is a set of bids that the history makes very unlikely, as when a
+competitor appears or bids are typed in cents. Then $L_t$ is tiny, the fresh
+curves take over, and among them the vague prior does. No separate test is
+needed.
+"""
+
+
 # %%
 def familiar_share(prior: Prior, familiar: Familiar, history: Rounds) -> float:
     """Return π: how often other rounds' curves explain a past round best."""
@@ -160,3 +322,65 @@ def familiar_share(prior: Prior, familiar: Familiar, history: Rounds) -> float:
         rounds = np.sum(share * odds / (share * odds + 1 - share))
         share = (rounds + 0.5) / (len(past) + IMAGINED / 2)
     return share
+
+
+# %% tags=["active-ipynb"]
+# histories = {
+#     "footfall weeks": weeks,
+#     "each times its own factor, up to 1,000": weeks
+#     * np.geomspace(1, 1000, 100)[:, None],
+# }
+# shares = {
+#     name: familiar_share(
+#         learn_prior(rounds_of(past)), familiar_with(past), rounds_of(past)
+#     )
+#     for name, past in histories.items()
+# }
+# table(["history", "π"], shares.items())
+
+# %% tags=["active-ipynb"]
+# alike, unlike = shares.values()
+# assert alike > 0.9, "datasets that share their amounts are familiar"
+# assert unlike < 0.2, "datasets of very different levels are fresh"
+
+# %% [markdown]
+r"""
+Every past round counts alike, however old, so if tastes have moved, give it
+only the recent rounds. Of a very long history, the 4,096 largest rounds are
+used. If something known in advance predicts a dataset's level, such as its
+size, she can give it as [a feature](#features).
+
+## Exercises
+
+**1.** A competitor appears, and this week's values fall to a third. How many
+bids does it take before the week is probably fresh?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# prior = learn_prior(rounds_of(weeks))
+# slump = footfall.history(np.random.default_rng(3), 100, 10) / 3
+# noticed = {}
+# for n in 1, 2, 5, 10:
+#     bids = np.sort(slump[:, :n])
+#     logs = known.update(known.count(bids))[1] - update(prior, bids).evidence
+#     noticed[n] = np.mean(alike * np.exp(logs) < 1 - alike)
+# say(
+#     f"With one bid, {noticed[1]:.0%} of such weeks are probably fresh; with "
+#     f"two, {noticed[2]:.0%}; with five, {noticed[5]:.0%}; and with ten, "
+#     f"{noticed[10]:.0%}. A long history takes several bids to overrule."
+# )
+
+# %% [markdown]
+r"""
+**2.** The levels in Figure 1 have logs with the standard deviation 1. Does the
+fit find that from rounds of only two bids?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# scale = learn_prior(rounds_of(pasts["lognormal values"][:, :2])).level[1]
+# deviation = scale * np.sqrt(FREEDOM / (FREEDOM - 2))
+# say(f"Roughly. The fitted law has the standard deviation {deviation:.2f}.")
+
+# %% tags=["active-ipynb", "remove-input"]
+# assert noticed[1] < 0.5 < noticed[10], "several bids overrule a history"
+# assert abs(deviation - 1) < 0.25, "thin rounds still show the variety"

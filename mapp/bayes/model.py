@@ -1,7 +1,60 @@
 # %% [markdown]
 r"""
 # One model of the bids
+
+It is the footfall seller's first week, so she has no history. Five people
+bid 4.40, 4.90, 6.30, 7.00 and 84. Did the last one mistype 8.40? Or do a few
+buyers really pay ten times what the others do? Her price depends on the
+answer, and five bids cannot settle it.
+
+This chapter and the next two build the method that `mapp price` uses by
+default. None of it is in the paper. It keeps
+[the mechanism](../mechanism.ipynb), which is what makes bidders honest, and
+changes only the estimator. You will learn
+
+- one model for the scale, shape, tail, rounding and mistakes of bids;
+- how Bayes's rule weighs "a mistake" against "a long tail";
+- why the posterior mean cannot be trusted far out in a tail.
+
+All the bids here are invented or simulated.
+
+(bayes-model)=
+## The model
+
+In one round, each buyer's value $v$ and bid are drawn as follows.
+
+$$
+\begin{aligned}
+\text{scale:}\quad & \log v = \mu + \sigma\, z, \\
+\text{shape:}\quad & z \propto Z + aE - bE' + gB, \\
+\text{rounding:}\quad & \text{bid} = v, \text{ moved onto a lattice}, \\
+\text{exceptions:}\quad & \text{bid} = 0 \text{ with chance } \zeta, \\
+& \text{an outlier with chance } \varepsilon, \\
+\text{prior:}\quad & (\mu, \sigma, a, b, g, w, \zeta) \sim P .
+\end{aligned}
+$$
+
+The **level** $\mu$ says how dear the dataset is, and the **spread** $\sigma$
+how much its buyers differ. The **shape** is the law of $z$, which is shifted
+and scaled to have the centre 0 and the spread 1. In it, $Z$ is a standard
+normal, and $E$ and $E'$ are standard exponentials. So $a$ gives the values a
+power-law tail above, as in a Pareto distribution, and $b$ gives them one
+towards 0. $B$ is 1 with the probability $w$, and otherwise 0, so a share $w$
+of the buyers are of a second kind, dearer by the gap $g$.
+
+The **prior** $P$ says what the seller believes before any bid. With no
+history it is *vague*. [The next chapter](history.ipynb) learns it from past
+rounds. Figure 1 shows some of the 24 shapes to which $P$ gives weight.
 """
+
+# %% tags=["active-ipynb", "remove-input"]
+# from scipy import stats
+#
+# from mapp.bayes.rounding import Lattice
+# from mapp.figures import model as figures
+# from mapp.figures import numbered, say, table
+#
+# numbered(1, figures.gallery())
 
 # %% tags=["hide-input"]
 from dataclasses import dataclass, field
@@ -13,15 +66,27 @@ from mapp.bayes.shapes import (
     EDGES,
     NODES,
     POINTS,
+    STRAY,
     VAGUE_SHAPES,
     candidates,
     nearest_spread,
     read_off,
     winsorised,
 )
-from mapp.numerics.arrays import Array, Indices
+from mapp.numerics.arrays import Array, Indices, Mask
 from mapp.numerics.grid import tally
 from mapp.validation.arguments import LARGEST_AMOUNT
+
+# %% [markdown]
+r"""
+## The vague prior
+
+Every level is equally likely, so the unit of money does not matter. The
+spread is usually near 0.35, which means that most buyers are within a factor
+of two of each other. But one market in five is expected to have values that
+vary a hundredfold, as the licences of a spectrum auction do. The laws are
+Student's $t$, whose long tails let bids overrule them.
+"""
 
 # %%
 USUAL_SPREAD = 0.35, 0.9  # with no history: a median, and its log's scale
@@ -72,7 +137,39 @@ class Prior:
         return np.stack([(1 - self.vague) * learnt, self.vague * vague], 1)
 
 
-# %%
+# %% [markdown]
+r"""
+(bayes-rule)=
+## Bayes's rule, over a table of candidates
+
+Take the smallest case. Four bids lie near 5, and a fifth is 84. Say that the
+spread is narrow with the probability 0.8, and wide with 0.2.
+
+| spread | prior | four bids so close | a fifth so far | product |
+|---|---|---|---|---|
+| narrow | 0.8 | 0.3 | 0.002, as an outlier | 0.00048 |
+| wide | 0.2 | 0.002 | 0.1 | 0.00004 |
+
+With these invented likelihoods the **posterior** probability of "narrow" is
+$48/52$, so the 84 is probably a mistake. In general a **candidate** $c$ is one
+choice of $\mu$, $\sigma$ and shape, with a prior probability $P_c$, a density
+of bids $f_c$ and a demand curve $D_c$. Given the bids $b_i$,
+
+$$
+\begin{gathered}
+P_c(b) \propto P_c \prod_i f_c(b_i), \\
+\bar D(p) = \sum_c P_c(b)\, D_c(p).
+\end{gathered}
+$$
+
+To keep the table small, we standardise the log bids by a robust centre and
+spread, and try each shape at 96 *nodes*: levels and spreads near those. The
+log-likelihood is then one matrix product, of the bids' counts in bins with a
+fixed table. No shape is exactly right, so we raise the likelihood to a power
+that makes any number of bids count as at most 40. The folded code does this.
+"""
+
+# %% tags=["hide-input"]
 MOST_EVIDENCE = 40  # bids; no shape is exact, so more cannot settle one
 
 
@@ -106,7 +203,8 @@ class Likelihood:
 
 def bins_of(bids: Array, centre: Array, unit: Array) -> Indices:
     """Return the bin of each standardised log bid."""
-    return np.searchsorted(EDGES, (np.log(bids.clip(1e-300)) - centre) / unit)
+    places: Array = (np.log(bids.clip(1e-300)) - centre) / unit
+    return np.searchsorted(EDGES, places)
 
 
 def likelihood(ranked: Array, prior: Prior) -> Likelihood:
@@ -128,8 +226,18 @@ def likelihood(ranked: Array, prior: Prior) -> Likelihood:
     return Likelihood(centre, unit, paying, power, logs)
 
 
-# %%
+# %% tags=["hide-input"]
+REMOTE = 300  # times the next bid
 ZERO_BIDS = 4  # the prior's share of zeros counts for so many bids
+
+
+def too_remote(ranked: Array) -> Mask:
+    """Mark a top bid that no shape is to explain, given two others above 0."""
+    remote = np.zeros(ranked.shape, dtype=bool)
+    if ranked.shape[1] > 2:
+        third, second, top = ranked[:, -3:].T
+        remote[:, -1] = (third > 0) & (top > REMOTE * second)
+    return remote
 
 
 def log_rising(start: float, steps: Indices | Array) -> Array:
@@ -158,9 +266,11 @@ class Posterior:
         return read_off(table, (logs - self.fit.centre) / self.fit.unit)
 
 
+# %%
 def update(prior: Prior, ranked: Array) -> Posterior:
     """Apply Bayes's rule to each sorted row. A bid below 0 is padding."""
-    fit = likelihood(ranked, prior)
+    remote = too_remote(ranked)
+    fit = likelihood(np.sort(np.where(remote, -1, ranked)), prior)
     level, spread, volume = fit.nodes()
     shapes = np.column_stack([prior.shapes, VAGUE_SHAPES])
     nodes = prior.densities(level, spread, fit.unit) * volume[:, None]
@@ -175,8 +285,59 @@ def update(prior: Prior, ranked: Array) -> Posterior:
     no, yes = ZERO_BIDS * prior.zeros, ZERO_BIDS * (1 - prior.zeros)
     evidence += log_rising(no, zeros) + log_rising(yes, n)
     evidence -= log_rising(ZERO_BIDS, zeros + n)
+    evidence += np.log(STRAY) * remote.sum(axis=1, keepdims=True)
     interested = (n + yes) / (n + zeros + ZERO_BIDS)
     return Posterior(fit, weights, interested, evidence[:, 0])
+
+
+# %% [markdown]
+r"""
+The first half of `update` is Bayes's rule. The second half finds the
+*evidence*, which is the density of the bids under the whole prior, for the
+next chapter. Bids of 0 only scale the demand, by the chance `interested`.
+
+Here is a check against a closed form. If the shape is known to be lognormal,
+and the prior on $\mu$ and $\log\sigma$ is nearly flat, then the next log
+value follows a Student distribution that every textbook gives.
+"""
+
+# %% tags=["active-ipynb"]
+# logs = np.sort(np.random.default_rng(0).normal(2, 0.5, (1, 12)))
+# lognormal = Prior(np.eye(24)[0], (2, 50), (-1, 50), vague=0.0)
+# found = update(lognormal, np.exp(logs))
+# asked = np.array([[4.0, 8, 16]])
+# ours = found.at(asked, found.weights @ candidates().sold)[0]
+# width = logs.std(ddof=1) * np.sqrt(1 + 1 / 12)
+# exact = stats.t.sf(np.log(asked[0]), 11, logs.mean(), width)
+# table(["price", "our demand", "Student's"], zip(asked[0], ours, exact))
+
+# %% tags=["active-ipynb"]
+# assert np.allclose(ours, exact, atol=0.03), "it matches the closed form"
+
+# %% [markdown]
+r"""
+(long-tails)=
+## Long tails
+
+Expected revenue is $p\,\bar D(p)$, so its peak looks like the best price. On
+a long tail it is not. Some candidates that are unlikely, but not impossible,
+promise an enormous revenue at an enormous price, and they dominate the mean.
+A seller who followed it would nearly always sell nothing. Three steps turn
+the posterior into an estimate that she can use.
+
+**Relative weights.** She wants a good *share* of the best revenue, whichever
+candidate is true. If $R_c^*$ is candidate $c$'s best revenue, her expected
+share is $p \sum_c P_c(b)\,D_c(p) / R_c^*$. So we divide each candidate's
+probability by $R_c^*$. Where the bids are very widely spread, the money really
+is in the tail, and the code lets this division fade out.
+
+**The guard.** A few bids say nothing about prices that very few would pay. So
+demand is tapered to 0 below a least share of buyers. That share is 5% for 5 to
+25 bids, more for fewer bids, and less for more.
+
+**A bound from the bids.** If $m$ of $n$ bids reach a price, the estimate there
+is at most $(m + 1.5\sqrt m + \frac12)/(n + \frac12)$, whatever the shape says.
+"""
 
 
 # %%
@@ -205,6 +366,97 @@ def within_reach(sold: Array, reach: Array, doubt: Array) -> Array:
     most = reach + 1.5 * np.sqrt(reach) + doubt
     return np.minimum(sold, most / (reach[:, :1] + doubt))
 
+
+# %% tags=["active-ipynb"]
+# def estimate(bids):
+#     """Return prices and demand for each row, with no history or rounding."""
+#     ranked = np.sort(bids)
+#     posterior = update(Prior(), ranked)
+#     prices = posterior.ladder()
+#     sold = relative_weights(posterior, Prior()) @ candidates().sold
+#     sold = guarded(sold, 1.0, np.array(bids.shape[1]))
+#     reach = np.sum(ranked[:, None] >= prices[..., None], axis=2)
+#     return prices, within_reach(sold, reach, 0.5)
+#
+#
+# pareto = np.array([[10.6, 12.1, 15.9, 25.2, 73.7]])
+# believed = update(Prior(), pareto)
+# ladder, final = (each[0] for each in estimate(pareto))
+# relative = relative_weights(believed, Prior())
+# curves = {
+#     "the truth": np.maximum(ladder / 10, 1) ** -1.5,
+#     "posterior mean": believed.weights[0] @ candidates().sold,
+#     "with relative weights": relative[0] @ candidates().sold,
+#     "and the guard": final,
+# }
+# numbered(2, figures.tails(ladder, curves))
+
+# %% tags=["active-ipynb"]
+# far = np.searchsorted(ladder, 5000)
+# mean, truth = curves["posterior mean"][far], curves["the truth"][far]
+# assert mean > 2 * truth, "the posterior mean overstates the tail"
+# assert curves["with relative weights"][far] < mean, "relative weights help"
+# assert final[far] < truth, "the guard ends the tail"
+
+# %% [markdown]
+r"""
+(outliers)=
+## Outliers
+
+An **outlier** is a bid that says nothing about any value, such as a mistyped
+one. The model gives each bid the chance $\varepsilon = 4\%$ of coming from a
+very wide Cauchy distribution, and leaves that part out of demand. Bayes's
+rule decides how far to believe each bid, with one exception: a top bid of over
+300 times the next is always an outlier. Figure 3 raises a fifth bid beside two
+different sets of four.
+
+Each group's price is worked out from the other groups' bids alone, so no
+bidder helps to decide whether a bid that prices her is believed. An outlier's
+maker still buys at her real bid, and `mapp price` names her row in a warning.
+"""
+
+# %% tags=["active-ipynb"]
+# def price_beside(four, fifth):
+#     prices, sold = estimate(np.c_[np.tile(four, (len(fifth), 1)), fifth])
+#     return prices[np.arange(len(fifth)), np.argmax(prices * sold, axis=1)]
+#
+#
+# fifth = np.geomspace(7, 7e7, 120)
+# moved = {
+#     "Beside 4.4, 4.9, 6.3 and 7": price_beside([4.4, 4.9, 6.3, 7], fifth),
+#     "Beside 0.2, 0.5, 2 and 7": price_beside([0.2, 0.5, 2, 7], fifth),
+# }
+# numbered(3, figures.influence(fifth, moved))
+
+# %% tags=["active-ipynb"]
+# close, apart = moved.values()
+# assert close.max() < 7, "one bid hardly moves four that agree"
+# assert apart.max() > 20, "a long tail makes a high bid credible"
+
+# %% [markdown]
+r"""
+(heaping)=
+## Heaping: round numbers and ties
+
+People bid round numbers. Bids then pile up on a few amounts, which is called
+**heaping**, and revenue falls off a cliff just above each. The **lattice** is
+the coarsest set of round amounts that holds all the bids. If its step is $h$,
+a bid reaches the lattice price $p$ when the value reaches $p - h/2$.
+
+Ties beyond what rounding explains show that the shapes are wrong, as when
+buyers choose from a menu. So the true curve is allowed to differ from the
+model's. Of the $m_j$ bids that reach one price, let $m_{j+1}$ reach the next,
+and let the model expect the share $r_j$ to do so. We estimate that share by
+
+$$
+\frac{\alpha\, r_j + m_{j+1}}{\alpha + m_j},
+$$
+
+and demand is the product of these shares. This is the posterior mean under a
+*beta process*. The model counts for $\alpha$ bids at every price, so it
+prevails in the tail, where $m_j$ is small. We take $\alpha = 1/\rho - 1$,
+where $\rho$ is $1/60$ plus the excess chance that two bids are equal.
+"""
 
 # %%
 MISFIT = 1 / 60  # ρ of bids with no ties: the curve counts for 60 of them
@@ -240,3 +492,58 @@ def follow_bids(
     else:
         ratio = stay / everyone
     return np.hstack([np.ones((len(sold), 1)), ratio.cumprod(axis=1)])
+
+
+# %% tags=["active-ipynb"]
+# menu = np.array([[10.0, 10, 25, 25, 25, 100, 100, 100]])
+# steps = np.array([[0.0, 10, 11, 25, 26, 100, 101]])
+# given, lattice = update(Prior(), menu), Lattice.of(menu, np.array([]))
+# values = lattice.least_value(steps)
+# smooth = given.at(values, given.weights @ candidates().sold)
+# reach = np.sum(menu[..., None] >= steps, axis=1)
+# rho = MISFIT + MENU + excess_ties(menu, steps, smooth)
+# followed = follow_bids(smooth, reach, 1 / rho - 1)
+# table(
+#     ["price", "the rounded model", "after following the bids", "the bids"],
+#     np.vstack([steps, smooth, followed, reach / 8]).T[1::2],
+# )
+
+# %% tags=["active-ipynb"]
+# assert smooth[0, 5] < followed[0, 5] < 3 / 8, "it moves towards the bids"
+# assert np.allclose(follow_bids(smooth, reach, 1e-9), reach / 8), (
+#     "with α near 0 the estimate is the eCDF"
+# )
+
+# %% [markdown]
+r"""
+[The third chapter](default.ipynb) measures what each of these pieces earns,
+and says where the model loses.
+
+## Exercises
+
+**1.** Price the bids of the opening in dollars and in cents. Do they agree?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# dollars, cents = (
+#     price_beside(unit * np.array([4.4, 4.9, 6.3, 7]), [unit * 84])[0]
+#     for unit in (1, 100)
+# )
+# say(f"Yes: {dollars:.2f} and {cents:.0f}. Every level is equally likely.")
+
+# %% [markdown]
+r"""
+**2.** Twenty people bid near 50. How many of them must bid near 600 instead,
+before the model takes them for a second kind of buyer and prices for them?
+"""
+
+# %% tags=["active-ipynb", "hide-cell"]
+# near = 50 * stats.lognorm(0.2).ppf(np.random.default_rng(0).random(20))
+# rows = near * np.where(np.arange(20) < np.arange(9)[:, None], 12, 1)
+# offered, taken = estimate(rows)
+# dear = offered[np.arange(9), np.argmax(offered * taken, axis=1)] > 200
+# say(f"It takes {dear.argmax()}. Fewer are taken for outliers.")
+
+# %% tags=["active-ipynb", "remove-input"]
+# assert np.isclose(cents, 100 * dollars), "the unit of money does not matter"
+# assert 1 < dear.argmax() < 6, "one high bid is doubted, and several are not"

@@ -94,10 +94,9 @@ def bars(bids: Array, low: float, high: float) -> Array:
     start, stop = knee * np.expm1(ends)
     start = max(start, low, least / 2)
     stop = max(min(stop, high, LARGEST_AMOUNT), start * (1 + 1e-6))
-    edges = knee * np.expm1(
-        np.linspace(*np.log1p([start / knee, stop / knee]), FINE + 1)
-    )
-    return np.r_[start, edges[1:-1], stop * (1 + 1e-12)]
+    even = np.linspace(np.log1p(start / knee), np.log1p(stop / knee), FINE + 1)
+    inner = knee * np.expm1(even[1:-1])
+    return np.asarray(np.r_[start, inner, stop * (1 + 1e-12)])
 
 
 def pooled(bids: Array, low: float | None, high: float | None) -> Pool:
@@ -108,7 +107,7 @@ def pooled(bids: Array, low: float | None, high: float | None) -> Pool:
     heaps = times >= max(2, HEAP * len(bids))
     bar = np.searchsorted(edges[1:-1], amounts, side="right")
     loose = np.bincount(bar, times * ~heaps, FINE) + 0.01 / FINE
-    smoothed, parameters = log_spline(loose)
+    smoothed, parameters = log_spline(loose.astype(float))
     below, steps = np.append(0, smoothed.cumsum()), np.arange(FINE + 1.0)
 
     # Cells are narrow where bids are dense, but never very wide. They are

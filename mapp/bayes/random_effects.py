@@ -68,7 +68,7 @@ class Effects:
         # Noise alone lifts a ratio of variances by about 2√(BASIS / rounds).
         real = ratios - 1 > 3 * np.sqrt(BASIS / len(self.sizes))
         keep = whiten.T @ (axes * np.where(real, 1, least)) @ axes.T @ root.T
-        # Each real direction is itself estimated, which adds noise to the rest.
+        # Each real direction is itself estimated, and adds noise to the rest.
         variance = np.diag(keep.T @ self.covariance @ keep)
         signal = 1 - 4 * real.sum() / self.sizes.sum() / variance
         return np.asarray(keep * np.maximum(signal, least))

@@ -39,6 +39,7 @@ VAGUE_SHAPES = SHAPES[:, -1] / SHAPES[:, -1].sum()
 WIDEST = 3.0, 1.0, 1.6, 3.3
 CONTAMINATION = 0.04  # the share of bids that say nothing of any value
 OUTLIER_SCALE = 8.0  # of their Cauchy distribution, in spreads
+STRAY = CONTAMINATION / 30  # their density in log money, far from the rest
 TRIM = 0.1  # of the logs at each end are winsorised, to standardise a row
 NODES = 96  # for each shape; an auction's cost is in proportion to them
 
@@ -67,8 +68,8 @@ def distribution(a: float, b: float, g: float, w: float) -> tuple[Array, ...]:
     step = np.sqrt(1 + a**2 + b**2 + w * (1 - w) * g**2) / 50
     t = 2j * np.pi * np.fft.rfftfreq(2048, step)
     transform = np.exp(t**2 / 2) * (1 - w + w * np.exp(-g * t))
-    transform /= (1 + a * t) * (1 - b * t)
-    mass = np.fft.fftshift(np.fft.irfft(transform))
+    tails = (1 + a * t) * (1 - b * t)
+    mass = np.fft.fftshift(np.fft.irfft(transform / tails))
     mass *= mass > 1e-13  # the rest is rounding error
     return step * np.arange(-1024, 1024), mass.cumsum() - mass / 2
 

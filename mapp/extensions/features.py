@@ -65,10 +65,24 @@ Features: TypeAlias = Mapping[str, Value]
 
 # %% tags=["active-ipynb"]
 # from mapp.figures import say, stored_run, table
-# from mapp.evidence.studies import extensions as study
+# from mapp.evidence.studies import features as study
 
 # %% [markdown]
 r"""
+(features)=
+## The model
+
+Let $x_t$ hold what is known of dataset $t$ before anybody bids. A buyer's
+value for that dataset is
+
+$$
+v = e^{\beta \cdot x_t}\, u ,
+$$
+
+where $u$ is a value in a market whose datasets are all alike in those
+respects. A regression finds $\beta$ from the history. Any estimator that
+learns can then be fitted to the past bids' $u$, and asked about today's.
+
 ## The smallest case
 
 Call the logarithm of a round's mean bid its **level**. Three past datasets
@@ -145,12 +159,18 @@ be what a fit to the other rounds predicts.
 # %% tags=["active-ipynb"]
 # x, y = np.array([[-1.0], [0], [1]]), np.array([-0.6, 0, 0.6])
 # three = ridge(x, y, np.ones(3))
-# assert np.isclose(three.slopes[0], 0.4)
-# assert np.isclose(np.exp(three.evidence), np.sqrt(3))
 #
 # rest = ridge(x[:2], y[:2], np.ones(2))
 # predicted = y[:2].mean() + (x[2] - rest.centre) @ rest.slopes
-# assert np.isclose(three.left_out[2], predicted)
+# say(
+#     f"The slope is {three.slopes[0]:.1f}, and the Bayes factor is "
+#     f"{np.exp(three.evidence):.1f}."
+# )
+
+# %% tags=["active-ipynb"]
+# assert np.isclose(three.slopes[0], 0.4), "the slope is 0.4"
+# assert np.isclose(np.exp(three.evidence), np.sqrt(3)), "the factor is √3"
+# assert np.isclose(three.left_out[2], predicted), "the shortcut is exact"
 
 # %% [markdown]
 r"""
@@ -224,7 +244,7 @@ sizes are shuffled, so that they say nothing.
 
 # %% tags=["active-ipynb"]
 # def learnt(rounds, honest, trials=50):
-#     """Return the learnt worth of 16 streets over 1, for each history."""
+#     """Return the learnt ratio of 16 streets to 1, for each history."""
 #     rng, found = np.random.default_rng(rounds), np.zeros(trials)
 #     streets, bids = datasets(rng, trials * rounds, buyers=10)
 #     told = streets if honest else rng.permutation(streets)
@@ -238,24 +258,28 @@ sizes are shuffled, so that they say nothing.
 #
 # lengths = [4, 8, 24]
 # real, noise = ([learnt(n, honest) for n in lengths] for honest in (1, 0))
-# assert np.median(real[0]) < np.median(real[-1])
-# assert abs(np.median(real[-1]) - 4) < 0.4
-# assert np.mean(np.array(noise) == 1) > 0.9
 # numbered(2, figures.shrinkage(lengths, real, noise, truth=4))
+
+# %% tags=["active-ipynb"]
+# assert np.median(real[0]) < np.median(real[-1]), "short histories shrink it"
+# assert abs(np.median(real[-1]) - 4) < 0.4, "a long history finds the effect"
+# assert np.mean(np.array(noise) == 1) > 0.9, "noise is seldom believed"
 
 # %% [markdown]
 r"""
 ## From a level to a prior
 
 The regression expects a new dataset's level to be higher than usual by some
-**shift**. There are two ways to tell an estimator so.
+**shift**, $\hat\beta \cdot x$. So we divide each past round's bids by its own
+$e^{\text{shift}}$, and fit the estimator to what is left. Today's bids are
+divided by today's $e^{\text{shift}}$, and the estimator's prices are
+multiplied by it. What the features fail to predict stays in the divided
+history, so Bayes learns from that history how far to trust them.
 
-**Move it.** Divide each past round's bids by its own $e^{\text{shift}}$, and
-fit to what is left. Divide today's bids by today's $e^{\text{shift}}$, find a
-price, and multiply it back. This works for every method that learns. Each past
-round's shift is predicted from the *other* rounds, or the history would look
-more alike than the future will. Dividing smears the piles at round amounts, so
-`heaping` draws nearby prices back onto them.
+Each past round's shift is predicted from the *other* rounds, or the history
+would look more alike than the future will. Dividing smears the
+[heaps](#heaping) at round amounts, so `heaping` draws nearby prices back onto
+those amounts.
 """
 
 
@@ -412,9 +436,12 @@ true mean demand at that size. Figure 3 shows both.
 #     true[size] = np.mean(
 #         values[streets == size].ravel() >= asked[:, None], 1
 #     )
-#     errors = [abs(d - true[size]).mean() for d in (expected[size], blind)]
-#     assert errors[0] < errors[1] / 3
 # numbered(3, figures.expectations(asked, blind, expected, true))
+
+# %% tags=["active-ipynb"]
+# for size in 1, 16:
+#     errors = [abs(d - true[size]).mean() for d in (expected[size], blind)]
+#     assert errors[0] < errors[1] / 3, "the size brings demand near the truth"
 
 # %% [markdown]
 r"""
@@ -439,8 +466,10 @@ each. The entries are the revenue from a later buyer.
 # earnings = [
 #     (k, revenue(s, False), revenue(s, True)) for k, s in sellers.items()
 # ]
-# assert all(without < with_it for _, without, with_it in earnings)
 # table(["method", "without the size", "with it"], earnings)
+
+# %% tags=["active-ipynb"]
+# assert all(a < b for _, a, b in earnings), "the size helps both methods"
 
 # %% [markdown]
 r"""
@@ -450,52 +479,36 @@ bids tell it the level, and a feature has little to add.
 
 ## Real bids
 
-There are three sets of [real bids](../reference/data.md): on snacks, on
-products, and on consumer *goods* that differ widely in worth. Each row splits
-a set in two, learns from one half, and sells the other by Bayes with ten
-bidders, as
-`mapp.backtest` does. It gives the mean over many such splits, in percentage
-points of the best total revenue in hindsight.
-
-The retail price and the category came with the goods. The other features are
-ours: a *tier* is low, middle or high by the mean bid of ten people, who then
-take no part, and the random ones are noise.
+One set of [real bids](../reference/data.md), on consumer goods, gives each
+good's retail price and category. We add a third feature, which is random
+noise. Bayes learns from half of the goods, and sells the others to ten bidders
+each. The table has the mean of twenty such splits, in percentage points of the
+best total revenue in hindsight.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# stored = study.load()["features"]
-# retail, *others = stored
-# assert retail["column"] == "retail_price" and retail["gain"] > 0.01
-# assert all(abs(r["gain"]) < 0.01 for r in others)
-# assert all(r["gain"] >= -0.005 for r in stored if "random" in r["column"])
+# stored = study.load()["goods"]
 # rows = [
 #     (
-#         r["bids"],
-#         r["column"].replace("_", " "),
-#         r["splits"],
+#         name.replace("_", " "),
 #         f"{100 * r['without']:.1f}",
 #         f"{100 * r['gain']:+.2f} ± {100 * r['error']:.2f}",
 #     )
-#     for r in stored
+#     for name, r in stored.items()
 # ]
-# header = ["bids on", "feature", "splits", "without it", "it adds"]
-# stored_run(table(header, rows), study.COMMAND)
+# stored_run(table(["feature", "without it", "it adds"], rows), study.COMMAND)
 
 # %% tags=["active-ipynb", "remove-input"]
-# doubt = say(
-#     "Those standard errors count only the luck of the splits. The goods are "
-#     "few, and with the luck of *which* goods, the standard error of the "
-#     f"retail price's gain is {100 * retail['doubt']:.1f} points. We also "
-#     "chose the method's constants on these goods, so expect a smaller gain."
-# )
-# stored_run(doubt, study.COMMAND)
+# assert stored["retail_price"]["gain"] > 0.01, "the retail price helps"
+# assert stored["category"]["gain"] < 0.01, "the category adds under a point"
+# assert stored["noise"]["gain"] > -0.005, "noise costs next to nothing"
 
 # %% [markdown]
 r"""
-Only the retail price is worth more than a point. The category says much less
-of a good's worth, and the snacks and the products are so much alike that there
-is little to tell. `mapp backtest HISTORY --feature COLUMN` makes the same
-comparison on your own bids.
+Only the retail price is worth more than a point. The standard errors count
+only the luck of the splits. The goods are few, and the regression's constants
+were chosen on them, so expect a smaller gain elsewhere. `mapp backtest HISTORY
+--feature COLUMN` makes the same comparison on your own bids.
 
 ## Where it stops
 
@@ -511,8 +524,12 @@ A column that varies within a dataset is refused.
 
 # %% tags=["active-ipynb"]
 # odd = [{"size": None}, {"size": 5000}, {"size": "large"}]
-# assert all(informed.given(each) is informed.given({}) for each in odd)
 # say("\n".join(f"- {informed.doubts(each)[0]}" for each in odd))
+
+# %% tags=["active-ipynb"]
+# assert all(informed.given(each) is informed.given({}) for each in odd), (
+#     "a feature that cannot be used is left out"
+# )
 
 # %% [markdown]
 r"""
@@ -529,8 +546,10 @@ the number of streets. How much of the difference in level does it find?
 # by_kind = learn_effect(column, levels, np.ones(len(levels)))
 # found = by_kind.shift({"kind": "town"}) - by_kind.shift({"kind": "district"})
 # raw = levels[sizes >= 4].mean() - levels[sizes < 4].mean()
-# assert 0.9 * raw < found < raw
 # say(f"{found / raw:.0%}: forty rounds leave little to shrink.")
+
+# %% tags=["active-ipynb", "remove-input"]
+# assert 0.9 * raw < found < raw, "forty rounds shrink it only a little"
 
 # %% [markdown]
 r"""
@@ -548,5 +567,7 @@ bidder can then gain by lying.
 #
 #
 # honest, lying = first_price([20, 10, 12, 9]), first_price([12, 10, 12, 9])
-# assert lying < honest <= 12
 # say(f"Her value is 20. Bidding 12, she pays {lying:.2f}, not {honest:.2f}.")
+
+# %% tags=["active-ipynb", "remove-input"]
+# assert lying < honest <= 12, "a feature made from bids rewards a lie"

@@ -56,7 +56,7 @@ def shrinkage(
         axes.minorticks_off()
         axes.set_xticks(range(len(lengths)), map(str, lengths))
         axes.set_yticks([0.25, 1, 4, 16], ["0.25", "1", "4", "16"])
-        y = "learnt worth, 16 streets over 1" * (axes is both[0])
+        y = "learnt value, 16 streets over 1" * (axes is both[0])
         label(axes, "rounds in the history", y, title)
     return captioned(
         figure,

@@ -1,4 +1,4 @@
-"""The code of 1.1.0's chapter on pricing with no history, which its tutorials import."""
+"""1.1.0's code for pricing with no history, which its tutorials import."""
 
 import numpy as np
 

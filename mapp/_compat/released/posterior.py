@@ -1,4 +1,4 @@
-"""The code of 1.1.0's chapter on Bayes's rule, which its tutorials import."""
+"""1.1.0's code for Bayes's rule, which its tutorials import."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The code of 1.1.0's chapter on learning a prior, which its tutorials import."""
+"""1.1.0's code for learning a prior, which its tutorials import."""
 
 from dataclasses import dataclass
 from functools import cache

@@ -1,4 +1,4 @@
-"""The code of 1.1.0's chapter on a misleading history, which its tutorials import."""
+"""1.1.0's code for a misleading history, which its tutorials import."""
 
 from dataclasses import dataclass
 from statistics import NormalDist

@@ -172,18 +172,38 @@ def pieces() -> Stored:
     def first(value: Any, *_: Any) -> Any:
         return value
 
-    few, many = (0, 15), (30, 15)
-    cases: dict[str, tuple[Any, ...]] = {
-        "relative weights": ("curves.relative_weights", lambda p, _: p.weights, "lognormal 0.6", few, 10),
-        "the guard": ("curves.guarded", first, "three kinds", few, 10),
-        "the lattice": ("rounding.divides", lambda _, b: b[:, :1] < 0, "rounded to tens", few, 10),
-        "following the bids": ("curves.follow_bids", first, "10, 25 or 100", few, 20),
-        "the menu": ("curves.MENU", 0, "10, 25 or 100", few, 10),
-        "the markdown": ("default.MARKDOWN", 0, "Pareto 3", few, 10),
-        "a learnt prior": ("default.prior_of", lambda _: Bayes().beliefs.prior, "two kinds, 12-fold", many, 10),
-        "familiar curves": ("default.familiar_share", lambda *_: 1e-30, "10, 25 or 100", many, 10),
-        "fresh curves": ("default.familiar_share", lambda *_: 1 - 1e-15, "levels far apart", many, 10),
-    }  # fmt: skip
+    def constant(value: Any) -> Callable[..., Any]:
+        return lambda *_: value
+
+    offs: dict[str, tuple[str, Any]] = {
+        "relative weights": (
+            "curves.relative_weights",
+            lambda p, _: p.weights,
+        ),
+        "the guard": ("curves.guarded", first),
+        "the lattice": ("rounding.divides", lambda _, bids: bids[:, :1] < 0),
+        "following the bids": ("curves.follow_bids", first),
+        "the menu": ("curves.MENU", 0),
+        "the markdown": ("default.MARKDOWN", 0),
+        "a learnt prior": (
+            "default.prior_of",
+            constant(Bayes().beliefs.prior),
+        ),
+        "familiar curves": ("default.familiar_share", constant(1e-30)),
+        "fresh curves": ("default.familiar_share", constant(1 - 1e-15)),
+    }
+    none, some, menu = (0, 15), (30, 15), "10, 25 or 100"
+    cases = [  # for each in turn, a market, a history and the bidders
+        ("lognormal 0.6", none, 10),
+        ("three kinds", none, 10),
+        ("rounded to tens", none, 10),
+        (menu, none, 20),
+        (menu, none, 10),
+        ("Pareto 3", none, 10),
+        ("two kinds, 12-fold", some, 10),
+        (menu, some, 10),
+        ("levels far apart", some, 10),
+    ]
 
     def share(market: str, size: benchmark.Shape, n: int) -> float:
         pasts = [past(MARKETS[market], size, seed) for seed in range(3)]
@@ -193,7 +213,7 @@ def pieces() -> Stored:
         return float(np.mean(each))
 
     found = {}
-    for piece, (name, off, *case) in cases.items():
+    for (piece, (name, off)), case in zip(offs.items(), cases, strict=True):
         with patch(f"mapp.bayes.{name}", off):
             without = share(*case)
         found[piece] = f"{case[0]}; {case[2]} bidders", share(*case), without

@@ -202,7 +202,7 @@ def vendor(method: Method, seasons: int = 6, datasets: int = 40) -> Stored:
 
 
 def thin_rounds(method: Method, seeds: int = 16) -> list[float]:
-    """The share of all bids collected from 2 to 9, after 14,000 such rounds."""
+    """The share of 2 to 9 bids that is paid, after 14,000 such rounds."""
     found = []
     for seed in range(seeds):
         rng = generator("thin", seed)
@@ -219,7 +219,7 @@ def thin_rounds(method: Method, seeds: int = 16) -> list[float]:
 
 
 def real_rounds(name: str) -> Array:
-    """Return a set of real bids from `$MAPP_DATA`, with a row for each good."""
+    """Return real bids from `$MAPP_DATA`, with a row for each good."""
     path = Path(os.environ["MAPP_DATA"]).expanduser() / f"{name}.csv"
     rows = np.genfromtxt(
         path, None, delimiter=",", names=True, encoding="utf8"
@@ -232,7 +232,8 @@ def real_rounds(name: str) -> Array:
 
 def block_g(method: Method) -> Stored:
     """The share on block G in dollars, with no history, by bidders."""
-    values, found = real_rounds("aws3_block_g")[0], {}
+    values = real_rounds("aws3_block_g")[0]
+    found: Stored = {}
     for name, seller in (
         ("bayes", method([])),
         ("ecdf", ECDF()),
@@ -255,7 +256,8 @@ def real(method: Method, splits: int = 20) -> Stored:
     """
     found: Stored = {}
     for name in "snacks", "products", "goods", "aws3_block_g":
-        goods, runs = real_rounds(name), {}
+        goods = real_rounds(name)
+        runs: Stored = {}
         for split in range(splits):
             rng = generator(name, split)
             if len(goods) > 1:

@@ -1,0 +1,50 @@
+"""Figures of the chapter on learning the prior."""
+
+from collections.abc import Mapping
+
+from mapp.bayes.shapes import SHAPES
+from mapp.figures.style import (
+    BLACK,
+    COLOURS,
+    GREY,
+    Captioned,
+    captioned,
+    label,
+    panels,
+)
+from mapp.numerics.arrays import Array
+
+
+def tail_weights(beliefs: Mapping[str, Mapping[int, Array]]) -> Captioned:
+    figure, (axes,) = panels()
+    heavy = SHAPES[:, 0] > 2
+    styles = zip(beliefs.items(), (COLOURS["bayes"], GREY), strict=True)
+    for (name, learnt), colour in styles:
+        chances = [shapes @ heavy for shapes in learnt.values()]
+        axes.semilogx(list(learnt), chances, "o-", color=colour, label=name)
+    axes.set_ylim(0, 1)
+    label(axes, "past rounds, of 15 bids each", "chance of a heavy tail")
+    return captioned(
+        figure,
+        "The learnt probability of the shapes with a > 2, in two simulated "
+        "markets. A short history leaves the tail in doubt, and a long one "
+        "settles it.",
+        "Two lines that start close together. The Pareto one rises towards 1 "
+        "and the lognormal one falls towards 0.",
+    )
+
+
+def draws(prices: Array, learnt: Array, true: Array) -> Captioned:
+    figure, axes = panels(2, sharey=True)
+    views = {"Familiar curves": learnt, "The market's own curves": true}
+    for panel, (title, sold) in zip(axes, views.items(), strict=True):
+        panel.plot(prices, sold[::12].T, color=GREY, lw=0.5)
+        panel.plot(prices, sold.mean(axis=0), color=BLACK, label="mean")
+        panel.set_xlim(1, 10)
+        label(panel, "price", "demand" * (panel is axes[0]), title)
+    return captioned(
+        figure,
+        "Demand curves learnt from 100 simulated footfall weeks, beside new "
+        "weeks' true curves. They agree in their mean and in their variety.",
+        "Two similar bundles of falling curves.",
+    )
