@@ -51,7 +51,7 @@ def read(
         reading = Layout.of(features=features, segment=segment, **layout)
         return read_table(path, history=True, layout=reading), terms
     with opened(path) as store:
-        table, column = store.table(), store.segment_column
+        table, column = store.table(), store.segment_column()
     if segment and column and normalise(segment) != normalise(column):
         raise InputError(
             f"the segments in {path} came from {column!r}, not {segment!r}"

@@ -1,7 +1,7 @@
 """`mapp plan`."""
 
 import json
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mapp.selling.advice.plans import Plan
 
 
+@options.reading()
 def plan(
     history: History,
     buyers: Annotated[
@@ -48,26 +49,11 @@ def plan(
     returning: Returning = False,
     later: Annotated[int | None, Option(hidden=True)] = None,  # to say why not
     as_json: options.Json = False,
-    bid_column: options.BidColumn = None,
-    bidder_column: options.BidderColumn = None,
-    dataset_column: options.DatasetColumn = None,
-    sheet: options.Sheet = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    header_row: options.HeaderRow = None,
-    repeats: options.Repeats = "refuse",
-    skip_unreadable: options.SkipUnreadable = False,
+    **layout: Any,
 ) -> None:
     """Say how many buyers to invite to the next auction, if any."""
     from mapp.selling import planning
 
-    layout = (
-        dict(bid_column=bid_column, bidder_column=bidder_column, sheet=sheet)
-        | dict(dataset_column=dataset_column, header_row=header_row)
-        | dict(separator=separator, decimal=decimal, encoding=encoding)
-        | dict(repeats=repeats, skip_unreadable=skip_unreadable)
-    )
     table, terms = read(
         history,
         layout,

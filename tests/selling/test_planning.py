@@ -199,3 +199,13 @@ def test_dear_datasets_are_simulated_more_and_count_no_more(datasets):
     chosen, times, weights = allot(scales, Effort())
     assert np.average(scales[chosen], weights=times) > 1.3 * scales.mean()
     assert weights @ scales[chosen] == pytest.approx(scales.mean(), rel=0.005)
+
+
+def test_a_market_s_segments_are_those_of_its_own_column():
+    mapp_("market", "init", "m.db")
+    mapp_("market", "import", "m.db", two_kinds(), "--segment", "kind")
+    command = "plan", "m.db", "--buyers", 1
+    advice = as_json(*command, "--segment", "Kind")
+    assert advice["prices"] == {"Fund": 40, "Uni": 4}
+    assert as_json(*command)["prices"] == {}
+    assert "came from 'kind'" in refusal(*command, "--segment", "fresh")
