@@ -1,7 +1,7 @@
 """Options that the seller's commands share."""
 
 from collections.abc import Callable
-from inspect import Parameter, Signature, signature
+from inspect import Signature, signature
 from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
@@ -57,86 +57,76 @@ Segment = Annotated[
     ),
 ]
 
-BidColumn = Annotated[
-    list[str] | None,
-    option(
-        "NAME",
-        "The column of bids: its heading, a part of it, or its number "
-        "from 1. Repeat it if each dataset has a column of its own.",
-    ),
-]
-BidderColumn = Annotated[
-    str | None, option("NAME", "The column of bidders, or none.")
-]
-DatasetColumn = Annotated[
-    str | None, option("NAME", "The column of datasets, or none.")
-]
-Sheet = Annotated[str | None, option("NAME", "The workbook's sheet.")]
-DecimalMark = Annotated[
-    str | None,
-    option(
-        "MARK",
-        "The decimal mark, point or comma, where amounts leave it open.",
-    ),
-]
-Encoding = Annotated[
-    str | None, option("NAME", "A text file's encoding, such as cp1251.")
-]
-Separator = Annotated[
-    str | None,
-    option(
-        "TEXT",
-        "The character between a text file's cells, or tab, if it was "
-        "misjudged.",
-    ),
-]
-HeaderRow = Annotated[
-    int | None,
-    Option(
-        metavar="N",
-        min=0,
-        help="The row of the headings, or 0 if there is none. It also chooses "
-        "among tables that are stacked in one sheet.",
-    ),
-]
-Repeats = Annotated[
-    str,
-    option(
-        "RULE",
-        "If someone bids twice on a dataset: refuse the file, or keep "
-        "the last or the highest bid (refuse, last or highest).",
-    ),
-]
-SkipUnreadable = Annotated[
-    bool,
-    Option(
-        "--skip-unreadable",
-        help="Leave out the rows that cannot be read, and list them.",
-    ),
-]
 
-# The options for reading a table, with their defaults, by Layout's keywords.
-READING = {
-    "bid_column": (BidColumn, None),
-    "bidder_column": (BidderColumn, None),
-    "dataset_column": (DatasetColumn, None),
-    "sheet": (Sheet, None),
-    "decimal": (DecimalMark, None),
-    "encoding": (Encoding, None),
-    "separator": (Separator, None),
-    "header_row": (HeaderRow, None),
-    "repeats": (Repeats, "refuse"),
-    "skip_unreadable": (SkipUnreadable, False),
-}
+def _for_reading(
+    *,
+    bid_column: Annotated[
+        list[str] | None,
+        option(
+            "NAME",
+            "The column of bids: its heading, a part of it, or its number "
+            "from 1. Repeat it if each dataset has a column of its own.",
+        ),
+    ] = None,
+    bidder_column: Annotated[
+        str | None, option("NAME", "The column of bidders, or none.")
+    ] = None,
+    dataset_column: Annotated[
+        str | None, option("NAME", "The column of datasets, or none.")
+    ] = None,
+    sheet: Annotated[
+        str | None, option("NAME", "The workbook's sheet.")
+    ] = None,
+    decimal: Annotated[
+        str | None,
+        option(
+            "MARK",
+            "The decimal mark, point or comma, where amounts leave it open.",
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None, option("NAME", "A text file's encoding, such as cp1251.")
+    ] = None,
+    separator: Annotated[
+        str | None,
+        option(
+            "TEXT",
+            "The character between a text file's cells, or tab, if it was "
+            "misjudged.",
+        ),
+    ] = None,
+    header_row: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            min=0,
+            help="The row of the headings, or 0 if there is none. It also chooses "
+            "among tables that are stacked in one sheet.",
+        ),
+    ] = None,
+    repeats: Annotated[
+        str,
+        option(
+            "RULE",
+            "If someone bids twice on a dataset: refuse the file, or keep "
+            "the last or the highest bid (refuse, last or highest).",
+        ),
+    ] = "refuse",
+    skip_unreadable: Annotated[
+        bool,
+        Option(
+            "--skip-unreadable",
+            help="Leave out the rows that cannot be read, and list them.",
+        ),
+    ] = False,
+) -> None:
+    """Declares the options for reading a table, by Layout's keywords."""
 
 
 def reading(*without: str) -> Callable[[Command], Command]:
     """Give a command the options for reading, which its `**` takes."""
-    shared = [
-        Parameter(name, Parameter.KEYWORD_ONLY, default=value, annotation=kind)
-        for name, (kind, value) in READING.items()
-        if name not in without
-    ]
+    known = signature(_for_reading).parameters
+    shared = [known[name] for name in known if name not in without]
 
     def extended(command: Command) -> Command:
         *own, _ = signature(command).parameters.values()
