@@ -110,7 +110,7 @@ BIDS, HISTORY = [4, 5, 6, 7], [[3, 4, 5, 6]] * 4
         lambda _, **odd: mapp.price(BIDS, **odd),
         lambda _, **odd: mapp.check_bids(BIDS, **odd),
         lambda _, **odd: mapp.backtest(HISTORY, **odd),
-        lambda _, **odd: mapp.plan(HISTORY, **odd),
+        lambda _, **odd: mapp.plan(HISTORY, 10, **odd),
         lambda path, **odd: mapp.MarketFile.init(path, **odd),
         lambda path, **odd: mapp.MarketFile.init(path).price(BIDS, **odd),
     ],
