@@ -260,6 +260,8 @@ Answers are used in two ways.
 - **For the same dataset.** `mapp market reprice` estimates the shift from that
   dataset's own answers, and posts the best price that is no lower than any
   auction price. That shift is added to any that earlier datasets have shown.
+  After $y$ yeses, the price may rise to at most $2^{y/(y+3)}$ times the highest
+  that has been tried, so that a few answers cannot move it far.
 
 ```{prf:proposition} repricing keeps the auction truthful
 :label: answers-truthful
@@ -282,7 +284,23 @@ more than $\max(v_i - p_i, 0)$, and bidding her value $v_i$ attains that.
 
 So a price can always rise, but it can fall only as far as the auction prices.
 If visitors turn out to be poor, the remedy comes with the next dataset.
+"""
 
+
+# %%
+def largest_rise(yes: int) -> float:
+    """Return the factor by which repricing may raise a price, at most."""
+    return float(2 ** (yes / (yes + 3)))
+
+
+# %% tags=["active-ipynb"]
+# say(
+#     f"One yes allows a rise of {largest_rise(1) - 1:.0%}, and fifty allow "
+#     f"{largest_rise(50) - 1:.0%}."
+# )
+
+# %% [markdown]
+r"""
 (claim-answers)=
 ## What the answers earn
 

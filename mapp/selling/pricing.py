@@ -17,7 +17,7 @@ from mapp.selling.cautions.review import (
     after_pricing,
     before_pricing,
 )
-from mapp.selling.cautions.segments import check_segments
+from mapp.selling.cautions.segments import check_segments, warn_of_pooling
 from mapp.selling.groups import names_in, shuffle
 from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
@@ -136,6 +136,8 @@ def price_table(
     place = {sold.dataset: i for i, sold in enumerate(table.rounds)}
     sale = Sale(tuple(sorted(held, key=lambda a: place[a.dataset])), currency)
     after_pricing(sale.auctions, market=bool(rules), checking=checking)
+    if settings.segment and not checking:
+        warn_of_pooling(sale.auctions)
     return sale
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapp.extensions.answers import shifted_demand
+from mapp.extensions.answers import largest_rise, shifted_demand
 from mapp.mechanism import Demand, Seller
 from mapp.methods import LEARNERS
 from mapp.reading.table import Round, Table, normalise
@@ -20,11 +20,13 @@ def reprice(
     history: Table | None,
     settings: Settings,
     least: Mapping[str, float],
+    first: Mapping[str, float] | None = None,
 ) -> dict[str, float]:
     """Return a new posted price for each segment, of ``least`` or more.
 
-    ``history`` and ``settings`` are those that the round was sold with. With
-    no segments, the one key of ``least`` and of the result is "".
+    ``history`` and ``settings`` are those that the round was sold with, and
+    ``first`` holds the prices first posted, if they were above ``least``. With
+    no segments, the one key of each mapping is "".
     """
     if not history and settings.method in LEARNERS:
         settings = replace(settings, method="auto")
@@ -37,11 +39,20 @@ def reprice(
     own = Answers([sold], expected, bool(settings.segment))
     order = shuffled([sold], settings.seed)
     everyone = in_order([sold], order, 0 * order[0], pricer)
-    posted = {}
+    posted, yes = {}, sum(each.yes for each in sold.answers)
     for name, floor in least.items():
         segment = normalise(name)
         visitors = pricer.of_visitors(sold.features, segment)
-        seller = Seller(shifted(visitors, own.shifts(segment)), pricer.terms)
+        tried = (
+            t.price
+            for t in sold.answers
+            if segment in ("", normalise(t.segment))
+        )
+        most = max(floor, (first or least)[name], *tried) * largest_rise(yes)
+        terms = replace(
+            pricer.terms, high=min(most or np.inf, settings.high or np.inf)
+        )
+        seller = Seller(shifted(visitors, own.shifts(segment)), terms)
         price = seller.ask(everyone, np.array([floor]))
         posted[name] = max(float(price[0]), floor)
     return posted

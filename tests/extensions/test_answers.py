@@ -91,6 +91,12 @@ def test_answers_never_set_a_regulars_auction_price():
     assert keen.posted_price == pytest.approx(2.5 * BEST, rel=0.25)
 
 
+def test_a_few_answers_cannot_move_a_price_far():
+    bids = np.array([4.03, 7.35, 7.09, 32.22, 1.7, 41.13, 12.99, 208.6])
+    sold = Round("d", tuple("abcdefgh"), bids, answers=(Tally("", 30, 1, 1),))
+    assert 30 <= reprice(sold, None, Settings(), {"": 30})[""] < 36
+
+
 @pytest.mark.parametrize("method", ["auto", "kde"])
 def test_repricing_rises_freely_and_falls_only_to_the_least(method):
     def after(factor, least):

@@ -141,6 +141,11 @@ def test_two_spellings_are_merged_or_pointed_out():
     assert "spelling" not in warned(["tier 1", "tier 2"] * 5, None)[1]
 
 
+def test_pooling_is_said():
+    assert "same posted price" in warned([*"xy"] * 3, None)[1]
+    assert "same posted price" not in warned([*MEDIANS] * 3)[1]
+
+
 def test_too_many_segments():
     assert "nearly every bidder" in warned([*"abcdefgha"], None)[1]
     with pytest.raises(mapp.InputError, match="at most 50"):

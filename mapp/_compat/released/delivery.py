@@ -62,7 +62,8 @@ def quoting(
     """Adapt a fitted estimator to the later buyers and the cost, if any."""
     if later is None and not cost:
         return estimator
-    if can(estimator, "snap"):  # A lattice must have the last word.
+    # A lattice must have the last word.
+    if can(estimator, "snap") and hasattr(estimator, "estimator"):
         inner = quoting(estimator.estimator, groups, later, cost)
         estimator = copy(estimator)
         vars(estimator).update(estimator=inner, posterior=inner.posterior)

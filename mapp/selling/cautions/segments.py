@@ -1,12 +1,14 @@
 """Doubts about the column that names each buyer's segment."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from mapp.reading.table import Table, normalise
 from mapp.selling.cautions.bids import and_more, place, warn
 from mapp.selling.labels import spellings
 from mapp.selling.money import count
+from mapp.selling.sale import Auction
 from mapp.validation.errors import InputError
 
 MOST = 50  # segments: each is a sale of its own
@@ -45,6 +47,16 @@ def check_segments(table: Table, history: Table | None, column: str) -> None:
         )
     warn_of_blanks(table, column)
     warn_of_spellings(table, history, every)
+
+
+def warn_of_pooling(auctions: Sequence[Auction]) -> None:
+    """Say why the segments all got one price, if they did."""
+    each = (auction.posted_prices.values() for auction in auctions)
+    if auctions and all(len(p) > 1 and min(p) == max(p) for p in each):
+        warn(
+            "every segment gets the same posted price, since the bids so far "
+            "do not clearly show that they differ. A longer history may."
+        )
 
 
 def warn_of_blanks(table: Table, column: str) -> None:
