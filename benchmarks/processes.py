@@ -1,13 +1,14 @@
 """What whole commands cost, from starting Python to its exit."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import mapp
-from benchmarks.measure import Cost, Row, cost_of
+from benchmarks.measure import Row, cost_of, cpu_seconds
 from mapp.evidence.aws3_blocks import from_curve
 from mapp.evidence.studies import aws3
 from mapp.evidence.studies.section_five import manifest
@@ -16,20 +17,22 @@ from tests.evidence.fcc_file import write_fcc
 
 
 def rounds() -> Iterator[Row]:
-    def experiment(rounds: int) -> Cost:
+    def megabytes(rounds: int) -> float:
         return cost_of(
             *("-m", "mapp", "experiment", "--market", "beta", "--bidders", 50),
             *("--method", "kde", "--method", "rde", "--jobs", 1, "--json"),
             *("--experiments", 1, "--rounds", rounds),
-            repeats=3 if rounds < 100_000 else 1,
-        )
+        ).megabytes
 
-    idle, few, many = map(experiment, (1, 50_000, 500_000))
-    short, long = (c.cpu_seconds - idle.cpu_seconds for c in (few, many))
-    detail = f"{short:.1f} s and {long:.1f} s"
+    sizes = 20_000, 200_000
+    run = partial(mapp.experiment, "beta", 50, ("kde", "rde"), experiments=1)
+    jobs = (partial(run, rounds=size) for size in sizes)
+    short, long = cpu_seconds(*jobs, repeats=2)
+    detail = f"{short:.2f} s and {long:.2f} s"
     yield Row("Time", long / short, "×", detail, most=11)
-    detail = f"{few.megabytes:.0f} MB and {many.megabytes:.0f} MB"
-    yield Row("Memory", many.megabytes / few.megabytes, "×", detail, most=1.1)
+    few, many = map(megabytes, sizes)
+    detail = f"{few:.0f} MB and {many:.0f} MB"
+    yield Row("Memory", many / few, "×", detail, most=1.1)
 
 
 def study() -> Iterator[Row]:

@@ -7,7 +7,7 @@ from mapp.numerics.arrays import Array
 
 # Up to these shapes, so many levels of the fraction leave only rounding.
 LEAST_SHAPE, LARGEST_SHAPE, LEVELS = 1, 16, 15
-FEWEST = 500  # values, below which SciPy's own loop is the quicker
+FEWEST = 500  # values of x, below which SciPy's own loop is the quicker
 
 
 def beta_cdf(x: Array, a: Array, b: Array) -> Array:
@@ -18,7 +18,7 @@ def beta_cdf(x: Array, a: Array, b: Array) -> Array:
     """
     shapes = np.append(a, b)
     small = LEAST_SHAPE <= shapes.min() <= shapes.max() <= LARGEST_SHAPE
-    if not small or np.broadcast(x, a, b).size < FEWEST:
+    if not small or np.size(x) < FEWEST:
         return np.asarray(special.betainc(a, b, x))
     total = a + b
     log_beta = special.gammaln(a) + special.gammaln(b) - special.gammaln(total)
