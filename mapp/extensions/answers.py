@@ -260,8 +260,8 @@ Answers are used in two ways.
 - **For the same dataset.** `mapp market reprice` estimates the shift from that
   dataset's own answers, and posts the best price that is no lower than any
   auction price. That shift is added to any that earlier datasets have shown.
-  After $y$ yeses, the price may rise to at most $2^{y/(y+3)}$ times the highest
-  that has been tried, so that a few answers cannot move it far.
+  After $y$ yeses, the price may rise to at most $2^{y/(y+3)}$ times the
+  highest price tried, so that a few answers cannot move it far.
 
 ```{prf:proposition} repricing keeps the auction truthful
 :label: answers-truthful
