@@ -100,8 +100,8 @@ def _for_reading(
         Option(
             metavar="N",
             min=0,
-            help="The row of the headings, or 0 if there is none. It also chooses "
-            "among tables that are stacked in one sheet.",
+            help="The row of the headings, or 0 if there is none. It also "
+            "chooses among tables that are stacked in one sheet.",
         ),
     ] = None,
     repeats: Annotated[
