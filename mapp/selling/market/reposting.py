@@ -52,7 +52,8 @@ def repost(store: Store, entry: StoredRound) -> Repricing:
         earlier = [each for each in past if not each.void]
         learnt = answers if store.learn_from_sales else {}
         history, settings = history_of(store, earlier, then, learnt)
-        new = reprice(sold, history, settings, least)
+        first = auction.postings[0].prices
+        new = reprice(sold, history, settings, least, first)
     else:
         warn(
             f"{store.path} holds no answers on {dataset!r}, so its prices "

@@ -270,3 +270,15 @@ def test_a_check_counts_two_spellings_as_the_one_segment_that_they_are():
     bids = write_rows(Path("kinds.csv"), rows, ("bidder", "kind", "bid"))
     said = mapp_("price", bids, "--segment", "kind", "--check").stdout
     assert "Bids by segment: Fund 2, uni 1\n" in said
+
+
+@pytest.mark.parametrize("later", [None, 500])
+def test_one_yes_and_one_no_move_a_price_only_a_little(market, later):
+    bids = [4.03, 7.35, 7.09, 32.22, 1.7, 41.13, 12.99, 208.6]
+    rows = [{"bidder": f"b{i}", "bid": bid} for i, bid in enumerate(bids)]
+    first = market.price(rows, dataset="d", later=later).posted_price
+    market.record(
+        [{"dataset": "d", "buyer": b, "bought": b} for b in ("yes", "no")]
+    )
+    for _ in range(2):
+        assert market.reprice("d").posted_price < 1.5 * first
