@@ -588,13 +588,17 @@ def sell(
 ) -> Outcome:
     """Price each group without its own bids, and post a price no lower."""
 
+    taught: dict[int, Seller] = {}  # by the fold that was left out
+
     def price(group: int) -> Array:
-        taught = seller
+        asker = seller
         if regulars:
-            past, folds = regulars.past, regulars.folds
-            others = past.groups % folds != group % folds
-            taught = regulars.learn(past.where(others))
-        return taught.ask(today.where(today.groups != group))
+            past, fold = regulars.past, group % regulars.folds
+            if fold not in taught:
+                others = past.where(past.groups % regulars.folds != fold)
+                taught[fold] = regulars.learn(others)
+            asker = taught[fold]
+        return asker.ask(today.where(today.groups != group))
 
     present = sorted(set(today.groups.tolist()))
     group_of = np.array(present).searchsorted(today.groups)

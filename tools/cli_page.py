@@ -45,7 +45,7 @@ def sections(command: Any, path: str) -> Iterator[str]:
         return
     yield f"## `{path}`"
     yield prose(inspect.cleandoc(command.help))
-    rows = [row(parameter) for parameter in command.params]
+    rows = [row(each) for each in command.params if not each.hidden]
     yield "\n".join(["| argument | meaning |", "|---|---|", *rows])
 
 

@@ -9,7 +9,6 @@ from numpy.random import Generator
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import REGULAR
 from mapp.evidence.checks.rates import REPLICATES, Series, interval, resamples
-from mapp.evidence.studies import collusion
 from mapp.extensions.returning import Snapped, chance_of_moving, search
 from mapp.mechanism import Estimator, run_auction
 from mapp.numerics.arrays import Array
@@ -94,27 +93,11 @@ def cost(
         yield found if step == STEP else found.as_role("control")
 
 
-def on_real_bids() -> Iterator[Measurement]:
-    real, recomputed = collusion.load()
-    at = collusion.STEPS.index(STEP)
-    for name, row in real.items():
-        on = f"real bids on {collusion.NAMES[name]}"
-        on += "" if recomputed else " (stored)"
-        for key, what in [
-            ("chance", "chance that two liars move a price"),
-            ("revenue", "revenue over that with no lattice"),
-        ]:
-            yield Measurement.exact(
-                f"{name}_{key}", f"{what}, {on}", row[key][at], role="context"
-            )
-
-
 def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
     rde = RDE(1, 10, components=1, box=3)  # The corollary has no box.
     rde.fit(REGULAR.history(rng, rounds=50, bidders=20_000))
     yield from chances(rng, rde, REPLICATES * (3 if full else 1))
     yield from cost(rng, rde, 120 if full else 40)
-    yield from on_real_bids()
 
 
 CLAIMS = [
