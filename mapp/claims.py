@@ -118,8 +118,9 @@ experiment can contradict that, since $C$ may be anything. What can be
 tested is the *shape*. On logarithmic axes the constant only shifts a line
 up or down, so we compare slopes.
 
-**The rule** is the bound's own slope, over the sizes that we try. It is
-flatter than $-2/3$, because of the logarithm.
+**The rule** that the measured slope must meet is to be at least as steep as
+the bound, over the sizes that we try. The bound's slope is flatter than
+$-2/3$, because of the logarithm.
 """
 
 # %% tags=["active-ipynb"]
@@ -155,7 +156,7 @@ since a check that passes everything proves nothing. Here it is Scott's
 bandwidth, of order $n^{-1/5}$, which is too wide for a kink.
 
 A million bidders are too many to draw one by one. But KDE sees only the
-number of bids in each bin of its grid, and those counts can be drawn
+number of bids in each cell of its grid, and those counts can be drawn
 directly. So there are two **paths** to a price: `Drawn` hands bids to
 `run_auction`, and `Binned` hands it counts.
 """
@@ -319,17 +320,20 @@ for context, and do not affect the verdict.
 
 Every claim that holds has a control, which must be rejected. A counterexample
 may have the opposite, a **baseline**: the same check with the supposed cause
-taken away, which must pass. If a verdict is not the recorded one, or a control
-is not rejected, `mapp verify` exits with 1. The rules are these.
+taken away, which must pass. Each claim also records the verdict that the book
+reports. If a run gives another verdict, or a control is not rejected,
+`mapp verify` exits with 1. The rules are these.
 
 - **Mean regret** must fall at least as fast as the bound. The bound has its
-  logarithm because it covers all but the worst $1/n$ of auctions. A mean needs
-  none, so it gets no margin.
+  logarithm because it covers all but the worst $1/n$ of auctions. Mean regret
+  needs no logarithm, so it falls faster than the bound, and we allow it no
+  margin.
 - **The $1 - 1/n$ quantile**, and the slopes of Propositions 3 and 4, may miss
-  the bound's slope by 0.1. They fall no faster than their bounds, so at any
-  finite size a lower-order term can tip them either way. The same goes for
-  Theorem 3's average regret. It gets 0.05, since a round has about $\sqrt T$
-  bids, so that a slope in $T$ is half of one in $n$.
+  the bound's slope by 0.1. They fall at about the same rate as their bounds,
+  so at any finite size a lower-order term can put the measured slope on either
+  side of the bound's. The same goes for Theorem 3's average regret. Its margin
+  is 0.05, since a round has about $\sqrt T$ bids, so that a slope in $T$ is
+  half of one in $n$.
 - **A gain by lying or waiting** must be 0, to rounding.
 - **"Lowest", "best" and "worse"** compare a ratio of regrets with 1, on the
   same valuations. Where such a comparison is undecided it is run once more, at
@@ -348,7 +352,8 @@ its nearest control, which is only just wrong.
 - **Theorem 2**, from $n = 10^5$ to $10^7$, with $\tau = n/2500$ past rounds:
   plain KDE, whose rate on a smooth density is $n^{-4/5}$.
 - **Theorem 3**, from $T = 10^8$ to $10^{12}$, with $\tau = \sqrt T/400$:
-  later rounds with too few bids, by a factor of order $T^{-0.08}$.
+  later rounds with too few bids, only a share of order $T^{-0.08}$ of what the
+  design asks.
 
 The theorems leave the constant in $\tau$ open. RDE keeps $\theta$
 within a [box](#rde-box), the span of the past rounds' scores, and in such
@@ -384,11 +389,12 @@ So the measurements marked *the code* can fail a row by themselves.
   kernel for each bid, for every kernel, bandwidth rule and scale. RDE's family
   is the one that a singular value decomposition finds, and its fit is the one
   that SciPy's optimiser finds. The checks write out each formula and constant
-  afresh. RDE's regret, and not only its slope, is that of maximum likelihood
-  in a known family.
+  afresh. RDE's regret itself, and not only its slope, is close to that of
+  maximum likelihood in a known family.
 
-The measurement marked *grid* makes the row not testable unless the grid alone,
-given the true density, loses under 1% of the regret measured.
+The measurement marked *grid* prices from the true density on the same grid.
+That price must lose under 1% of the regret measured. Otherwise the grid could
+explain the result, and the row is not testable.
 
 (planted-bugs)=
 ### Do the checks catch bugs?
@@ -493,9 +499,10 @@ Only `truncexpon` meets them all. The `beta` density vanishes at the ends of
 the range, against [Assumption 1](#assumption-1). Both `beta` and `truncnorm`
 are bells, and a bell's slope is zero at its top, against [Assumption
 2](#assumption-2). The densities of `truncpareto` pass both tests, but their
-logarithms differ in more than one way, which Assumption 2 does not allow
-either. So Theorem 1 is checked on `truncnorm` and on a density with a kink at
-the best price. The results for RDE are checked on `truncexpon`.
+logarithms differ in more than one way, and Assumption 2, read to the letter,
+allows only one component. Theorem 1 needs only Assumption 1, so it is checked
+on `truncnorm` and on a density with a kink at the best price. The results for
+RDE are checked on `truncexpon`.
 """
 
 # %% tags=["active-ipynb"]
@@ -539,8 +546,8 @@ r"""
 [Proposition 1](#claim-proposition-1) says that a bidder's auction price is
 never above the posted price *of the same auction*. A buyer who does not bid at
 all meets the posted price of a different auction, since the others are dealt
-into groups without her. Let her know their bids, but not the deal. She gains
-by staying away if
+into groups without her. Let her know their bids, but not the **deal**, which
+is the random split into groups. She gains by staying away if
 
 $$
 E[\text{posted price without her}] < E[\text{her auction price}],
@@ -548,10 +555,10 @@ $$
 
 where both means are over the possible deals. The check lists every deal.
 
-If the number of bidders, with her, is even, she never gains. With four, for
-example, her price comes from two of the three others, chosen at random. In her
-absence a random two of those three form a group, and the posted price is at
-least the price that they give.
+If the number of bidders, with her, is even, she never gains in this sense.
+With four, for example, her price comes from two of the three others, chosen at
+random. In her absence a random two of those three form a group, and the posted
+price is at least the price that they give.
 
 If the number is odd, she can gain. With three she is sometimes alone in her
 group, and priced from both other bids. In her absence each price comes from
@@ -573,11 +580,12 @@ r"""
 (measure-rate)=
 ## A rate of your own
 
-The instrument needs checking too. Here is an estimator whose rate is known
-exactly. With values uniform on $[1, 10]$ the mean bid tends to 5.5 and the
-best price is 5, so charging $10/11$ of the mean bid has an error of order
-$n^{-1/2}$, and a regret of order $1/n$. `measure_rate` should find the slope
-$-1$. The same two functions test [an estimator of your own](own-estimator.md).
+The tool that measures slopes, `measure_rate`, needs checking too. Here is an
+estimator whose rate is known exactly. With values uniform on $[1, 10]$ the
+mean bid tends to 5.5 and the best price is 5, so charging $10/11$ of the mean
+bid has an error of order $n^{-1/2}$, and a regret of order $1/n$.
+`measure_rate` should find the slope $-1$. With `check_truthful`, it also tests
+[an estimator of your own](own-estimator.md).
 """
 
 # %% tags=["active-ipynb"]
@@ -605,7 +613,7 @@ r"""
   tell them apart, but no size tells $(\log n)^2$ from a small enough power of
   $n$.
 - **A small bias from none.** A small enough bias stops regret from falling
-  only beyond the sizes tried. Where a bin is wider than the bandwidth, as in
+  only beyond the sizes tried. Where a cell is wider than the bandwidth, as in
   the largest histories, counts cannot show the bandwidth's bias at all.
 - **A bound from a looser one.** A steeper slope agrees with a theorem.
 - **A limit from a long transient.** A slope at finite sizes neither proves

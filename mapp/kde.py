@@ -384,8 +384,8 @@ against that week's best price.
 
 # %% [markdown]
 r"""
-It does pay. At every size, each rule removes at least a third of the eCDF's
-regret.
+It does pay. With each number of bidders, each rule removes at least a third of
+the eCDF's regret.
 """
 
 # %% tags=["active-ipynb"]
@@ -528,17 +528,17 @@ ways.
   density's error is then larger, so this proof fails.
 - The paper allows any standard correction at the ends, and we take mirrors.
 
-The second and third restrictions belong only to this proof. [A later
-chapter](#kde-at-any-confidence) removes both, and lowers the power of the
-logarithm to $2/3$.
+The second and third restrictions belong only to this proof. Where revenue has
+finitely many best prices, [a later chapter](#kde-at-any-confidence) removes
+both, and lowers the power of the logarithm to $2/3$.
 
 Our statement is wider in two ways. The density need not be positive. And the
 bound is for the price that MAPP posts from two groups, where the paper's
 analysis simplifies by pricing from all $n$ bids.
 
 The proof is about the formula, and the code differs from the formula in three
-small ways. It counts bids in cells, takes $s$ from the bids, and cuts a bump
-off at the grid's length. So we also measure the code.
+small ways. It counts bids in cells, computes the bandwidth from the bids, and
+cuts a bump off at the grid's length. So we also measure the code.
 
 ## What we measured
 
@@ -591,9 +591,9 @@ r"""
 ## Where it stops holding
 
 The rate holds, even for a density with a kink at the best price, and
-[no method has a better power of $n$](#claim-optimal-rates) on all such
-densities. The rate needs a bandwidth that shrinks fast enough: at a kink,
-Scott's rule leaves too much bias, and misses the bound. And it needs the
+[no method has a better power of $n$](#claim-optimal-rates) in the worst case
+over such densities. The rate needs a bandwidth that shrinks fast enough: at a
+kink, Scott's rule leaves too much bias, and misses the bound. And it needs the
 curved peak: at [a flat peak](#flat-peak), regret falls more slowly than the
 bound.
 
@@ -639,7 +639,7 @@ the eCDF and the KDE charge?
 # smeared = KDE().demand(heaped).best_price()[0]
 # say(
 #     f"The eCDF charges {exact:.0f}. The KDE charges {smeared:.0f}, and "
-#     "sells to nobody more. That is why the default method of `mapp price` "
+#     "sells no more copies. That is why the default method of `mapp price` "
 #     "allows for heaping."
 # )
 

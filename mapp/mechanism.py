@@ -73,15 +73,17 @@ which means choosing whose bids each buyer's price may come from.
 ## Estimate: from bids to a demand curve
 
 Whatever way we estimate demand, the result is a table: some prices, and the
-share of buyers $\hat D(p)$ expected to pay each price $p$. The price with the
-greatest estimated revenue is the paper's equation 4:
+share of buyers $\hat D(p)$ expected to pay each price $p$. The seller charges
+the price with the greatest estimated revenue, which is what the paper's
+equation 4 comes to:
 
 $$
 \hat p = \arg\max_p \; p\,\hat D(p).
 $$
 
 Where the table samples a smooth curve, the peak lies between two entries.
-A parabola through the top three entries finds it, so a short table will do.
+A parabola through the best entry and its two neighbours finds it, so a short
+table will do.
 """
 
 
@@ -284,9 +286,9 @@ r"""
 The simplest estimator is the staircase of Figure 1, the **empirical CDF**
 or eCDF: if three of ten bids reach a price, then so will three tenths of
 all buyers. (The paper's equation 11 counts only the bids *above* the price.
-[The experiments](experiments.ipynb) try both.) A second, the **pooled**
-price, is not in the paper but makes a good yardstick. It ignores today's
-bids and uses the staircase of all earlier ones.
+[The experiments](experiments.ipynb) try both.) A second estimator, the
+**pooled** price, is not in the paper but makes a good yardstick. It ignores
+today's bids and uses the staircase of all earlier ones.
 """
 
 
@@ -356,8 +358,8 @@ The exponent $s$, from 0 to 1, is the **markdown**: a larger $s$ makes the
 margin $p - c$ count for less, and so lowers the price. With $c = 0$ and
 $s = 0$ this is equation 4, and that is all that the paper's chapters use.
 [Our own method](bayes/default.ipynb) tunes a markdown, and [a later
-chapter](extensions/terms.ipynb) takes up costs, and prices that must be at
-`least` some amount.
+chapter](extensions/terms.ipynb) takes up costs, and the argument `least`,
+which is a lower limit on the price.
 """
 
 
@@ -692,9 +694,10 @@ gives 0 otherwise.
 :::
 
 The proof never looks inside the estimator. It may be good, bad or absurd,
-provided that a bidder's own bid cannot reach it. That includes everything
-*derived* from bids, such as a range, an amount of smoothing or a choice of
-method, which is why `sell` hands over nothing but the other groups' bids.
+provided that it prices each bidder without seeing her bid. Nor may it see
+anything *derived* from her bid, such as a range, an amount of smoothing or a
+choice of method, which is why `sell` hands over nothing but the other groups'
+bids.
 
 Figure 3 shows our liar again. Under MAPP a low bid does not leave her with
 nothing, since she can still buy at the posted price. A bid just under her
@@ -717,8 +720,9 @@ r"""
 
 Why post the *larger* price? Suppose that the seller posted the smaller. A
 bidder in the dearer group could then bid nothing, lose the auction, and buy
-a moment later for less. Posting the larger price closes that door, and with
-two groups a dataset is still sold at no more than two prices.
+a moment later for less. If the larger price is posted, waiting saves her
+nothing, and with two groups a dataset is still sold at no more than two
+prices.
 """
 
 # %% tags=["active-ipynb"]
@@ -768,13 +772,15 @@ first.
 ### Staying away is another matter
 
 The proposition compares two prices of *one* auction, in which she takes part.
-It does not cover a buyer who stays away altogether. Without her the groups are
-dealt again, so the posted price comes from a different auction, and can be
-lower than what she would have paid. [The ledger](#staying-away-measured) finds
-such cases with three bidders. They are rare, and a buyer who always stays away
-loses on average, but the promise does not cover them. [A market for returning
-buyers](extensions/returning.ipynb) removes them, by keeping each buyer's group
-fixed.
+It does not cover a buyer who stays away altogether. Without her the others are
+split into groups afresh, so the posted price comes from a different auction,
+and can be lower than what she would have paid. With an odd number of bidders,
+it can be lower even on average over the random splits. [The
+ledger](#staying-away-measured), the book's list of checked claims, finds such
+cases. Among three footfall bidders they are rare, and a buyer who always stays
+away loses on average. [A market for returning
+buyers](extensions/returning.ipynb) removes the gain: it keeps each buyer's
+group fixed, and never posts less than an absent buyer would have been asked.
 
 ### Try it yourself
 
@@ -782,7 +788,8 @@ One example is not a test, so the end of this chapter searches many auctions
 for a profitable lie or wait. The ledger does the same with
 the book's other estimators.
 
-Choose a bid below, under MAPP and under each of the broken rules.
+Choose a bid below, under MAPP and under each of the two rules that we
+rejected: pricing from all the bids, and posting the smaller price.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -871,16 +878,17 @@ under MAPP, and here it finds one.
 
 # %% [markdown]
 r"""
-By losing on purpose she lowers the second-highest bid, and so the posted
-price. [The how-to](own-estimator.md) mends this mechanism, and sets it and a
-policy beside MAPP.
+By bidding low, this bidder lowers the second-highest bid, and so the posted
+price, at which she then buys. [The how-to](own-estimator.md) mends this
+mechanism, and sets it and a policy beside MAPP.
 
 (what-truthfulness-leaves-out)=
 ## What truthfulness costs, and what it leaves out
 
 Each price sees only half the bids, and the larger of two noisy prices tends
-to be too high. The second exercise measures that cost, and
-[our own method](bayes/default.ipynb) wins much of it back.
+to be too high. The second exercise measures both costs. [Our own
+method](bayes/default.ipynb) uses a markdown to correct for taking the larger
+price.
 
 The guarantee is for one bidder in one round. Two bidders in different
 groups can lower each other's prices, and so can one person under two names.
@@ -890,7 +898,8 @@ that gap.
 
 ## Exercises
 
-**1.** Find two bidders among our ten who both gain by agreeing to lie.
+**1.** Number our ten bidders from 0, and find two who both gain by agreeing to
+lie.
 """
 
 # %% tags=["active-ipynb", "hide-cell"]

@@ -256,10 +256,10 @@ r"""
 ## The lower-priced group bids too high
 
 The two groups are dealt at random, so either one is a fair sample of the
-buyers. But the *choice* between them is not random. A group is offered the
-lower price when the other group's bids are lower than its own. So Algorithm 1
-tends to keep the group that bid more, and the kept bids overstate what buyers
-will pay. Figure 2 shows the effect.
+buyers. But the *choice* between them is not random. A group is usually offered
+the lower price when the other group's bids are lower than its own. So
+Algorithm 1 tends to keep the group that bid more, and the kept bids overstate
+what buyers will pay. Figure 2 shows the effect.
 """
 
 # %% tags=["active-ipynb"]
@@ -313,13 +313,14 @@ our default for Algorithm 1, and `train_on="all"` is the alternative.
 Few sellers know $T$, and it seems a waste to stop learning in week 20. The
 last part of `schedule`, which is not in the paper, needs no horizon. It
 learns from every past bid, first after two rounds, and again whenever the
-history has grown by a quarter.
+history has grown by a quarter. Its first fits are poor, as Figure 1 showed,
+but they are soon replaced.
 
 Starting afresh whenever the data have doubled is known as the doubling
 trick, and this is the same with smaller steps.
 The fit in use has always seen four fifths of the history or more. Yet there
-are only about $\log T / \log 1.25$ fits, and together they read about $5T$
-rounds, where fitting after every round would read $T^2/2$.
+are only about $\log T / \log 1.25$ fits, and together they read at most about
+$5T$ rounds, where fitting after every round would read $T^2/2$.
 
 Figure 3 compares these policies on the same bids, in 12 simulated runs of 400
 weeks each.
@@ -456,8 +457,8 @@ Our statement is narrower by asking for a regular family: curved peaks that do
 not nearly tie, bounded scores, exactly $K$ components, and Theorem 1's kernel
 and mirrors. A flat peak breaks the rate, as we measure below. The tie and the
 rare remainder that break Theorem 2 spoil only a few rounds, and this theorem
-is about an average, so **they are open here**. Our statement is wider in the
-ways that our Theorem 2 was, and also bounds the mean.
+is about an average, so **whether they break it is open**. Our statement is
+wider in the ways that our Theorem 2 was, and also bounds the mean.
 
 Like Theorem 2, this theorem is not about the default `RDE()`. Nor is it about
 the seller with no horizon.
@@ -465,21 +466,22 @@ the seller with no horizon.
 (claim-theorem-3-logarithm)=
 ### The power of the logarithm
 
-Putting this $n$ into Theorem 2's
-$(\log n)^2/n$ would give $(\log T)^4$, and not $(\log T)^2$. The paper's
-power is right all the same for a regular family: our proof bounds a later
-round's *mean* regret, which has no logarithm of its own. The proof also has no
-term $1/\tau$: with exactly $K$ components, a few accurate rounds already
-span the family. The table's second row is for a family with a remainder,
-which the design holds to that order.
+Putting $n \asymp T^{1/2}/(\log T)^2$ into Theorem 2's bound, $(\log n)^2/n$,
+would give $T^{-1/2} (\log T)^4$, where Theorem 3 has only $(\log T)^2$. The
+paper's power is right all the same for a regular family: our proof bounds a
+later round's *mean* regret, which has no logarithm of its own. The proof also
+has no term $1/\tau$: with exactly $K$ components, a few accurate rounds
+already span the family. The term $1/\tau$ in the table above is for a family
+with further components, [the remainder](#assumption-2), whose variance the
+design holds to that order.
 
 ## What we measured
 
 The design leaves its constants open, and they matter: with constants of 1
-a round would not have two bids until $T$ is in the tens of thousands. For a
-small trial of the class above we leave the logarithms out, and widen RDE's
-box, since the theorem has none. Once the family is fitted the later rounds
-are all alike, so 2,000 of them stand for the rest.
+an exploiting round would not have two bids until $T$ is in the tens of
+thousands. For a small trial of the class above we leave the logarithms out,
+and widen RDE's box, since the theorem has none. Once the family is fitted the
+later rounds are all alike, so 2,000 of them stand for the rest.
 """
 
 
@@ -525,9 +527,9 @@ long that they hardly flatten the bound. Figure 4 shows its lines.
 r"""
 With curved peaks the stated rate holds, and a seller who keeps to KDE, with
 the same bidders, misses it. On [the last chapter's flat family](#flat-family),
-which meets both of the paper's assumptions, Algorithm 1 misses it too. A
-later round there loses $n^{-2/3}$, so the average falls only like
-$T^{-1/3}$, up to logarithms.
+which meets both of the paper's assumptions, Algorithm 1 misses it too. A later
+round there loses about $n^{-2/3}$, so the average falls only like $T^{-1/3}$,
+up to logarithms.
 
 KDE has the same power of $T$ if every round draws as many bidders as
 exploration did, since $m^{-2/3}$ is $T^{-1/2}$ up to logarithms. So the

@@ -5,8 +5,8 @@ r"""
 The footfall seller has now sold 200 datasets, and a KDE forgets them all
 each Monday. Yet every week's demand had much the same shape: values were
 higher in some weeks, and more spread out in others. If she knew the few ways
-in which weeks differ, five bids might be enough to say which kind of week this
-is.
+in which weeks differ, one group's five bids might be enough to say which kind
+of week this is.
 
 That is **repeated density estimation** (RDE) {cite:p}`qiu2022`. You will
 learn
@@ -97,10 +97,10 @@ $$
 That is $\theta = 0.30$, and shares of 0.24, 0.32 and 0.44: a week between
 the ordinary and the dear one.
 
-Had all five bids been high, the right side would be 1, which no $\theta$
-reaches. The likelihood would go on rising for ever, towards a week with no
-low buyers at all. So we confine $\theta$ to the range of the past scores,
-and answer $0.69$: as dear as the dearest week so far.
+Had all five bids been high, their average of $\varphi$ would be 1, which no
+$\theta$ reaches. The likelihood would go on rising for ever, towards a week
+with no low buyers at all. So we confine $\theta$ to the range of the past
+scores, and answer $0.69$: as dear as the dearest week so far.
 
 That is all of RDE. The rest of the code does the same with 64 cells in
 place of three, several components, and many auctions at once.
@@ -566,9 +566,10 @@ r"""
 ## Theorem 2: the regret of RDE
 
 A KDE must learn a whole curve from this week's bids. RDE must learn only
-$K$ numbers, and numbers can be learnt with an error of $n^{-1/2}$. Regret is
-the square of the error, and so is of order $1/n$, provided that the family
-itself has been learnt with an error of $n^{-1/2}$.
+$K$ numbers, and numbers can be learnt with an error of $n^{-1/2}$. Regret
+[goes as the square of the error](#claim-proposition-3), and so is of order
+$1/n$, provided that the family itself has been learnt with an error of
+$n^{-1/2}$.
 
 The paper's **design** (equations 9 and 10) makes the history large enough for
 that. It has $\tau \asymp n$ rounds, so that averages over rounds are out by
@@ -861,10 +862,10 @@ smaller $n$, regret is at most $H$, and a larger $C$ covers that.
 
 - **Ours is narrower.** It needs condition 3, Theorem 1's kernel and mirrors,
   bounded scores, and exactly $K$ components. The paper allows a small
-  remainder, and a $K$ that grows like $\log \tau$. Then $\lambda$ tends to 0,
-  and our constants grow without limit. We measure below that one such
-  remainder breaks the bound. **Which remainders are harmless is open** here,
-  and so are unbounded scores.
+  remainder, and a $K$ that grows like $\log \tau$. Then the least variance
+  $\lambda$ tends to 0, and our constants grow without limit. We measure below
+  that one such remainder breaks the bound. **Which remainders are harmless is
+  open** here, and so are unbounded scores.
 - **Ours is wider.** It needs no conditions on slopes, and no gaps between the
   variances. The proof would do with $(\log m)^3$ past rounds, far fewer
   than the design's. And it allows for the two groups, and for keeping the
@@ -965,11 +966,11 @@ such as 99%, some constant serves once $n$ is large.
 Does one constant serve for a learnt family, with a probability that tends to
 1? **We have no proof either way, but a rough argument and our measurements
 both say no.** Mirrors leave each past KDE with a bias in a thin layer at
-either end of the range, and the learnt family inherits that bias. Its height
-and its width are both of the order of the bandwidth, $w \asymp n^{-1/2}$, so
-its area is only $w^2 \asymp 1/n$. Take one component, and write
-$Y = \sqrt n\,|\hat\theta - \theta|$. For some constants $a$, $b$, $c$ and
-$d$, the ratio of the two errors is roughly
+either end of the range, and the learnt family inherits that bias. The bias's
+height and the layer's width are both of the order of the bandwidth,
+$w \asymp n^{-1/2}$, so the bias adds only $w^2 \asymp 1/n$ to the total error.
+Take one component, and write $Y = \sqrt n\,|\hat\theta - \theta|$. For some
+constants $a$, $b$, $c$ and $d$, the ratio of the two errors is roughly
 
 $$
 \frac{\lVert \hat f - f \rVert_\infty}{\lVert \hat f - f \rVert_1}
@@ -984,8 +985,9 @@ $1 - 1/n$ quantile is of order $\sqrt n$. Figure 4 shows that quantile growing
 height while its area shrinks. The last panel checks that the total error falls
 as it should.
 
-This is with mirrors, and another correction at the ends may fare better.
-Theorem 2 is unharmed, since our proof of it does not use the proposition.
+All this is for a KDE with mirrors, and another correction at the ends may fare
+better. Theorem 2 is unharmed, since our proof of it does not use the
+proposition.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -1118,8 +1120,9 @@ faster than $n^{-1/2}$.
 No simulation can reach a $1 - 1/n$ quantile when $n$ is in the millions, but
 a lower bound is enough. Take a kind of round whose probability is at least
 $40/n$: here, the rounds with $|\theta| < 1.5/\sqrt n$. One in 40 of them loses
-more than their 97.5th percentile. So that percentile is at most the $1 - 1/n$
-quantile of all rounds. The top row of Figure 7 shows it falling too slowly.
+more than their 97.5th percentile of regret, and those rounds are a share of at
+least $1/n$ of all rounds. So that percentile is at most the $1 - 1/n$ quantile
+of all rounds. The top row of Figure 7 shows it falling too slowly.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -1148,9 +1151,9 @@ But a new round has a wave that the history never showed with a probability of
 about $1/\tau$. The family cannot fit that wave, whose height is about
 $1/\log \tau$, so the round loses about $1/(\log \tau)^2$, however many bids it
 has. The design allows $\tau$ to be any fixed fraction of $n$. If the fraction
-is small, such rounds are more common than the theorem may ignore. The bottom
-row of Figure 7 takes $\tau = n/2{,}000{,}000$, and the same lower bound. We
-have not tried a history with more rounds than $n$.
+is small, such rounds are more common than the share $1/n$ that the theorem may
+ignore. The bottom row of Figure 7 takes $\tau = n/2{,}000{,}000$, and the same
+lower bound. We have not tried a history with more rounds than $n$.
 """
 
 # %% tags=["active-ipynb", "remove-input"]

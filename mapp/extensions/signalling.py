@@ -10,7 +10,7 @@ the seller show more?
 
 You will learn
 
-- why telling buyers more first lowers revenue, and then raises it;
+- why a better private signal first lowers revenue, and then raises it;
 - why a cost of delivery can make it best to tell them everything;
 - what changes when they all see the *same* signal.
 
@@ -59,18 +59,17 @@ worth 2. The two are equally likely, and she does not know which holds.
 - **Told everything**, half value it at 10, and half at 2. Asking 10 earns 5.
 
 So the first piece of information costs the seller 2, and the second wins 1
-back. A buyer who has learnt something that the seller has not can keep part
-of her value, since the price must also suit those who heard worse news.
+back. The seller does not know which buyer heard which news. So she must either
+charge everybody the lower value, or lose the buyers who heard bad news.
 
 (claim-signalling)=
 ## Three signals, one formula
 
-Let a buyer's true **payoff** from the dataset be $\mu \pm w$, here $6 \pm 4$.
-A signal has the **accuracy** $a$ if it is right with probability $(1 + a)/2$:
-at
-0 it is a coin's toss, and at 1 it never errs. By Bayes' rule, good news makes
-a buyer an *optimist*, of value $\mu + aw$, and bad news leaves her with
-$\mu - aw$.
+Let a buyer's true **payoff** from the dataset be $\mu \pm w$ with equal
+chances, here $6 \pm 4$. A signal has the **accuracy** $a$ if it is right with
+probability $(1 + a)/2$: at 0 it is a coin's toss, and at 1 it never errs. By
+Bayes' rule, good news makes a buyer an *optimist*, of value $\mu + aw$, and
+bad news leaves her with $\mu - aw$.
 
 A signal can be of three kinds. In a **private trial** each buyer tests whether
 the dataset fits her own needs. In a **private sample** the dataset is good or
@@ -84,8 +83,9 @@ one.
 | private sample | shared | her own | $(1 \pm a)/2$ |
 | public report | shared | shared | 1 or 0 |
 
-One buyer's value has the same distribution under all three. They differ in
-how the buyers of *one dataset* agree.
+The sign in the second row is $+$ for a good dataset. One buyer's value has the
+same distribution under all three signals. They differ in how much the buyers
+of *one dataset* agree.
 """
 
 # %%
@@ -189,9 +189,9 @@ bidders, estimates demand by the eCDF, and posts its price to 50 more buyers.
 
 # %% [markdown]
 r"""
-The marks fall a little short near the bottom of the V, where selling to
-everybody and selling to the optimists earn nearly the same, and a group's 100
-bids sometimes point to the wrong one.
+MAPP earns a little less than the formula where selling to everybody and
+selling to the optimists earn nearly the same. There a group's 100 bids
+sometimes point to the wrong choice.
 
 ## When telling more pays
 
@@ -228,9 +228,10 @@ The private sample and the public report carry news of the same thing, with
 the same accuracy. Yet **the public one always earns at least as much**. It
 moves all the buyers together, the auction finds out where they went, and the
 price follows them. The seller collects the whole of every value that is above
-her cost, which is the most that anyone could. Against silence, good news gains
-her what bad news loses, unless bad news puts the value below the cost. Then
-she declines to sell, and comes out ahead. Private samples leave the buyers in
+her cost, which is the most that anyone could. Compared with telling nothing,
+good news gains her $aw$ and bad news loses her $aw$, so her mean profit is
+unchanged. But if bad news puts the value below the cost, she declines to sell,
+and so does better than by telling nothing. Private samples leave the buyers in
 disagreement, which one price cannot exploit, until they are so accurate that
 everybody agrees again.
 """
@@ -260,7 +261,8 @@ r"""
   bids say something about the quality, and so does a price computed from
   them. A shrewd buyer would revise her value on seeing it. The paper assumes
   that she does not, and [the proof of truthfulness](#claim-proposition-2)
-  needs that. The other two signals raise no such doubt.
+  needs that. Under the other two signals, a price tells her nothing new about
+  her payoff.
 - **A sample is a gift.** Rows that are shown need not be bought.
 - **The history goes stale.** A new signal changes the family of demand
   curves, so a prior learnt under the old one is wrong.
