@@ -488,7 +488,8 @@ The posterior gives the mean and the variance of demand at the posted price.
 `revenue_interval` takes the middle 90% of a beta distribution with those
 moments, by a normal approximation. It should hold the true revenue from one
 buyer nine times in ten. The table says how often it does in other markets,
-with 10 and with 50 bidders.
+with 10 and with 50 bidders. With a history and ten bidders it is often a
+little wider than it need be.
 """
 
 # %% tags=["active-ipynb"]
@@ -521,6 +522,10 @@ tail. The vague prior allows for block G, and so it sometimes asks too much of
 lognormal, exponential or Lomax values. There, too, a bid that is ten times too
 large looks honest. The tables above show both losses. A short history mends
 the first, and `--high` bounds the second.
+
+**A short history that happens to mislead.** One to five rounds can miss a
+rare, dear kind of buyer, or suggest a tail that is not there. The table of the
+worst histories shows how much that can cost.
 
 **A short menu, with no history.** If people bid only 10, 25 or 100, a lone 100
 may be an outlier. The eCDF believes it at once, and earns more.
