@@ -368,7 +368,7 @@ purpose. "Control caught" says that it rejected that case, and so can fail.
 # from mapp.claims import stored
 #
 # finding = stored()["proposition-3"]
-# stored_run(claims.rows([finding]), "make ledger")
+# stored_run(claims.rows([finding]), "make results PARTS=ledger")
 
 # %% tags=["active-ipynb"]
 # assert finding.verdict == "holds with conditions", "it needs a curved peak"

@@ -14,7 +14,7 @@ Each verdict comes from a check that can fail, and `mapp verify` runs them all.
 # from mapp.figures import claims as figures
 # from mapp.figures import numbered, say, stored_run
 #
-# REMAKE = "make ledger"
+# REMAKE = "make results PARTS=ledger"
 # stored_run(figures.summary(read_findings()[0]), REMAKE)
 
 # %% [markdown]

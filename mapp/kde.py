@@ -581,10 +581,10 @@ bid.
 # from mapp.claims import stored
 #
 # finding = stored()["theorem-1"]
-# stored_run(claims.rows([finding]), "make ledger")
+# stored_run(claims.rows([finding]), "make results PARTS=ledger")
 
 # %% tags=["active-ipynb", "remove-input"]
-# numbered(3, stored_run(claims.rates(finding), "make ledger"))
+# numbered(3, stored_run(claims.rates(finding), "make results PARTS=ledger"))
 
 # %% [markdown]
 r"""

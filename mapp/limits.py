@@ -854,7 +854,7 @@ def power_of_n(order: float, family: bool) -> float:
 # }
 # header = ["at a peak of order 4", "measured slope", "−α"]
 # rows = [(name, *both) for name, both in slopes.items()]
-# stored_run(table(header, rows), "make ledger")
+# stored_run(table(header, rows), "make results PARTS=ledger")
 
 # %% tags=["active-ipynb"]
 # for measured, predicted in slopes.values():
@@ -1064,7 +1064,7 @@ the slopes of KDE and RDE at peaks of orders 3 and 4, and near a tie.
 # %% tags=["active-ipynb"]
 # ids = "optimal-rates", "exact-rates", "flat-and-tied"
 # findings = [stored()[each] for each in ids]
-# stored_run(claims.rows(findings), "make ledger")
+# stored_run(claims.rows(findings), "make results PARTS=ledger")
 
 # %% tags=["active-ipynb"]
 # for finding in findings:

@@ -392,10 +392,10 @@ def decide(
     best = np.maximum(peak(demand, gain), terms.cost)
     if least is None:
         return best
-    prices, gain, floor = np.broadcast_arrays(
+    prices, gain, lowest = np.broadcast_arrays(
         demand.prices, gain, least[:, None]
     )
-    allowed = (prices >= floor) & (gain > 0)
+    allowed = (prices >= lowest) & (gain > 0)
     rows, top = np.arange(len(least)), np.argmax(allowed * gain, axis=1)
     # Where a smooth curve only falls from `least` on, `least` is the best.
     rises = allowed.any(1) & ~(demand.smooth & (top == allowed.argmax(1)))

@@ -298,7 +298,7 @@ what buyers will pay. Figure 2 shows the effect.
 #     f"RDE's regret by {cost.reading}, through the bias and the bids that "
 #     "are thrown away."
 # )
-# stored_run(told, "make ledger")
+# stored_run(told, "make results PARTS=ledger")
 
 # %% [markdown]
 r"""
@@ -518,10 +518,10 @@ long that they hardly flatten the bound. Figure 4 shows its lines.
 
 # %% tags=["active-ipynb"]
 # finding = stored()["theorem-3"]
-# stored_run(claims.rows([finding]), "make ledger")
+# stored_run(claims.rows([finding]), "make results PARTS=ledger")
 
 # %% tags=["active-ipynb", "remove-input"]
-# numbered(4, stored_run(claims.rates(finding), "make ledger"))
+# numbered(4, stored_run(claims.rates(finding), "make results PARTS=ledger"))
 
 # %% [markdown]
 r"""
@@ -564,7 +564,7 @@ reason to bid low while the seller is learning, above all during Algorithm
 #     f"rounds she gains {gain.reading} on average, where a dataset costs "
 #     "about 5."
 # )
-# stored_run(told, "make ledger")
+# stored_run(told, "make results PARTS=ledger")
 
 # %% [markdown]
 r"""

@@ -993,7 +993,7 @@ proposition.
 # %% tags=["active-ipynb", "remove-input"]
 # from mapp.claims import stored
 #
-# ledger, REMAKE = stored(), "make ledger"
+# ledger, REMAKE = stored(), "make results PARTS=ledger"
 # numbered(4, stored_run(claims.rates(ledger["proposition-4"]), REMAKE))
 
 # %% tags=["active-ipynb", "remove-input"]

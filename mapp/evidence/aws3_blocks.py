@@ -133,7 +133,7 @@ class Aws3(SampleMarket):
             return prices
         least, most = self.blocks["G"][[0, -1]]
         exact: Array = least * (most / least) ** ((prices - 1) / 9)
-        # To the cent, or a price on a pile of bids could land just above it.
+        # To the cent, or a price on a repeated bid could land just above it.
         return exact.round(2)
 
     def dollar_regret(self, prices: Array) -> Array:

@@ -774,7 +774,7 @@ agree. Against collusion, a step of 1 or more is the better choice.
 
 # %% tags=["active-ipynb", "remove-input"]
 # findings = [stored()["returning-market"], stored()["secret-lattice"]]
-# stored_run(claims.rows(findings), "make ledger")
+# stored_run(claims.rows(findings), "make results PARTS=ledger")
 
 # %% tags=["active-ipynb", "remove-input"]
 # for finding in findings:

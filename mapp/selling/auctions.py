@@ -164,15 +164,15 @@ def record(
         for each in (prices.least, prices.posted)
     )
     for i, sold in enumerate(batch):
-        spelt, floors, by_name = {}, {UNKNOWN: least[UNKNOWN][i]}, {}
+        spelt, lowest, by_name = {}, {UNKNOWN: least[UNKNOWN][i]}, {}
         if pricer.settings.segment and (
             spelt := spellings([sold]) | pricer.spellings
         ):
-            floors = {spelt[k]: least[k][i] for k in sorted(spelt)}
+            lowest = {spelt[k]: least[k][i] for k in sorted(spelt)}
             by_name = {spelt[k]: posted[k][i] for k in sorted(spelt)}
             # Whoever is of no known segment meets the dearest one's price.
             dearest = max(by_name, key=by_name.__getitem__)
-            floors[dearest] = least[UNKNOWN][i]
+            lowest[dearest] = least[UNKNOWN][i]
             by_name[dearest] = posted[UNKNOWN][i]
         yield Auction(
             sold.dataset,
@@ -190,6 +190,6 @@ def record(
             if spelt
             else (),
             by_name,
-            floors,
+            lowest,
             sold.emails,
         )

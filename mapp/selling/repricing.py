@@ -40,7 +40,7 @@ def reprice(
     order = shuffled([sold], settings.seed)
     everyone = in_order([sold], order, 0 * order[0], pricer)
     posted, yes = {}, sum(each.yes for each in sold.answers)
-    for name, floor in least.items():
+    for name, lowest in least.items():
         segment = normalise(name)
         visitors = pricer.of_visitors(sold.features, segment)
         tried = (
@@ -48,11 +48,11 @@ def reprice(
             for t in sold.answers
             if segment in ("", normalise(t.segment))
         )
-        most = max(floor, (first or least)[name], *tried) * largest_rise(yes)
+        most = max(lowest, (first or least)[name], *tried) * largest_rise(yes)
         terms = replace(
             pricer.terms, high=min(most or np.inf, settings.high or np.inf)
         )
         seller = Seller(shifted(visitors, own.shifts(segment)), terms)
-        price = seller.ask(everyone, np.array([floor]))
-        posted[name] = max(float(price[0]), floor)
+        price = seller.ask(everyone, np.array([lowest]))
+        posted[name] = max(float(price[0]), lowest)
     return posted

@@ -45,7 +45,7 @@ def ready(
 
 
 def as_outcome(outcome: Any, bids: Array, source: str) -> Outcome:
-    """Return a stranger's outcome as ours, or say what is wrong with it."""
+    """Return a reader's outcome as ours, or say what is wrong with it."""
     wanted = {"auction_prices": bids.shape, "buys": bids.shape}
     found = []
     for part, shape in (wanted | {"posted_price": bids.shape[:1]}).items():

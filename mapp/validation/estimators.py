@@ -37,12 +37,7 @@ def check_estimator(estimator: object) -> None:
         )
 
 
-def within(
-    thing: Thing,
-    low: float | None,
-    high: float | None,
-    groups: int | None = None,
-) -> Thing:
+def within(thing: Thing, low: float | None, high: float | None) -> Thing:
     """Return a copy that has this range wherever it stated none.
 
     The range is handed on to the attributes that its ``wraps`` names.

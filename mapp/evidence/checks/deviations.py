@@ -53,11 +53,11 @@ class Witness:
 
 
 def profiles(rng: Generator, market: Market, bidders: int, each: int) -> Array:
-    """Draw ``(3 × each, bidders)`` values: typical, tied, and wild."""
+    """Draw ``(3 × each, bidders)`` values: typical, tied, and extreme."""
     typical = np.asarray(market.history(rng, each, bidders))
     step = (market.high - market.low) / 9
-    wild = market.high * rng.lognormal(-1, 1.5, typical.shape)
-    return np.vstack([typical, np.round(typical / step) * step, wild])
+    extreme = market.high * rng.lognormal(-1, 1.5, typical.shape)
+    return np.vstack([typical, np.round(typical / step) * step, extreme])
 
 
 def lies_of(liar: int, values: Array, honest: Outcome) -> Array:
@@ -247,9 +247,9 @@ class Search:
             values = profiles(self.rng, self.market, bidders, each)
             self.size_up(values)
             some = values if self.batched else values[::each]
-            # The tame ones first, which make the plainer witness.
-            tame, wild = np.split(some, [2 * len(some) // 3])
-            searches = [self.by_lying(tame), self.by_lying(wild)]
+            # The usual ones first, which make the plainer witness.
+            usual, extreme = np.split(some, [2 * len(some) // 3])
+            searches = [self.by_lying(usual), self.by_lying(extreme)]
             searches.append(self.by_waiting(values))
             if not (self.batched or is_policy(self.start.seller)):
                 searches.append(self.across_rows(values))

@@ -20,7 +20,7 @@ Seller = Callable[[Table, Table, Settings], Sale]
 ROUNDING = 1e-9  # a smaller gain is none
 # What she may bid in a round, as a multiple of her value. NaN is absence.
 MULTIPLES = np.array([np.nan, 0, 0.5, 0.8, 1, 1.5, 100])
-# The settings, the standing groups, and so many rounds, careers and plans.
+# The settings, the standing groups, and so many rounds, trials and plans.
 SEARCHES = [
     (Settings(method="pooled"), None, 4, 3, 8),
     (Settings(method="pooled", tick=0.5, cost=2), 3, 4, 3, 8),
@@ -106,8 +106,8 @@ def absences(
 def across_rounds(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Try the same plans on a market for returning buyers and a plain one."""
     ours, plain = [], []
-    for settings, groups, sold, careers, tries in SEARCHES:
-        for _ in range(careers * (5 if full else 1)):
+    for settings, groups, sold, trials, tries in SEARCHES:
+        for _ in range(trials * (5 if full else 1)):
             values = MARKETS["beta"].history(rng, IMPORTED + sold, REGULARS)
             values[:, 0] = values.max(axis=1) + 1  # She always wants to buy.
             plans = rng.choice(MULTIPLES, (tries, len(values)))

@@ -25,7 +25,7 @@ from mapp.valuations import MARKETS
 # Simulated values are in proportion to these sizes of datasets.
 SIZES = np.geomspace(0.3, 3, 8)
 TERMS = Settings(later=20, cost=2, features=("size",))
-# The settings, the standing groups, and so many careers and plans.
+# The settings, the standing groups, and so many markets and plans.
 SEARCHES = [
     (replace(TERMS, method="pooled"), None, 4, 5),
     (replace(TERMS, method="kde", later=0), 2, 10, 3),
@@ -90,8 +90,8 @@ def in_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Sell a last week by the code of `mapp price`, with all three flags."""
     weeks, market = returning_market.IMPORTED + 1, returning_market.market()
     gains = []
-    for settings, groups, careers, tries in SEARCHES:
-        for _ in range(careers * (5 if full else 1)):
+    for settings, groups, markets, tries in SEARCHES:
+        for _ in range(markets * (5 if full else 1)):
             sizes = rng.uniform(1, 3, weeks)
             every = np.append(SIZES, sizes)[:, None]
             values = every * FOOTFALL.history(rng, len(every), 5)

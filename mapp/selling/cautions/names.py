@@ -7,7 +7,7 @@ from mapp.selling.cautions.bids import warn
 from mapp.selling.groups import names_in
 from mapp.validation.errors import InputError
 
-CROWD = 3  # bidders: so many strangers at once suggest that names change
+CROWD = 3  # bidders: so many newcomers at once suggest that names change
 
 
 def require_names(table: Table) -> None:
