@@ -148,8 +148,9 @@ $$
 $$
 
 If every experiment is its own cluster, as for a method that needs no history,
-this is the usual $s/\sqrt E$. If the clusters are equal in size, it is the
-usual standard error of the clusters' means, which gives us a check.
+this is the usual $s/\sqrt E$, where $s$ is the experiments' standard
+deviation. If the clusters are equal in size, it is the usual standard error of
+the clusters' means, which gives us a check.
 """
 
 
@@ -265,12 +266,15 @@ Every finding below is judged under those conventions.
 - **[KDE](kde.ipynb).** The authors take the bandwidth of
   {cite:t}`sheather1991`, and cut off whatever spills over the ends of the
   range. The book takes Scott's bandwidth, and mirrors at the ends.
-- **[RDE](rde.ipynb).** Each smooths the past rounds with its own KDE. RDE then
-  looks for a round's parameter θ within a **box**. The book's box is the span
-  of the past rounds' values of θ, and the authors' is twice as wide.
+- **[RDE](rde.ipynb).** The authors and the book each smooth the past rounds
+  with their own KDE. RDE then looks for a round's parameter θ within a
+  **box**. The book's box is the span of the past rounds' values of θ, and the
+  authors' is twice as wide.
 - **[Empirical Myerson](#empirical-myerson)** is the same in both.
-- **[MyersonNet](#myersonnet).** The paper trains it on whole rounds. The book
-  trains it on pairs of bids, from a reserve price at the mean bid.
+- **[MyersonNet](#myersonnet).** The paper trains it on 200 rounds of 200 bids,
+  and `--paper` takes each whole round as one auction. (The authors' code by
+  default takes three bids of a round.) The book trains it on pairs of bids,
+  starting from a reserve price at the mean bid.
 
 Myerson and MyersonNet, a small neural network, were made to auction a single
 item. Each learns a *reserve price*, the least that the seller should accept,
@@ -316,8 +320,8 @@ round's bids and is the best single price for the history.
 #     f"{size['experiments']}**, on {size['histories']} independent "
 #     f"histories, and took {seconds / 60:.1f} minutes of processor time. So "
 #     "expect `mapp experiment --paper`, which runs all 1,000, to take about "
-#     f"{seconds / 60 * 1000 / size['experiments']:.0f}. All the stored runs "
-#     f"of this chapter together took {whole / 60:.0f} processor minutes."
+#     f"{seconds / 60 * 1000 / size['experiments']:.0f} minutes. All the "
+#     f"stored runs of this chapter took {whole / 60:.0f} processor minutes."
 # )
 # from_study(told)
 
@@ -339,8 +343,8 @@ distance in such standard errors.
 # live = mapp.experiment("beta", [10, 100], papers, experiments=4, seed=1)
 # distances = misses(live, rows)
 # say(
-#     f"The worst of {len(distances)} is {max(distances):.1f} standard errors "
-#     "from the stored run; 4 is allowed."
+#     f"The worst of the {len(distances)} new means is {max(distances):.1f} "
+#     "standard errors from the stored run; 4 is allowed."
 # )
 
 # %% tags=["active-ipynb"]
@@ -367,14 +371,14 @@ Figure 4 has every method in the sixteen simulated settings.
 # share = {method: mean[method][0, 0] / most for method in papers}
 # told = say(
 #     "**RDE loses least of the paper's methods, in every setting.** With ten "
-#     f"bidders, the footfall seller gives up {share['ecdf']:.0%} of her "
-#     f"revenue with the eCDF, {share['kde']:.1%} with KDE and "
+#     f"bidders, the footfall seller gives up {share['ecdf']:.0%} of the "
+#     f"best revenue with the eCDF, {share['kde']:.1%} with KDE and "
 #     f"{share['rde']:.1%} with RDE. Over all sixteen settings, the eCDF's "
 #     f"regret is {times('ecdf', 'kde'):.1f} times KDE's, and KDE's is "
 #     f"{times('kde', 'rde'):.1f} times RDE's (geometric means).\n\n"
-#     "**That needs thick past rounds.** With a history of 200x20 and ten "
-#     "bidders, RDE loses more than the eCDF on `truncexpon` and "
-#     "`truncpareto`.\n\n"
+#     "**RDE's lead needs many bids in each past round.** With a history of "
+#     "200x20 and ten bidders, RDE loses more than the eCDF on `truncexpon` "
+#     "and `truncpareto`.\n\n"
 #     "**KDE catches up in money, but not in ratio.** Its regret is "
 #     f"{times('kde', 'rde', 0):.1f} times RDE's with 10 bidders, and "
 #     f"{times('kde', 'rde', 3):.1f} times with 200. The gap matters less "
@@ -446,19 +450,24 @@ touch that finding.
 # %% [markdown]
 r"""
 Under the paper's conventions, most of its findings reproduce. Four need a
-condition, and the rankings are less robust than the paper's words suggest.
+condition: those on RDE's variability, the history's size, KDE catching up, and
+AWS-3. The rankings are also less robust than the paper's words suggest.
 
-- **RDE is lowest, but only narrowly so with ten bidders.** It then needs the
-  box around θ, which the paper does not mention, and it needs weak rivals. The
-  book's KDE beats it on some market, and so does a well-trained MyersonNet.
-- **RDE is the least variable from 50 bidders up.** With ten bidders on
-  `truncexpon`, its regret varies slightly more than the eCDF's and KDE's.
-  There and on `truncpareto` MyersonNet's is steadier too, though far larger.
+- **RDE is lowest, but with ten bidders its lead is fragile.** It then needs
+  the box around θ, which the paper does not mention, and it needs weak rivals.
+  The book's KDE beats it on `truncexpon` and `truncpareto`, and so does a
+  well-trained MyersonNet.
+- **For a given history, RDE is the least variable from 50 bidders up.** With
+  ten bidders on `truncexpon`, its regret varies slightly more than the eCDF's
+  and KDE's. There and on `truncpareto` MyersonNet's regret is steadier too,
+  though far larger. The histograms also include the luck of the history, which
+  widens RDE's: with ten bidders on those two markets, it is over twice as wide
+  as the eCDF's or KDE's.
 - **A history of 200x200 is level with one of 20x200**, ahead by only 1 or 2%
   on average. The box spans the past rounds' values of θ, so fewer rounds make
-  a smaller box. That is a useful restraint when bids are few, and a hindrance
-  when they are many. With almost no box, as the paper's equation 7 is written,
-  200x200 is a little further ahead.
+  a smaller box. A small box is a useful restraint when bidders are few, and a
+  hindrance when they are many. With almost no box, as the paper's equation 7
+  is written, 200x200 is a little further ahead.
 - **KDE catches up only in money**, as we saw, and [AWS-3](#claim-aws3) has a
   section of its own below.
 - **MyersonNet is worst only if it is trained badly.** Whole rounds teach it
@@ -472,12 +481,12 @@ The paper prints no table of regrets, so its means were read off the
 authors' histograms, and are good to one or two digits. We say that a mean
 **agrees** if the larger of ours and theirs is within 15% of the smaller.
 
-One difference of method remains. The paper's equation 4 takes the highest
-point of the estimated revenue curve, and so does `--paper`. For the eCDF, the
-authors' code uses a local search, which climbs the nearest peak. We guess that
-it does so for KDE too. So we ran an **imitation** of both with a local search.
-A difference is **explained** if the imitation agrees with the authors, and
-**unexplained** otherwise. Figure 6 shows which is which.
+For the eCDF and KDE, one difference of method remains. The paper's equation 4
+takes the highest point of the estimated revenue curve, and so does `--paper`.
+For the eCDF, the authors' code uses a local search, which climbs the nearest
+peak. We guess that it does so for KDE too. So we ran an **imitation** of both
+with a local search. A difference is **explained** if the imitation agrees with
+the authors, and **unexplained** otherwise. Figure 6 shows which is which.
 """
 
 # %% tags=["active-ipynb", "hide-input"]
@@ -514,8 +523,8 @@ A difference is **explained** if the imitation agrees with the authors, and
 #     f"- **eCDF** ({tally('ecdf')}). Its revenue curve has a peak at every "
 #     "bid, and a local search often stops at the wrong one. So in the "
 #     "authors' histograms the eCDF beats Myerson in only "
-#     f"{np.sum(theirs['ecdf'] < theirs['myerson'])} settings, where the "
-#     "exact maximum wins all sixteen.\n"
+#     f"{np.sum(theirs['ecdf'] < theirs['myerson'])} settings, whereas with "
+#     "the exact maximum it wins all sixteen.\n"
 #     f"- **KDE** ({tally('kde')}). The search matters on `truncexpon` and "
 #     "`truncpareto`, where a few high bids make a second peak.\n"
 #     f"- **RDE** ({tally('rde')}). Our regret is {ratio.min():.2f} to "
@@ -610,7 +619,7 @@ tries 2, 5 and 10 groups, under the paper's conventions.
 # gain = ((with_k[2] - with_k[10]) / revenue).reshape(-1, 4).max(axis=0)
 # told = say(
 #     f"Five groups cut RDE's regret by {1 - five:.0%}, and ten by "
-#     f"{1 - ten:.0%}, so regret is not indifferent to the choice. In money "
+#     f"{1 - ten:.0%}, so the number of groups does affect regret. In money "
 #     f"the paper has a case: ten groups add at most {gain[0]:.1%} to revenue "
 #     f"with ten bidders and {gain[-1]:.2%} with 200, and the seller must "
 #     "then explain ten different prices. The folded table gives the paired "
@@ -634,7 +643,8 @@ has to earn one, by selling with KDE for the first $\lceil\sqrt T\,\rceil$ of
 its $T$ rounds. The paper does not simulate it. We do, in Figure 8, with the
 book's KDE and RDE and for horizons $T$ up to 100,000. Beside it are a seller
 who stays with KDE throughout, and one who follows Algorithm 1 but learns from
-both groups' bids. All three meet the same bids.
+all the bids, where Algorithm 1 keeps only those of the lower-priced group. All
+three meet the same bids.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -655,8 +665,8 @@ both groups' bids. All three meet the same bids.
 #     "On the two bell-shaped markets, learning pays. At T = 100,000, "
 #     f"Algorithm 1's regret is {long[:2].min():.2f} to {long[:2].max():.2f} "
 #     f"times KDE's, or {every[:2].min():.2f} to {every[:2].max():.2f} "
-#     "times if it learns from all bids. But **on the two markets whose "
-#     "densities fall, a longer horizon makes it worse**. With ten bidders "
+#     "times if it learns from all bids. But **on `truncexpon` and "
+#     "`truncpareto`, a longer horizon makes it worse**. With ten bidders "
 #     f"its regret ends at {long[2, 0]:.1f} and {long[3, 0]:.1f} times KDE's. "
 #     "Rounds of so few bids teach RDE a family that is largely sampling "
 #     "noise, and more such rounds widen the box that would restrain it.\n\n"
@@ -664,7 +674,7 @@ both groups' bids. All three meet the same bids.
 #     "grow with the horizon while ours keep their size. It shows that the "
 #     "growth is needed. The four horizons have "
 #     f"{', '.join(map(str, counts[:-1]))} and {counts[-1]} experiments, so "
-#     "the later bands are rough."
+#     "the error bands at the long horizons are rough."
 # )
 # from_study(told)
 

@@ -112,7 +112,7 @@ r"""
 Myerson showed that when values are independent, *any* truthful auction
 earns, on average, the virtual value of its winner, provided that it leaves
 a buyer of the lowest possible value with a utility of zero. So if $\nu$
-rises with $v$ (the distribution is then called **regular**), the best one
+rises with $v$ (the distribution is then called **regular**), the best auction
 is easy to describe:
 
 1. sell to the bidder with the highest virtual value, unless it is negative;
@@ -331,11 +331,11 @@ def soft_revenue(weights: Any, bids: Array, temperature: float) -> Any:
 r"""
 Training is by Adam {cite:p}`kingma2015`, a gradient ascent that scales each
 weight's step by the size of its recent gradients. By default the auctions
-are pairs of past bids, dealt at random. Figure 1 says why: the best reserve
-is the same for any number of bidders, but in a crowd it hardly affects
-revenue, and so leaves no gradient to follow. With `whole_rounds`, each
-auction is one past round instead. Only its highest few bids can win or set
-the payment, so we keep those.
+are pairs of past bids, drawn at random. Figure 1 says why: the best reserve is
+the same for any number of bidders, but in a crowd it hardly affects revenue,
+and so leaves no gradient to follow. With `whole_rounds`, each auction is one
+past round instead. Only its highest few bids can win or set the payment, so we
+keep those.
 """
 
 
@@ -495,7 +495,8 @@ Both charge the bid that they expect to earn most, and both count the bids
 above it as buyers. They differ only in how they count the bidder whose bid
 equals the price. [The paper's strict eCDF](#strict-ecdf) counts her as no
 buyer. The quantile $(2j + 1)/2m$ counts her as half of one, and our eCDF as a
-whole one. Figure 4 tries the shares between, in the usual two-group auction.
+whole one. Figure 4 counts her as other fractions of a buyer too, in the usual
+two-group auction.
 """
 
 # %% tags=["active-ipynb"]
@@ -606,20 +607,20 @@ gradient.
 
 **Trained well, MyersonNet posts the pooled price.** Its
 reserve is then the best single price for the history, and it never looks at
-this week's bids. That is a poor plan where weeks differ and bidders are
-many, and a good one otherwise.
+this week's bids. That is a good plan where weeks are alike and bidders are
+few, and a poor one where weeks differ greatly.
 
 The authors report regrets of 2.7 to 4.0 for MyersonNet. Their code differs
-from the paper's text in one more way: it posts the network's expected
-*payment*, and not its reserve. The third exercise shows what that costs.
+from the paper's text here: it posts the network's expected *payment*, and not
+its reserve. The third exercise shows what that costs.
 
 ## Where it stops holding
 
-Myerson's theorem needs values that are independent draws from one known
-distribution. Ours are independent only *within* a week: a high bid hints
-that the dataset is a good one, and so that the other bids are high too.
-MyersonNet throws that hint away, whereas RDE uses it. Gradient
-ascent is also a local search, as the second exercise shows.
+Myerson's theorem needs values that are independent draws from known
+distributions. Ours are independent only *within* a week: a high bid hints that
+the dataset is a good one, and so that the other bids are high too. MyersonNet
+throws that hint away, whereas RDE uses it. Gradient ascent is also a local
+search, as the second exercise shows.
 
 ## Exercises
 

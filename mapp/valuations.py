@@ -626,8 +626,9 @@ consequence. The paper sets a price by ironing an estimated revenue curve and
 taking its peak (equation 4). Taking the highest point of $p\,D(p)$ over the
 *whole* range gives the same price, so our code does that, and never irons. (If
 two peaks tie, the ironed curve is flat between them, and only the two peaks
-themselves are best prices.) Ironing matters in its own right only where buyers
-compete for a single item, as in [the appendix](myerson.ipynb).
+themselves are best prices.) Ironing matters in its own right where buyers
+compete for a limited supply, such as the single item of [the
+appendix](myerson.ipynb).
 
 Now try a price yourself, in either kind of market. Notice how little a small
 mistake costs, and how much a large one does: [a later chapter](bound.ipynb)
@@ -682,8 +683,8 @@ for ever. Which should it be, and what is her average regret?
 # share = average.min() / weeks.best_revenue.mean()
 # say(
 #     f"She should charge {fixed[average.argmin()]:.1f}. She then loses "
-#     f"{average.min():.2f} a buyer, or {share:.0%} of her revenue. That is "
-#     "what there is to gain by learning about each week's dataset."
+#     f"{average.min():.2f} a buyer, or {share:.0%} of the best revenue. That "
+#     "is what there is to gain by learning about each week's dataset."
 # )
 
 # %% tags=["active-ipynb", "hide-cell"]
