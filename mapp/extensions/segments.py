@@ -300,7 +300,8 @@ def anchored(level: Array, counts: Array) -> Array:
     """Shift each row of levels so that the average bid's level is 0."""
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     # Rounded, so that no last digit depends on what else is in the batch.
-    return np.round(level - np.sum(shares * level, 1, keepdims=True), 6)
+    mean: Array = np.sum(shares * level, axis=1, keepdims=True)
+    return np.round(level - mean, 6)
 
 
 class Rescaled(Delegating):

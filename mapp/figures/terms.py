@@ -18,12 +18,10 @@ from mapp.numerics.arrays import Array
 
 
 def tug(tried: Array, regrets: Array) -> Captioned:
-    """Draw ``(markdowns, 2)`` regrets: from a bidder, and from a later buyer."""
+    """Draw ``(markdowns, 2)`` regrets: from a bidder and a later buyer."""
     figure, (axes,) = panels(height=2.9)
     axes.plot(tried, regrets[:, 0], "o-", color=RED, label="a bidder")
-    axes.plot(
-        tried, regrets[:, 1], "s--", color=BLACK, label="a later buyer"
-    )
+    axes.plot(tried, regrets[:, 1], "s--", color=BLACK, label="a later buyer")
     axes.set_ylim(0)
     label(axes, "markdown", "mean regret from one buyer")
     return captioned(

@@ -63,7 +63,7 @@ def quoting(
     if later is None and not cost:
         return estimator
     # A lattice must have the last word.
-    if can(estimator, "snap") and hasattr(estimator, "estimator"):
+    if can(estimator, "snap"):
         inner = quoting(estimator.estimator, groups, later, cost)
         estimator = copy(estimator)
         vars(estimator).update(estimator=inner, posterior=inner.posterior)

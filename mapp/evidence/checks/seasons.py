@@ -53,25 +53,26 @@ def earned(
 
 
 def runs(
-    seeds: Array, vendor: Vendor, settings: Settings, learn: bool = False
+    seeds: list[int], vendor: Vendor, settings: Settings, learn: bool = False
 ) -> Array:
     return np.array([earned(vendor, settings, s, learn) for s in seeds])
 
 
 def segments(rng: Generator, full: bool) -> Iterator[Measurement]:
-    seeds = rng.integers(2**62, size=60 if full else 20)
+    seeds = rng.integers(2**62, size=60 if full else 20).tolist()
     ones, what = np.ones(len(seeds)), "revenue over the best single price's"
     split, single = (runs(seeds, Vendor(), s) for s in (BY_KIND, ONE_PRICE))
     yield ratio("gain", what, split, ones, at_least=1.25)
     one = ratio("single", f"{what}, at one price", single, ones, at_least=1.25)
     yield one.as_role("control")
-    lost = 100 * (single - runs(seeds, Vendor(meaningless=True), BY_KIND))
+    idle = runs(seeds, Vendor(meaningless=True), BY_KIND)
+    lost = 100 * np.subtract(single, idle)
     what = "points lost to a column that means nothing"
     yield ratio("meaningless", what, lost, ones, at_most=1.5)
 
 
 def answers(rng: Generator, full: bool) -> Iterator[Measurement]:
-    seeds = rng.integers(2**62, size=30 if full else 10)
+    seeds = rng.integers(2**62, size=30 if full else 10).tolist()
     ones, what = (
         np.ones(len(seeds)),
         "share of the best single price's revenue",
@@ -122,7 +123,8 @@ def segments_truthful(rng: Generator, full: bool) -> Iterator[Measurement]:
 
 
 def answers_truthful(rng: Generator, full: bool) -> Iterator[Measurement]:
-    ours, unbounded = [], []
+    ours: list[float] = []
+    unbounded: list[float] = []
     for past, lying, honest, sold in lies(rng, 12 if full else 3):
         refusals = (Tally(k, p, 0, 50) for k, p in sold.posted_prices.items())
         refused, hers = replace(lying, answers=(*refusals,)), sold.segments[0]

@@ -114,9 +114,6 @@ def over_the_oracle(stored: Stored, price: str = "posted") -> dict[str, float]:
     return {m: float(stats.gmean(r)) for m, r in ratios(stored, price).items()}
 
 
-over_the_floor = over_the_oracle
-
-
 def covered(
     values: benchmark.Values, seller: Estimator, n: int, seed: int
 ) -> float:

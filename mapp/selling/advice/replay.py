@@ -39,7 +39,8 @@ class Replay:
         settings: Settings,
     ) -> "Replay":
         # In an order that owes nothing to the rows'.
-        order = np.lexsort(([*map(normalise, sold.bidders)], sold.bids))
+        keys = np.array([*map(normalise, sold.bidders)])
+        order = np.lexsort((keys, sold.bids))
         bids, names = sold.bids[order], [sold.bidders[i] for i in order]
         draws = min(draws, max(1_000_000 // len(bids), 1))  # to bound memory
         dealt = rng.permuted(np.tile(np.arange(len(bids)), (draws, 1)), axis=1)
@@ -86,7 +87,7 @@ def replay_all(replays: Sequence[Replay], run: DryRun) -> Array:
         return np.array(
             [np.mean([*one_by_one(r, run)], axis=0) for r in replays]
         )
-    takings = []
+    takings: list[Array] = []
     step = 1 if run.pricer.informed else max(BATCH // len(replays[0].early), 1)
     for start in range(0, len(replays), step):
         takings += together(replays[start : start + step], run)

@@ -151,10 +151,12 @@ def thinly_supported(
         known = np.sort(np.concatenate([past.only(name).bids, *paid]))
         alone = not (len(known) or name)
         doubtful, *counts = in_doubt(today.only(name), posted, known, alone)
-        for i in np.flatnonzero(doubtful & ~forced & (posted > least)):
-            facts = (int(column[i]) for column in counts)
+        for i in np.flatnonzero(
+            doubtful & ~forced & (posted > least)
+        ).tolist():
+            facts: list[Any] = [*(int(c[i]) for c in counts), len(known)]
             where = auctions[i].dataset, name, float(posted[i])
-            yield Support(*where, *facts, len(known))
+            yield Support(*where, *facts)
 
 
 def in_doubt(
