@@ -19,17 +19,18 @@ Let $b$ be the bids of the other groups. A group's price is
 $$
 \begin{gathered}
 \hat p = \arg\max_p \; p^{\,1-s}\, \hat D(p), \\
-\hat D = \pi(b)\, \hat D_{\text{familiar}}
-+ \big(1 - \pi(b)\big)\, \hat D_{\text{fresh}} .
+\hat D = w(b)\, \hat D_{\text{familiar}}
++ \big(1 - w(b)\big)\, \hat D_{\text{fresh}} .
 \end{gathered}
 $$
 
 Each $\hat D$ on the right is a posterior mean with
-[relative weights](#long-tails), and $\pi(b)$ is the posterior probability that
-[the dataset is familiar](#prior-data-conflict). Their mixture is then guarded,
-and moved [towards the bids](#heaping). The exponent $s$ is the markdown.
-Nothing here uses the group's own bids, so
-[the proof of truthfulness](#claim-proposition-2) holds word for word.
+[relative weights](#long-tails), and $w(b)$ is the posterior probability that
+[the dataset is familiar](#prior-data-conflict). The mixture's far tail is then
+tapered by [the guard](#long-tails), and the curve is moved [towards the
+bids](#heaping). The exponent $s$ is the markdown. Nothing here uses the
+group's own bids, so [the proof of truthfulness](#claim-proposition-2) holds
+word for word.
 """
 
 # %% tags=["hide-input"]
@@ -78,16 +79,19 @@ r"""
 ## The markdown
 
 The posted price is the *larger* of two groups' prices. If each is right on
-average, the larger is too high: two independent normal errors of deviation
-$\delta$ have a maximum whose mean is $\delta/\sqrt\pi$. Taking a few per cent
-off would move a price off its heap. So she maximises $p^{1-s} \hat D(p)$
-instead, where $s$ is the **markdown**. Near a smooth peak this lowers the
-price by a fixed percentage, while a price on a heap stays where it is.
+average, the larger is too high: two independent normal errors of standard
+deviation $\delta$ have a maximum whose mean is $\delta/\sqrt\pi$. Taking a few
+per cent off would move a price off its heap. So she maximises
+$p^{1-s} \hat D(p)$ instead, where $s$ is the **markdown**. Near a smooth peak
+this lowers the price by a fixed percentage, while a price on a heap stays
+where it is.
 
-The error $\delta$ shrinks like $1/\sqrt n$ with $n$ bids, and so does the
-markdown for fresh curves. It is smaller where the spread is wide, since a flat
-peak moves easily. For familiar curves she need not guess. She simulates
-auctions from her own prior, and keeps the markdown that earns most.
+The error $\delta$ shrinks like $1/\sqrt n$ when $n$ bids set a price. So for
+fresh curves we take $s = 0.65 / \big(\sqrt n\,(1 + \sigma^2)\big)$, where
+$\sigma$ is [the spread](#bayes-model). A wide spread makes the peak of revenue
+flat, and then a small $s$ moves the price far enough. For familiar curves the
+seller needs no formula. She simulates auctions from her own prior, and keeps
+the markdown that earns most.
 """
 
 # %%
@@ -122,9 +126,9 @@ def simulated_markdown(familiar: Familiar, seen: int, groups: int) -> float:
 r"""
 ## The estimator
 
-`learn` is the last chapter in order. The class `Bayes` is folded: it keeps
-what `learn` returns, and answers the questions of
-[an estimator](#estimator). Until it is fitted, it prices from the vague prior,
+`learn` takes the steps of the last chapter in order. The class `Bayes` is
+folded: it keeps what `learn` returns, and answers the questions of [an
+estimator](#estimator). Until it is fitted, it prices from the vague prior,
 which is the method `bayes-vague`.
 """
 
@@ -330,7 +334,8 @@ r"""
 (claim-bayes-floor)=
 ## Bayes is close to the oracle
 
-Figure 2 divides each method's mean regret by the oracle's, in twelve cases.
+Figure 2 divides each method's mean regret by the oracle's, in twelve cases:
+the paper's four markets, with 10, 50 and 200 bidders.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -354,8 +359,9 @@ Figure 2 divides each method's mean regret by the oracle's, in twelve cases.
 
 # %% [markdown]
 r"""
-Two groups cannot do much better. Where the bids decide the price, each half of
-them gives an error of some variance $\delta^2$, and all of them would give
+A rough calculation suggests that two groups cannot do much better. Where the
+bids decide the price, and the prior matters little, each half of the bids
+gives an error of some variance $\delta^2$, and all of them would give
 $\delta^2/2$. The larger of two such errors has the variance
 $(1 - 1/\pi)\,\delta^2$, and a markdown removes only its bias. Regret goes as
 squared error, so the ratio is then $2\,(1 - 1/\pi) \approx 1.36$.
@@ -363,12 +369,12 @@ squared error, so the ratio is then $2\,(1 - 1/\pi) \approx 1.36$.
 (claim-bayes-long-tails)=
 ## Long tails, and other markets
 
-The benchmark has eighteen simulated markets, each with a level that varies
-from round to round unless its amounts are fixed. The model's constants were
-chosen on other draws from markets of these kinds. Each entry is the mean share
-of the best revenue that the posted price earns, in per cent. In brackets are
-the points gained on release 1.1.0, whose default was a set of separate rules.
-First, with no history:
+The benchmark has eighteen simulated markets. In all but two of them, the level
+varies from round to round. The model's constants were chosen on other draws
+from markets of these kinds. Each entry is the mean share of the best revenue
+that the posted price earns, in per cent. In brackets are the points gained on
+release 1.1.0, whose default was a set of separate rules. First, with no
+history:
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -382,8 +388,9 @@ First, with no history:
 
 # %% [markdown]
 r"""
-Next, with a history of so many rounds of so many bids. The entries average 10
-and 50 bidders, over six histories. The folded table has the worst of the six.
+Next, with a history, from 1 round of 15 bids to 100 rounds of 60. The entries
+average 10 and 50 bidders, over six histories. The folded table has the worst
+of the six.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -398,10 +405,12 @@ and 50 bidders, over six histories. The folded table has the worst of the six.
 # poor = stored["no_history"]["Pareto 1.5"]["poor"][3:]
 # thin = stored["thin_rounds"]
 # summary = say(
-#     f"- On Pareto 1.5, with 50 or 200 bidders and no past, {max(poor):.1%} "
-#     "of sales earn under a third of the best revenue.\n"
-#     "- A data vendor has 15 of 60 regular bidders a round, of three kinds. "
-#     f"From her third round she earns {vendor['mean']:.1%}, and "
+#     "- On Pareto 1.5, with 50 or 200 bidders and no history, at most "
+#     f"{max(poor):.1%} of sales earn under a third of the best "
+#     "revenue.\n"
+#     "- A data vendor has 60 regular buyers, of three kinds, and 15 of them "
+#     "bid in each round. From her third round she earns "
+#     f"{vendor['mean']:.1%} of the best revenue, and "
 #     f"{vendor['worst']:.1%} in the worst of six seasons. Of "
 #     f"{vendor['prices']:,} prices, {vendor['over four times']} are over "
 #     f"four times the best; in 1.1.0, {before['over four times']} were.\n"
@@ -415,8 +424,10 @@ and 50 bidders, over six histories. The folded table has the worst of the six.
 r"""
 ### Mistyped bids
 
-With no history, one or two bids are multiplied by a factor. The entries are
-the revenue that is kept, in per cent.
+With no history, one or two bids are multiplied by a factor. The first two
+columns have one such bid among 10. The others have one among 40, and then two
+among 40. Each entry is the revenue as a percentage of the revenue with no
+mistake, and in brackets are the points gained on release 1.1.0.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -488,8 +499,8 @@ The posterior gives the mean and the variance of demand at the posted price.
 `revenue_interval` takes the middle 90% of a beta distribution with those
 moments, by a normal approximation. It should hold the true revenue from one
 buyer nine times in ten. The table says how often it does in other markets,
-with 10 and with 50 bidders. With a history and ten bidders it is often a
-little wider than it need be.
+with 10 and with 50 bidders, after a history of 0, 10 or 60 rounds. With a
+history and ten bidders the interval is often a little wider than it need be.
 """
 
 # %% tags=["active-ipynb"]
@@ -516,19 +527,23 @@ precision for speed, and there a price may move by one cell of the grid.
 
 ## Where it loses
 
-**Ten bidders, no history, and a moderately wide spread.** Five bids cannot
-tell such a market from one like block G, where nearly all the money is in the
-tail. The vague prior allows for block G, and so it sometimes asks too much of
-lognormal, exponential or Lomax values. There, too, a bid that is ten times too
-large looks honest. The tables above show both losses. A short history mends
-the first, and `--high` bounds the second.
+**Ten or twenty bidders, no history, and a moderately wide spread.** A group's
+five or ten bids cannot tell such a market from one like block G, where nearly
+all the money is in the tail. The vague prior allows for block G, and so it
+sometimes asks too much of lognormal, exponential or Lomax values. There, too,
+a bid that is ten times too large looks honest. The tables above show both
+losses. A short history mends the first, and `--high` bounds the second.
 
 **A short history that happens to mislead.** One to five rounds can miss a
 rare, dear kind of buyer, or suggest a tail that is not there. The table of the
 worst histories shows how much that can cost.
 
 **A short menu, with no history.** If people bid only 10, 25 or 100, a lone 100
-may be an outlier. The eCDF believes it at once, and earns more.
+may be an outlier. The method doubts it, and so earns less than release 1.1.0
+did.
+
+**Block G, with no history and few bidders.** With 10 or 20 bidders the eCDF
+earns more there, as the table of block G shows.
 
 **A dataset that is unlike the history, with few bidders.** Two or three bids
 can rarely overrule a long history, as the first exercise shows.

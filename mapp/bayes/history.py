@@ -72,10 +72,11 @@ r"""
 Take the smallest case: two shapes, at first equally likely, and three past
 rounds. Bayes's rule gives the heavy-tailed shape the probabilities 0.9, 0.8
 and 0.4 in those rounds, which add up to 2.1 rounds. We add three imagined
-rounds that follow the vague prior, and so give it 1.5 more. Its new prior
-probability is $(2.1 + 1.5)/(3 + 3) = 0.6$. Then we apply Bayes's rule again,
-with 0.6, and so on. This is the *EM algorithm*. The imagined rounds keep a
-short history from making her sure.
+rounds that follow the vague prior. Here that prior splits them equally, so the
+heavy-tailed shape gets 1.5 rounds more. Its new prior probability is
+$(2.1 + 1.5)/(3 + 3) = 0.6$. Then we apply Bayes's rule again, with 0.6, and so
+on. This is the *EM algorithm*. The imagined rounds keep a short history from
+making the seller too sure of one shape.
 
 The same steps fit a Student distribution to the rounds' levels, and another to
 the logs of their spreads. Each round enters through its whole posterior, so
@@ -140,8 +141,8 @@ def learn_prior(history: Rounds) -> Prior:
 
 # %% [markdown]
 r"""
-Figure 1 shows the weight of the tail being learnt. In both markets, each
-round has a level of its own.
+Figure 1 shows the learnt probability of a heavy tail, as the history grows. In
+both markets, each round has a level of its own.
 """
 
 # %% tags=["active-ipynb"]
@@ -175,16 +176,16 @@ r"""
 The pool is the histogram of all past bids, smoothed by a spline. An amount
 that is often repeated is not smoothed, so it keeps its own share and can be a
 price. Bids that [the model takes for outliers](#outliers) are left out, unless
-they are over 1% of the history, and more than two: so many are a kind of
-buyer.
+there are more than two of them and they make up over 1% of the history. So
+many such bids are taken to come from a real kind of buyer.
 
 Multiplying a density by $e^{\theta \cdot \psi(v)}$, and scaling it to
 integrate to 1 again, is an **exponential tilt** {cite:p}`efron1996`. The
-twelve **basis functions** $\psi$ are four powers and eight waves. If the pool
-were normal, the first would shift its mean and the second would change its
-variance. [RDE](../rde.ipynb) uses such a family too, but takes each past
-round's estimate of $\theta_t$ at face value. Following {cite:t}`qiu2022`, we
-give $\theta_t$ a prior, and fit its $m$ and $\Sigma$ by EM.
+twelve **basis functions** $\psi$ are four polynomials and eight cosine waves.
+If the pool were normal, the first would shift its mean and the second would
+change its variance. [RDE](../rde.ipynb) uses such a family too, but takes each
+past round's estimate of $\theta_t$ at face value. Following {cite:t}`qiu2022`,
+we give $\theta_t$ a prior, and fit its $m$ and $\Sigma$ by EM.
 
 Bayes's rule then needs a list of curves. We draw each $\theta$ from one past
 round's posterior, and damp the directions in which rounds differ no more than
@@ -345,10 +346,10 @@ def familiar_share(prior: Prior, familiar: Familiar, history: Rounds) -> float:
 
 # %% [markdown]
 r"""
-Every past round counts alike, however old, so if tastes have moved, give it
-only the recent rounds. Of a very long history, the 4,096 largest rounds are
-used. If something known in advance predicts a dataset's level, such as its
-size, she can give it as [a feature](#features).
+Every past round counts alike, however old, so if tastes have moved, the seller
+should supply only the recent rounds. Of a very long history, the 4,096 largest
+rounds are used. If something known in advance predicts a dataset's level, such
+as its size, she can give it as [a feature](#features).
 
 ## Exercises
 
@@ -379,7 +380,7 @@ fit find that from rounds of only two bids?
 # %% tags=["active-ipynb", "hide-cell"]
 # scale = learn_prior(rounds_of(pasts["lognormal values"][:, :2])).level[1]
 # deviation = scale * np.sqrt(FREEDOM / (FREEDOM - 2))
-# say(f"Roughly. The fitted law has the standard deviation {deviation:.2f}.")
+# say(f"Roughly. The fitted prior's standard deviation is {deviation:.2f}.")
 
 # %% tags=["active-ipynb", "remove-input"]
 # assert noticed[1] < 0.5 < noticed[10], "several bids overrule a history"

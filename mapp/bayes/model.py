@@ -35,12 +35,12 @@ $$
 $$
 
 The **level** $\mu$ says how dear the dataset is, and the **spread** $\sigma$
-how much its buyers differ. The **shape** is the law of $z$, which is shifted
-and scaled to have the centre 0 and the spread 1. In it, $Z$ is a standard
-normal, and $E$ and $E'$ are standard exponentials. So $a$ gives the values a
-power-law tail above, as in a Pareto distribution, and $b$ gives them one
-towards 0. $B$ is 1 with the probability $w$, and otherwise 0, so a share $w$
-of the buyers are of a second kind, dearer by the gap $g$.
+how much its buyers differ. The **shape** is the distribution of $z$, which is
+shifted and scaled to have the centre 0 and the spread 1. In it, $Z$ is a
+standard normal, and $E$ and $E'$ are standard exponentials. So $a$ gives the
+values a power-law tail above, as in a Pareto distribution, and $b$ gives them
+one towards 0. $B$ is 1 with the probability $w$, and otherwise 0, so a share
+$w$ of the buyers are of a second kind, whose values are higher by the gap $g$.
 
 The **prior** $P$ says what the seller believes before any bid. With no
 history it is *vague*. [The next chapter](history.ipynb) learns it from past
@@ -84,8 +84,9 @@ r"""
 Every level is equally likely, so the unit of money does not matter. The
 spread is usually near 0.35, which means that most buyers are within a factor
 of two of each other. But one market in five is expected to have values that
-vary a hundredfold, as the licences of a spectrum auction do. The laws are
-Student's $t$, whose long tails let bids overrule them.
+vary a hundredfold, as the licences of a spectrum auction do. Each of these two
+beliefs is a Student $t$ distribution for $\log\sigma$, whose long tails let
+the bids overrule it.
 """
 
 # %%
@@ -153,12 +154,13 @@ spread is narrow with the probability 0.8, and wide with 0.2.
 With these invented likelihoods the **posterior** probability of "narrow" is
 $48/52$, so the 84 is probably a mistake. In general a **candidate** $c$ is one
 choice of $\mu$, $\sigma$ and shape, with a prior probability $P_c$, a density
-of bids $f_c$ and a demand curve $D_c$. Given the bids $b_i$,
+of bids $f_c$ and a demand curve $D_c$. Given the bids, the posterior
+probability of $c$ and the posterior mean of demand are
 
 $$
 \begin{gathered}
-P_c(b) \propto P_c \prod_i f_c(b_i), \\
-\bar D(p) = \sum_c P_c(b)\, D_c(p).
+P(c \mid \text{bids}) \propto P_c \prod_i f_c(\text{bid}_i), \\
+\bar D(p) = \sum_c P(c \mid \text{bids})\, D_c(p).
 \end{gathered}
 $$
 
@@ -294,7 +296,8 @@ def update(prior: Prior, ranked: Array) -> Posterior:
 r"""
 The first half of `update` is Bayes's rule. The second half finds the
 *evidence*, which is the density of the bids under the whole prior, for the
-next chapter. Bids of 0 only scale the demand, by the chance `interested`.
+next chapter. Bids of 0 only multiply the demand by `interested`, the estimated
+chance that a value is above 0.
 
 Here is a check against a closed form. If the shape is known to be lognormal,
 and the prior on $\mu$ and $\log\sigma$ is nearly flat, then the next log
@@ -327,16 +330,18 @@ the posterior into an estimate that she can use.
 
 **Relative weights.** She wants a good *share* of the best revenue, whichever
 candidate is true. If $R_c^*$ is candidate $c$'s best revenue, her expected
-share is $p \sum_c P_c(b)\,D_c(p) / R_c^*$. So we divide each candidate's
-probability by $R_c^*$. Where the bids are very widely spread, the money really
-is in the tail, and the code lets this division fade out.
+share is $p \sum_c P(c \mid \text{bids})\,D_c(p) / R_c^*$. So we divide each
+candidate's probability by $R_c^*$. Where the bids are very widely spread, the
+money really is in the tail, and the code lets this division fade out.
 
 **The guard.** A few bids say nothing about prices that very few would pay. So
-demand is tapered to 0 below a least share of buyers. That share is 5% for 5 to
-25 bids, more for fewer bids, and less for more.
+where the estimated demand falls below a threshold, we taper it quickly to 0.
+The threshold is 5% of buyers for 5 to 25 bids, more for fewer bids, and less
+for more.
 
-**A bound from the bids.** If $m$ of $n$ bids reach a price, the estimate there
-is at most $(m + 1.5\sqrt m + \frac12)/(n + \frac12)$, whatever the shape says.
+**A bound from the bids.** With no history, if $m$ of $n$ bids reach a price,
+the estimate there is at most $(m + 1.5\sqrt m + \frac12)/(n + \frac12)$,
+whatever the shape says.
 """
 
 
@@ -407,12 +412,13 @@ An **outlier** is a bid that says nothing about any value, such as a mistyped
 one. The model gives each bid the chance $\varepsilon = 4\%$ of coming from a
 very wide Cauchy distribution, and leaves that part out of demand. Bayes's
 rule decides how far to believe each bid, with one exception: a top bid of over
-300 times the next is always an outlier. Figure 3 raises a fifth bid beside two
-different sets of four.
+300 times the next is always an outlier. Figure 3 fixes four bids, either close
+together or far apart, and shows how the price moves as a fifth bid rises.
 
 Each group's price is worked out from the other groups' bids alone, so no
-bidder helps to decide whether a bid that prices her is believed. An outlier's
-maker still buys at her real bid, and `mapp price` names her row in a warning.
+bidder helps to decide whether a bid that prices her is believed. A bidder
+whose bid is taken for an outlier still buys if that bid reaches her price, and
+`mapp price` names her row in a warning.
 """
 
 # %% tags=["active-ipynb"]
@@ -438,7 +444,7 @@ r"""
 (heaping)=
 ## Heaping: round numbers and ties
 
-People bid round numbers. Bids then pile up on a few amounts, which is called
+People bid round numbers. Bids then gather on a few amounts, which is called
 **heaping**, and revenue falls off a cliff just above each. The **lattice** is
 the coarsest set of round amounts that holds all the bids. If its step is $h$,
 a bid reaches the lattice price $p$ when the value reaches $p - h/2$.
@@ -455,7 +461,9 @@ $$
 and demand is the product of these shares. This is the posterior mean under a
 *beta process*. The model counts for $\alpha$ bids at every price, so it
 prevails in the tail, where $m_j$ is small. We take $\alpha = 1/\rho - 1$,
-where $\rho$ is $1/60$ plus the excess chance that two bids are equal.
+where $\rho$ is $1/60$ plus the excess chance that two bids are equal. With no
+history, bids that look like a **menu**, such as 10, 25 and 100, add a further
+0.15 to $\rho$. The table below is for such bids.
 """
 
 # %%
@@ -529,7 +537,10 @@ and says where the model loses.
 #     price_beside(unit * np.array([4.4, 4.9, 6.3, 7]), [unit * 84])[0]
 #     for unit in (1, 100)
 # )
-# say(f"Yes: {dollars:.2f} and {cents:.0f}. Every level is equally likely.")
+# say(
+#     f"Yes: {dollars:.2f} dollars and {cents:.0f} cents. They agree because "
+#     "the vague prior makes every level equally likely."
+# )
 
 # %% [markdown]
 r"""
@@ -542,7 +553,7 @@ before the model takes them for a second kind of buyer and prices for them?
 # rows = near * np.where(np.arange(20) < np.arange(9)[:, None], 12, 1)
 # offered, taken = estimate(rows)
 # dear = offered[np.arange(9), np.argmax(offered * taken, axis=1)] > 200
-# say(f"It takes {dear.argmax()}. Fewer are taken for outliers.")
+# say(f"It takes {dear.argmax()} of the twenty. Fewer are taken for outliers.")
 
 # %% tags=["active-ipynb", "remove-input"]
 # assert np.isclose(cents, 100 * dollars), "the unit of money does not matter"

@@ -100,25 +100,25 @@ column. Then
 $$
 \begin{aligned}
 \hat\beta &= (X^\top X + I)^{-1} X^\top y, \\
-B &= u^{-(\tau - 1)/2} \, \det(X^\top X + I)^{-1/2},
+B &= \rho^{-(\tau - 1)/2} \, \det(X^\top X + I)^{-1/2},
 \end{aligned}
 $$
 
 where $\hat\beta$ holds the slopes, and
-$u = y^\top (y - X\hat\beta) / y^\top y$ is the share of the variance that is
-left. $B$ is the **Bayes factor**: how much likelier the history is with such
-an effect than with none, when the noise's own scale is unknown. Its first
-factor rewards a good fit, and its second charges for the slopes that were free
-to make it. Here $u = 1/3$ and $B = 3/\sqrt 3 \approx 1.7$, which is weak
-evidence. The code also weights the rounds, since a few bids give a level only
-roughly.
+$\rho = y^\top (y - X\hat\beta) / y^\top y$ is the share of the variance that
+is left unexplained. $B$ is the **Bayes factor**: how much likelier the history
+is with such an effect than with none, when the noise's own scale is unknown.
+Its first factor rewards a good fit, and its second charges for the slopes that
+were free to make it. Here $\rho = 1/3$ and $B = 3/\sqrt 3 \approx 1.7$, which
+is weak evidence. The code also weights the rounds, since a few bids give a
+level only roughly.
 """
 
 
 # %%
 def level(bids: Array) -> float:
     """Return the log of the mean of a round's bids, not all of them 0."""
-    # One wild bid must not speak for the round.
+    # One outlier must not speak for the round.
     cap = 10 * np.quantile(bids[bids > 0], 0.75, method="lower")
     return float(np.log(np.minimum(bids, cap).mean()))
 
@@ -178,11 +178,11 @@ r"""
 
 A **coding** turns a feature into columns of $X$. A category becomes a column
 of 0s and 1s for each kind. A number is tried on a logarithmic scale, a linear
-one, and one between. Each coding is tried with priors of several widths, or
-**spreads**. A feature is taken only if its Bayes factor, averaged over all
-those tries, is 3 or more. Otherwise the prices are exactly what they would be
-without it. Of several features the best is taken first, and each further one
-must triple the Bayes factor again.
+one, and one between. Each coding is tried with priors of several widths for
+its slopes, which the code calls `SPREADS`. A feature is taken only if its
+Bayes factor, averaged over all those tries, is 3 or more. Otherwise the prices
+are exactly what they would be without it. Of several features the best is
+taken first, and each further one must triple the Bayes factor again.
 """
 
 # %%
@@ -237,8 +237,8 @@ def learn_effect(
 # %% [markdown]
 r"""
 Figure 2 shows what is learnt from fifty histories of each length. On the left,
-sixteen streets are truly worth four times as much as one. On the right the
-sizes are shuffled, so that they say nothing.
+buyers truly value sixteen streets four times as highly as one. On the right
+the sizes are shuffled, so that they say nothing.
 """
 
 
@@ -445,8 +445,9 @@ true mean demand at that size. Figure 3 shows both.
 
 # %% [markdown]
 r"""
-The truth there is the mean of fresh datasets. Now sell those, with six bidders
-each. The entries are the revenue from a later buyer.
+The true curves in Figure 3 are means over new datasets. Now sell those
+datasets, with six bidders each. The entries are the revenue from a later
+buyer.
 """
 
 
@@ -505,10 +506,11 @@ best total revenue in hindsight.
 
 # %% [markdown]
 r"""
-Only the retail price is worth more than a point. The standard errors count
-only the luck of the splits. The goods are few, and the regression's constants
-were chosen on them, so expect a smaller gain elsewhere. `mapp backtest HISTORY
---feature COLUMN` makes the same comparison on your own bids.
+Only the retail price adds more than a point. The standard errors count only
+the luck of the splits. The goods are few, and the regression's constants were
+chosen on them, so expect a smaller gain elsewhere.
+`mapp backtest HISTORY --feature COLUMN` makes the same comparison on your own
+bids.
 
 ## Where it stops
 
@@ -546,7 +548,7 @@ the number of streets. How much of the difference in level does it find?
 # by_kind = learn_effect(column, levels, np.ones(len(levels)))
 # found = by_kind.shift({"kind": "town"}) - by_kind.shift({"kind": "district"})
 # raw = levels[sizes >= 4].mean() - levels[sizes < 4].mean()
-# say(f"{found / raw:.0%}: forty rounds leave little to shrink.")
+# say(f"It finds {found / raw:.0%}: with forty rounds, little is shrunk away.")
 
 # %% tags=["active-ipynb", "remove-input"]
 # assert 0.9 * raw < found < raw, "forty rounds shrink it only a little"

@@ -165,9 +165,10 @@ r"""
 Regret is the revenue from one buyer that is lost by not knowing the demand
 curve. When a history has taught the seller the family of curves, [regret falls
 like $1/n$](../limits.ipynb). So say that each later buyer costs her the regret
-$r_1/n$, for some constant $r_1$. Each bidder costs a few times that, so all
-$n$ bidders together cost only a few times $r_1$, which we neglect. Compared
-with a seller who knows the demand and holds no auction, she loses about
+$r_1/n$, for some constant $r_1$. Each bidder's regret is a few times $r_1/n$,
+so the $n$ bidders' regrets add up to only a few times $r_1$, which we neglect.
+Compared with a seller who knows the demand and holds no auction, she loses
+about
 
 $$
 L(n) = \frac{N r_1}{n} + x\,n + F .
@@ -228,8 +229,8 @@ with the formula.
 # %% [markdown]
 r"""
 The rule has two limits. A strong prior tells the seller as much as several
-bids would, so a small market needs fewer bidders than the rule says. And no
-number of bids mends an error in the prior, so regret levels off in the end.
+bids would, so a small market needs fewer bidders than the rule says. And if
+the true curve lies outside the learnt family, regret may level off in the end.
 
 A real seller knows neither $r_1$ nor $r_0$. The rest of this chapter forecasts
 her profit from her history alone, first with no auction and then with one.
@@ -351,14 +352,16 @@ each past dataset's demand curve. The plan takes four steps, many times over.
 1. Pick a past dataset, and hold out a quarter of its bids. Draw a demand curve
    from the posterior, given the other three quarters.
 2. Draw $n$ bidders from that curve.
-3. Run the real mechanism on those bids. The seller and the prior have learnt
-   only from the half of the history that leaves this dataset out.
+3. Run the real mechanism on those bids. The seller's estimator, and the prior
+   of step 1, have learnt only from the half of the history that leaves this
+   dataset out.
 4. Work out $\pi(n)$ three times: with the drawn curve as $D$, with the eCDF of
    the bids that were used, and with the eCDF of the bids that were held out.
 
-The first score is smooth, and gives the *shape* of the profit as $n$ grows.
-But it believes the model, and on long tails it promises too much. So the
-*height* comes from the real bids, where a price that no bid reaches earns
+Call these three values of $\pi(n)$ the *scores*. The first score is smooth,
+and gives the *shape* of the profit as $n$ grows. But it believes the model,
+and on long tails it promises too much. So the *height* of the profit comes
+from the two scores on real bids, where a price that no bid reaches earns
 nothing. The score on the bids that were used is too high, because the curve
 follows their luck. The score on the bids that were held out is too low,
 because the curve knows less of the dataset than $n$ real bidders would. The
@@ -497,10 +500,10 @@ rounds.
 
 # %% [markdown]
 r"""
-The table sums up each panel. An error is the forecast's distance from what the
-advice then earned. A plan is "warned" if `mapp plan` said that the history is
-thin, or that the interval cannot be trusted. The gain is what following the
-advice earned over posting the plan's fixed price.
+The table sums up each panel. An error is the forecast's relative distance from
+what the advice then earned. A plan is "warned" if `mapp plan` said that the
+history is thin, or that the interval cannot be trusted. The gain is what
+following the advice earned over posting the plan's fixed price.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
