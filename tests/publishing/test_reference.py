@@ -10,6 +10,7 @@ import typer
 import mapp
 from mapp.cli import app
 from mapp.evidence.checks import CLAIMS
+from mapp.evidence.studies import bayes, seasons
 from tools import cli_page
 
 ROOT = Path(__file__).parents[2]
@@ -73,3 +74,17 @@ def test_code_and_files_that_the_pages_name_exist():
     assert [path for path in paths if not (ROOT / path).exists()] == []
     for target in re.findall(r"`make ([\w-]+)`", text):
         assert re.search(rf"(?m)^{target}\b.*:", read("Makefile")), target
+
+
+def test_the_readme_repeats_the_stored_figures():
+    text, stored = " ".join(read("README.md").split()), bayes.load()
+    ratio = bayes.over_the_oracle(stored)
+    split = seasons.load()["segments"]["the vendor's"]["by segment"][0]
+    assert f"RDE has {ratio['rde']:.1f} times" in text
+    assert f"default.py) has {ratio['bayes']:.1f} times" in text
+    assert f"earns {split:.2f} times" in text
+    for row in stored["real"].values():
+        shares = (row[m]["mean"][0] for m in ("bayes", "rde", "kde", "pooled"))
+        assert " | ".join(f"{share:.0%}" for share in shares) in text
+    for path in re.findall(r"\]\(((?:mapp|book)/[^)#]+)", text):
+        assert (ROOT / path).exists(), path

@@ -51,7 +51,7 @@ def past(values: benchmark.Values, size: benchmark.Shape, seed: int) -> Array:
 def benchmarked(part: str) -> Any:
     """Run a part of the benchmark, or keep it if its real bids are absent."""
     absent = part in ("block_g", "real") and not data_file("goods.csv")
-    return load()[part] if absent else benchmark.PARTS[part](default)
+    return load()[part] if absent else benchmark.TRIALS[part](default)
 
 
 def near_the_oracle(histories: int = 12, rounds: int = 1000) -> Stored:
@@ -218,7 +218,7 @@ def pieces() -> Stored:
 
 
 PARTS: dict[str, Callable[[], Any]] = {
-    **{part: partial(benchmarked, part) for part in benchmark.PARTS},
+    **{part: partial(benchmarked, part) for part in benchmark.TRIALS},
     "oracle": near_the_oracle,
     "coverage": coverage,
     "alarms": alarms,

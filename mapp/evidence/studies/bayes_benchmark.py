@@ -1,7 +1,7 @@
 """The fixed benchmark of the default method, on which releases are compared.
 
 It imports only what release 1.1.0 also had. `book/results/bayes-1.1.0.json`
-holds each function of `PARTS`, given that release's default: `Piled` with no
+holds each function of `TRIALS`, given that release's default: `Piled` with no
 history and `Bayes` with one.
 """
 
@@ -282,7 +282,7 @@ def real(method: Method, splits: int = 20) -> Stored:
     return found
 
 
-PARTS: dict[str, Callable[[Method], Any]] = {
+TRIALS: dict[str, Callable[[Method], Any]] = {
     part.__name__: part
     for part in (
         no_history,
