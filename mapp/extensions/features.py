@@ -174,6 +174,7 @@ be what a fit to the other rounds predicts.
 
 # %% [markdown]
 r"""
+(claim-features)=
 ## Which columns count?
 
 A **coding** turns a feature into columns of $X$. A category becomes a column
