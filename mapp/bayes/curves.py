@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mapp.bayes.history import Familiar
+from mapp.bayes.menu import menu_chance, menu_demand
 from mapp.bayes.model import (
     MENU,
     MISFIT,
@@ -14,6 +15,7 @@ from mapp.bayes.model import (
     follow_bids,
     guarded,
     relative_weights,
+    too_remote,
     update,
     within_reach,
 )
@@ -53,7 +55,10 @@ class Curves:
     ) -> None:
         self.beliefs, self.ranked, self.high = beliefs, ranked, high
         self.fresh = update(beliefs.prior, ranked)
-        self.lattice = Lattice.of(ranked, np.array(beliefs.amounts))
+        # With no history, nothing can vouch for a remote bid.
+        self.remote = too_remote(ranked) & (not beliefs.bids)
+        self.believed = np.where(self.remote, 0, ranked)
+        self.lattice = Lattice.of(self.believed, np.array(beliefs.amounts))
         own = self.lattice.nearest(self.fresh.ladder()).clip(low, high)
         ladders, self.share = [0 * own[:, :1], own], 0 * own[:, :1]
         if familiar := beliefs.familiar:
@@ -124,9 +129,24 @@ class Curves:
     def estimate(self) -> Array:
         """Return the estimate of demand on the ladder."""
         sold = self.centre()
-        sold = follow_bids(self.guarded(sold), self.reach, self.strength(sold))
+        reach = (self.reach - self.remote.sum(axis=1, keepdims=True)).clip(0)
+        sold = follow_bids(self.guarded(sold), reach, self.strength(sold))
         doubt = 0.5 + (self.share + 0.01) * self.beliefs.bids
-        return within_reach(sold, self.reach, doubt)
+        return self.with_menu(within_reach(sold, reach, doubt))
+
+    def menu_chance(self) -> Array:
+        """Return it, or 0 if a history has shown the usual amounts."""
+        if self.beliefs.bids:
+            return np.zeros(self.share.shape)
+        return menu_chance(self.believed, self.lattice, self.fresh.fit.unit)
+
+    def with_menu(self, sold: Array) -> Array:
+        """Mix an estimate with that of a menu, by the chance of one."""
+        chance = self.menu_chance()
+        if not chance.any():
+            return sold
+        menu = menu_demand(self.ranked, self.prices, self.reach, sold)
+        return np.asarray(sold + chance * (self.guarded(menu) - sold))
 
     def draw(self, rng: Generator, kept: int = 32) -> tuple[Array, Array]:
         """Return one draw's prices and demand, as many for any bids.
@@ -159,6 +179,7 @@ class Curves:
         asked, n = prices[:, None], self.ranked.shape[1]
         alpha = self.strength(self.centre())
         alpha *= 2 - self.beliefs.prior.vague  # a history vouches for a shape
+        alpha += self.menu_chance() * (1 - alpha)  # an urn's α is 1
         first, second = (self.average(asked, k) for k in (1, 2))
         seen = np.sum(self.ranked >= asked, axis=1, keepdims=True)
         mean = (alpha * first + seen) / (alpha + n)

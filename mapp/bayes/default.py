@@ -538,9 +538,13 @@ losses. A short history mends the first, and `--high` bounds the second.
 rare, dear kind of buyer, or suggest a tail that is not there. The table of the
 worst histories shows how much that can cost.
 
-**A short menu, with no history.** If people bid only 10, 25 or 100, a lone 100
-may be an outlier. The method doubts it, and so earns less than release 1.1.0
-did.
+**A menu whose dearest amount is rare, with no history.** If people bid only
+10, 25 or 100, the method believes a lone 100. That pays if many buyers would
+bid 100, and asks too much if few would. Five bids cannot tell which.
+
+**Mistyped bids in a wide spread, with no history.** A low bid that is typed a
+hundred times too large can land just above the honest ones, where it looks
+like the tail of block G. The table of mistyped bids shows the cost.
 
 **Block G, with no history and few bidders.** With 10 or 20 bidders the eCDF
 earns more there, as the table of block G shows.

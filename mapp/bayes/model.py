@@ -461,14 +461,14 @@ $$
 and demand is the product of these shares. This is the posterior mean under a
 *beta process*. The model counts for $\alpha$ bids at every price, so it
 prevails in the tail, where $m_j$ is small. We take $\alpha = 1/\rho - 1$,
-where $\rho$ is $1/60$ plus the excess chance that two bids are equal. With no
-history, bids that look like a **menu**, such as 10, 25 and 100, add a further
-0.15 to $\rho$. The table below is for such bids.
+where $\rho$ is $1/60$ plus the excess chance that two bids are equal. With
+little or no history, very round bids, such as 10, 25 and 100, add up to 0.15
+more to $\rho$. The table below is for such bids.
 """
 
 # %%
 MISFIT = 1 / 60  # ρ of bids with no ties: the curve counts for 60 of them
-MENU = 0.15  # is added to ρ if, with no history, all bids are like 10, 25, 100
+MENU = 0.15  # is added to ρ if, with little history, bids are like 10, 25, 100
 
 
 def excess_ties(ranked: Array, prices: Array, sold: Array) -> Array:
@@ -524,6 +524,15 @@ def follow_bids(
 
 # %% [markdown]
 r"""
+With no history, one step remains. The bids may come from a **menu** of at most
+eight amounts, and then the best estimate is the eCDF. We model a menu as a
+*Pólya urn*: after $i$ bids, the next repeats an amount that $c$ of them named
+with the probability $c/(i + 1)$, and is otherwise new. New amounts tend to be
+like 10, 20, 25 or 50. Bayes's rule weighs the urn against rounded values, and
+the estimate is the eCDF with the urn's posterior probability, and the curve
+above with the rest. Above the median bid, a gap of over fourfold ends the
+menu. The code is in `mapp.bayes.menu`.
+
 [The third chapter](default.ipynb) measures what each of these pieces earns,
 and says where the model loses.
 

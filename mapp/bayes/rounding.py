@@ -57,6 +57,8 @@ class Lattice:
 
     def step(self, prices: Array) -> Array:
         """Return the gap between lattice points at each price, or 0."""
+        if not self.growing.any():  # the usual case, and it needs no logs
+            return self.fixed + np.zeros_like(prices)
         return np.maximum(self.fixed, self.growing * decade(prices))
 
     def nearest(self, prices: Array) -> Array:

@@ -94,6 +94,15 @@ def test_round_bids_get_round_prices():
     assert np.mean(posted(bids, mapp.Bayes()) % 10 == 0) > 0.98
 
 
+@pytest.mark.parametrize("bidders", [4, 10, 20])
+def test_on_a_menu_it_keeps_up_with_the_ecdf(bidders):
+    ours, theirs = (
+        shares(MARKETS["10, 25 or 100"], make(), bidders, 200).mean()
+        for make in (mapp.Bayes, mapp.ECDF)
+    )
+    assert ours > theirs - 0.04
+
+
 def test_equal_bids_get_their_amount_but_one_odd_bid_does_not():
     bids = np.array([[0, 0, 47.3], [47.3, 47.3, 47.3]])
     lone, equal = mapp.Bayes().demand(bids).best_price()

@@ -7,6 +7,7 @@ from scipy import stats
 import mapp
 from mapp.bayes import shapes
 from mapp.bayes.history import learn_prior
+from mapp.bayes.menu import FAVOUR, MENU_ODDS, menu_chance
 from mapp.bayes.model import Prior, follow_bids, update
 from mapp.bayes.oracle import oracle_prices
 from mapp.bayes.pool import log_spline, pooled
@@ -90,6 +91,16 @@ def test_following_the_bids_runs_from_the_curve_to_the_ecdf():
 def test_the_lattice_is_the_coarsest_that_holds_the_bids(bids, price, nearest):
     lattice = Lattice.of(np.array([bids], dtype=float), np.array([]))
     assert lattice.nearest(np.array([[price]])) == nearest
+
+
+def test_the_odds_of_a_menu_follow_the_urn():
+    bids = np.array([[0.0, 20, 20, 20, 70], [0, 21.3, 22.9, 27.1, 70.7]])
+    tens = Lattice(np.array([[10.0], [0]]), np.zeros((2, 1)))
+    chance, none = menu_chance(bids, tens, np.ones((2, 1)))[:, 0]
+    # New, a repeat of one, a repeat of two, new; rounding ties 1 time in 6.
+    urn = FAVOUR * (1 / 2) * (2 / 3) * (1 / 4) / FAVOUR
+    assert chance / (1 - chance) == pytest.approx(MENU_ODDS * urn * 6**2)
+    assert none == 0
 
 
 def test_the_spline_has_no_bias_at_the_end_of_a_falling_density():

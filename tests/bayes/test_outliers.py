@@ -32,6 +32,7 @@ def sheet(path, rounds, name):
         ("lognormal 0.6", 5),
         ("rounded to tens", 0),
         ("30% bid zero", 0),
+        ("10, 25 or 100", 0),
     ],
 )
 def test_mistyped_bids_leave_most_of_the_revenue(name, rounds):
@@ -63,6 +64,14 @@ def test_a_mistake_in_a_short_history_leaves_most_of_the_revenue(name, size):
     )
     assert wrong > 0.85 * clean
     assert np.array_equal(outliers_in_history(mistyped), mistyped != history)
+
+
+@pytest.mark.parametrize(
+    "bids", [[10, 10, 10, 10, 1e5], [30, 40, 60, 70, 5e5], [10, 25, 25, 2500]]
+)
+def test_a_mistake_among_round_bids_leaves_a_round_price_below_it(bids):
+    (price,) = mapp.Bayes().demand(np.array([bids], float)).best_price()
+    assert price <= bids[-2] and price % 5 == 0
 
 
 @pytest.mark.parametrize("name", ["lognormal 2", "Lomax 2", "three kinds"])

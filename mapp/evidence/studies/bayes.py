@@ -180,7 +180,7 @@ def pieces() -> Stored:
         "the guard": ("curves.guarded", first),
         "the lattice": ("rounding.divides", lambda _, bids: bids[:, :1] < 0),
         "following the bids": ("curves.follow_bids", first),
-        "the menu": ("curves.MENU", 0),
+        "the menu": ("curves.Curves.with_menu", lambda _, sold: sold),
         "the markdown": ("default.MARKDOWN", 0),
         "a learnt prior": (
             "default.prior_of",
@@ -194,7 +194,7 @@ def pieces() -> Stored:
         ("lognormal 0.6", none, 10),
         ("three kinds", none, 10),
         ("rounded to tens", none, 10),
-        (menu, none, 20),
+        ("lognormal 2", none, 200),
         (menu, none, 10),
         ("Pareto 3", none, 10),
         ("two kinds, 12-fold", some, 10),
