@@ -979,11 +979,12 @@ check it by a fresh run.
 # logs = np.interp(-np.log(goal), -np.log(curve), np.log(authors.BIDDERS))
 # needed = round(np.exp(logs))
 # (found,) = mapp.experiment("beta", needed, mapp.KDE(), experiments=8).cells
-# say(
+# answer = say(
 #     f"About {needed}: KDE then loses {found.mean_regret:.4f} in a fresh "
 #     f"run, against RDE's {goal:.4f}. So the history is worth {needed - 50} "
 #     "more bidders."
 # )
+# stored_run(answer, "make results")
 
 # %% tags=["active-ipynb", "hide-cell"]
 # assert abs(found.mean_regret / goal - 1) < 0.1, "the two are level"

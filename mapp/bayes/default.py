@@ -11,6 +11,25 @@ much of the best possible revenue will it earn? You will learn
 - how it does on long tails, mistyped bids and real bids, and where it loses.
 
 Markets here are simulated, except in the section on real bids.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# import numpy as np
+#
+# import mapp
+# from mapp.figures import default as figures
+# from mapp.figures import numbered
+#
+# luck = np.random.default_rng(0)
+# opening = mapp.MARKETS["beta"].draw(luck, 2000)
+# unmarked = mapp.run_auction(opening.sample(luck, 20), mapp.KDE(1, 10))
+# errors = unmarked.group_prices - opening.best_price[:, None]
+# numbered(1, figures.larger_of_two(errors))
+
+# %% [markdown]
+r"""
+A good estimate is not enough. In Figure 1 each group's price errs both ways,
+but MAPP posts the larger of the two, which is usually too high.
 
 ## The method
 
@@ -275,7 +294,7 @@ class VagueBayes(Bayes):
 
 # %% [markdown]
 r"""
-Figure 1 shows one week's sale, to ten bidders.
+Figure 2 shows one week's sale, to ten bidders.
 """
 
 # %% tags=["active-ipynb"]
@@ -287,7 +306,7 @@ Figure 1 shows one week's sale, to ten bidders.
 # sale = mapp.run_auction(week, seller)
 # seen = np.array([week[0, sale.groups != g] for g in (0, 1)])
 # curves, asked = seller.demand(seen), sale.group_prices[0]
-# numbered(1, figures.one_sale(seen, curves, asked))
+# numbered(2, figures.one_sale(seen, curves, asked))
 
 # %% tags=["active-ipynb"]
 # assert np.all(asked < curves.best_price()), "each price is marked down"
@@ -334,12 +353,12 @@ r"""
 (claim-bayes-floor)=
 ## Bayes is close to the oracle
 
-Figure 2 divides each method's mean regret by the oracle's, in twelve cases:
+Figure 3 divides each method's mean regret by the oracle's, in twelve cases:
 the paper's four markets, with 10, 50 and 200 bidders.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# stored_run(numbered(2, figures.ladder(stored)), study.COMMAND)
+# stored_run(numbered(3, figures.ladder(stored)), study.COMMAND)
 
 # %% tags=["active-ipynb", "remove-input"]
 # ratio = study.over_the_oracle(stored)
@@ -544,7 +563,9 @@ bid 100, and asks too much if few would. Five bids cannot tell which.
 
 **Mistyped bids in a wide spread, with no history.** A low bid that is typed a
 hundred times too large can land just above the honest ones, where it looks
-like the tail of block G. The table of mistyped bids shows the cost.
+like the tail of block G. The table of mistyped bids shows the cost among 40
+bidders. Among ten it is greater, and can pass half of the revenue. Give
+`--high`, and run `--check` before you sell.
 
 **Block G, with no history and few bidders.** With 10 or 20 bidders the eCDF
 earns more there, as the table of block G shows.

@@ -14,6 +14,25 @@ You will learn
 - how Bayes's rule chooses between the two, for each new dataset.
 
 All the bids here are simulated.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# import numpy as np
+#
+# import mapp
+# from mapp.figures import history as figures
+# from mapp.figures import numbered
+#
+# luck = np.random.default_rng(0)
+# rounded = mapp.MARKETS["truncnorm"].history(luck, 10, 20).round()
+# unlike = luck.lognormal(luck.normal(1.5, 1, (10, 1)), 0.4, (10, 20))
+# numbered(1, figures.two_histories(rounded, unlike))
+
+# %% [markdown]
+r"""
+The two histories of Figure 1 teach different things. On the left the same
+amounts recur, so the past says which prices to try. On the right each dataset
+has its own level, and the past says only how its bids will spread about it.
 
 (empirical-bayes)=
 ## The model
@@ -141,7 +160,7 @@ def learn_prior(history: Rounds) -> Prior:
 
 # %% [markdown]
 r"""
-Figure 1 shows the learnt probability of a heavy tail, as the history grows. In
+Figure 2 shows the learnt probability of a heavy tail, as the history grows. In
 both markets, each round has a level of its own.
 """
 
@@ -161,7 +180,7 @@ both markets, each round has a level of its own.
 #     name: {k: learn_prior(rounds_of(past[:k])).shapes for k in lengths}
 #     for name, past in pasts.items()
 # }
-# numbered(1, figures.tail_weights(taught))
+# numbered(2, figures.tail_weights(taught))
 
 # %% tags=["active-ipynb"]
 # heavy, light = (shapes[64][2:4].sum() for shapes in taught.values())
@@ -261,6 +280,13 @@ class Familiar:
         return weights, (np.log(total) + top)[:, 0]
 
 
+# %% [markdown]
+r"""
+Figure 3 checks the familiar curves that a history teaches against the true
+ones, on the footfall market.
+"""
+
+
 # %% tags=["active-ipynb"]
 # def familiar_with(history):
 #     rounds = rounds_of(history)
@@ -272,7 +298,7 @@ class Familiar:
 # known = familiar_with(weeks)
 # prices = known.pool.prices
 # true = footfall.draw(np.random.default_rng(2), 512).sold(prices[None])
-# numbered(2, figures.draws(prices, known.sold, true))
+# numbered(3, figures.draws(prices, known.sold, true))
 
 # %% tags=["active-ipynb"]
 # reached = [np.mean(weeks >= price) for price in prices]
@@ -373,7 +399,7 @@ bids does it take before the week is probably fresh?
 
 # %% [markdown]
 r"""
-**2.** The levels in Figure 1 have logs with the standard deviation 1. Does the
+**2.** The levels in Figure 2 have logs with the standard deviation 1. Does the
 fit find that from rounds of only two bids?
 """
 

@@ -372,6 +372,12 @@ def within_reach(sold: Array, reach: Array, doubt: Array) -> Array:
     return np.minimum(sold, most / (reach[:, :1] + doubt))
 
 
+# %% [markdown]
+r"""
+Figure 2 shows what each of these steps does to the estimate from five bids.
+"""
+
+
 # %% tags=["active-ipynb"]
 # def estimate(bids):
 #     """Return prices and demand for each row, with no history or rounding."""

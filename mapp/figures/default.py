@@ -113,3 +113,21 @@ def real_sets(now: Stored, then: Stored) -> Text:
                 (shown, measure, ours, old, f"{best}, {rivals[best]:.1%}")
             )
     return table(["bids on", "by", "Bayes", "in 1.1.0", "best rival"], rows)
+
+
+def larger_of_two(errors: Array) -> Captioned:
+    """Draw ``(auctions, 2)`` errors of the groups' prices, and the larger."""
+    figure, (axes,) = panels(height=2.8)
+    bins = np.linspace(-2, 2, 41).tolist()
+    axes.hist(errors[:, 0], bins, color=GREY, alpha=0.5, label="one group's")
+    posted = errors.max(axis=1)
+    axes.hist(posted, bins, histtype="step", color=BLACK, label="the posted")
+    axes.axvline(0, color=BLACK, ls=":")
+    label(axes, "price, less the best price", "auctions")
+    return captioned(
+        figure,
+        "The errors of KDE's prices in simulated auctions of twenty bidders. "
+        f"One group's price is too high in {np.mean(errors > 0):.0%} of them, "
+        f"and the posted price in {np.mean(posted > 0):.0%}.",
+        "Two histograms. The posted price's lies to the right of the other.",
+    )

@@ -48,3 +48,20 @@ def draws(prices: Array, learnt: Array, true: Array) -> Captioned:
         "weeks' true curves. They agree in their mean and in their variety.",
         "Two similar bundles of falling curves.",
     )
+
+
+def two_histories(alike: Array, unlike: Array) -> Captioned:
+    """Draw two histories' bids, each ``(rounds, bidders)``."""
+    figure, both = panels(2, height=2.8, sharey=True)
+    titles = "Datasets that are alike", "Datasets that differ in level"
+    for axes, bids, title in zip(both, (alike, unlike), titles, strict=True):
+        rounds = range(1, len(bids) + 1)
+        axes.semilogy(rounds, bids, "o", color=BLACK, alpha=0.25, ms=4)
+        label(axes, "past round", "bid" * (axes is both[0]), title)
+    return captioned(
+        figure,
+        "Ten past rounds of twenty bids, in two simulated markets. A darker "
+        "dot is an amount that several people bid.",
+        "On the left, columns of dots at the same few heights. On the right, "
+        "columns of dots that sit higher or lower from round to round.",
+    )

@@ -44,7 +44,8 @@ def check_figures(text, shown):
         "".join(c["source"]) for c in cells if c["cell_type"] == "markdown"
     )
     figures = [value for value in shown if hasattr(value, "figure")]
-    assert hasattr(shown[0], "figure"), "a chapter opens on a picture"
+    opens = hasattr(shown[0], "figure") or "The ledger has" in repr(shown[0])
+    assert opens, "a chapter opens on a picture, and the ledger on its count"
     for number, figure in enumerate(figures, 1):
         assert figure.caption.startswith(f"Figure {number}. ") and figure.alt
         assert re.search(rf"Figures?\s+(\d+(,| and| to)\s+)*{number}\b", prose)
