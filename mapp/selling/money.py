@@ -52,6 +52,8 @@ def all_chargeable(prices: Array, tick: float | None) -> Array:
         steps = np.rint(prices[quick] * bottom / top)
         steps -= steps * top / bottom > prices[quick]
         rounded[quick] = steps * top / bottom
+    if quick.all():
+        return rounded
     distinct, places = np.unique(prices[~quick], return_inverse=True)
     rest = np.array([chargeable(price, tick) for price in distinct.tolist()])
     rounded[~quick] = rest[places]
@@ -95,7 +97,7 @@ class Chargeable(Terms):
         """
         # Far more than a double's error, and far less than a step.
         noise = np.minimum(1e-9 * prices, (self.tick or 0.01) / 100)
-        exact, charged = map(self.round_down, (prices, prices + noise))
+        exact, charged = self.round_down(np.array([prices, prices + noise]))
         for i in np.flatnonzero(charged > exact):
             if prices[i] in bids[i] or prices[i] in self.past:
                 charged[i] = exact[i]
