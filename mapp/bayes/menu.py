@@ -50,4 +50,4 @@ def menu_demand(
     ends = (below > 0) & (above > LEAP * below)
     top = below.min(axis=1, keepdims=True, initial=np.inf, where=ends)
     beyond = np.minimum(sold, reach / n) * (reach > 1)
-    return np.where(prices > top, beyond, reach / n)
+    return np.asarray(np.where(prices > top, beyond, reach / n))

@@ -101,7 +101,7 @@ class Chargeable(Terms):
         for i in np.flatnonzero(charged > exact):
             if prices[i] in bids[i] or prices[i] in self.past:
                 charged[i] = exact[i]
-        return charged
+        return np.asarray(charged)
 
 
 def margin(paid: Array, cost: float) -> float:
