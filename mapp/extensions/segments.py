@@ -121,7 +121,8 @@ $$
 We average $\hat\lambda_\tau$ over several $\tau$, with the weights $B_\tau$.
 Unless the mean of $B_\tau$ is above 3, we set every level to zero. If the
 history shows no difference either, in levels or in spreads, the prices are
-then exactly those of a sale without segments.
+then exactly those of a sale without segments. A threshold lower than 3 finds
+real kinds sooner, but it also moves prices off round amounts for no reason.
 """
 
 # %%

@@ -84,6 +84,8 @@ def price(
     - ``sheet`` names the sheet of a workbook.
     - ``decimal`` is ``"point"`` or ``"comma"``.
     - ``encoding`` names a text file's encoding, such as ``"cp1252"``.
+    - ``separator`` is the character between a text file's cells.
+    - ``header_row`` is the row of the headings, or 0 if there is none.
     - ``repeats`` says which of one bidder's bids on a dataset counts:
       ``"last"`` or ``"highest"``. The default, ``"refuse"``, raises an error.
     - ``skip_unreadable=True`` leaves out, with a warning, each row whose bid
