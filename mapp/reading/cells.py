@@ -11,6 +11,7 @@ from struct import Struct
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mapp.numerics.arrays import Indices, Mask
 from mapp.reading import limits
@@ -46,6 +47,7 @@ class Formula(NamedTuple):
 
 Cell: TypeAlias = str | float | Special
 Row: TypeAlias = Mapping[int, Cell]  # its filled cells, by their columns
+Reader: TypeAlias = Callable[[Any], Hashable]  # of one cell
 DATE = "is a date or a time, not an amount"
 ERROR = "is a spreadsheet error, not an amount"
 PERCENTAGE = "is a percentage, not an amount"
@@ -97,15 +99,23 @@ class Column:
     def __getitem__(self, index: int) -> str:
         return text(self.cells[self.codes[index]])
 
-    def map(self, function: Callable[[Any], Any], kind: type = bool) -> Any:
+    def take(self, indices: Indices) -> "Column":
+        """The values at some indices."""
+        return Column(self.cells, self.codes[indices])
+
+    def count(self, which: Mask) -> int:
+        """How many different values there are among some."""
+        return int(np.count_nonzero(np.bincount(self.codes[which])))
+
+    def map(self, function: Reader, kind: type = bool) -> NDArray[Any]:
         """An array of `function` of each value."""
         each = map(function, self.cells)
-        results: Any = np.fromiter(each, kind, len(self.cells))
+        results: NDArray[Any] = np.fromiter(each, kind, len(self.cells))
         if kind is not object and not results.any():
             return np.zeros(len(self.codes), kind)
         return results[self.codes]
 
-    def apply(self, function: Callable[[Any], Hashable]) -> "Column":
+    def apply(self, function: Reader) -> "Column":
         """A column of `function` of each value."""
         results = Column.of(map(function, self.cells))
         if len(results.cells) == len(self.cells):
@@ -113,7 +123,7 @@ class Column:
         return Column(results.cells, results.codes[self.codes])
 
     @cached_property
-    def once(self) -> Callable[[Callable[[Any], Hashable]], "Column"]:
+    def once(self) -> Callable[[Reader], "Column"]:
         """`apply`, for a costly function whose results several steps need."""
         return cache(Column(self.cells, self.codes).apply)
 
@@ -126,7 +136,7 @@ class Column:
     @cached_property
     def filled(self) -> Mask:
         """Which values are not empty."""
-        return np.asarray(self.map(partial(operator.ne, "")))
+        return self.map(partial(operator.ne, ""))
 
     @cached_property
     def keys(self) -> "Column":

@@ -4,8 +4,8 @@ These look at the amounts, and so they only warn or refuse. None of them
 changes which rows are bids.
 """
 
-import math
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -32,9 +32,9 @@ def check_places(entries: Entries) -> None:
         entries.flag("hidden", np.isin(rows, list(grid.sheet.hidden_rows)))
     spans = grid.sheet.hidden_columns
     for role, columns in entries.columns.items():
-        unseen = [c for c in columns if any(c in span for span in spans)]
-        names = entries.header.listing(unseen)
-        add("hidden_column", [0] * bool(unseen), role=role, names=names)
+        if unseen := [c for c in columns if any(c in span for span in spans)]:
+            names = entries.header.listing(unseen)
+            add("hidden_column", role=role, names=names)
     above = np.arange(entries.header.top * (entries.layout.header_row is None))
     above = above[grid.pick(above, entries.bids[0]).map(is_amount)]
     for c in entries.columns["bidder"] + entries.columns["dataset"]:
@@ -69,21 +69,20 @@ def check_nameless(entries: Entries, values: Array) -> None:
 def offer_columns(entries: Entries, role: str, rows: Mask) -> None:
     """Advise the columns under which those rows would all be read."""
     fit, names = [], entries.bidders
-    for c in entries.unused[:200]:
-        keys = entries.rows[c].keys.codes
-        kinds = len(np.unique(keys[rows]))
+    for c, title in islice(entries.unused.items(), 200):
+        column = entries.rows[c]
+        keys, kinds = column.keys.codes, column.keys.count(rows)
         if role == "dataset":
             if not names or 2 * kinds > rows.sum() or entries.datasets:
                 continue
             keys = keys * len(keys) + names.keys.codes
         apart = (entries.firsts(keys, rows) == np.arange(len(keys))).all()
-        aside = mentions(entries.header.title(c), *_ASIDES)
-        if apart and not aside and entries.rows[c].filled[rows].all():
+        aside = mentions(title, *_ASIDES)
+        if apart and not aside and column.filled[rows].all():
             fit.append(c)
-    titles = entries.header.listing(fit[:6])
-    entries.findings.add(
-        "would_read", [0] * bool(fit), role=role, names=titles
-    )
+    if fit:
+        titles = entries.header.listing(fit[:6])
+        entries.findings.add("would_read", role=role, names=titles)
 
 
 def check_sums(entries: Entries, values: Array) -> None:
@@ -94,17 +93,14 @@ def check_sums(entries: Entries, values: Array) -> None:
     bids, dataset = np.where(live, values, 0), entries.dataset
     counts, sums = np.bincount(dataset, bids > 0), np.bincount(dataset, bids)
     of_all = np.isclose(bids, bids.sum() / 2, 1e-12, 0) & (counts.sum() > 2)
-    of_own = np.isclose(
-        bids, np.where(counts > 2, sums / 2, -1)[dataset], 1e-12, 0
-    )
+    halves = np.where(counts > 2, sums / 2, -1)
+    of_own = np.isclose(bids, halves[dataset], 1e-12, 0)
     if not (of_all.any() or of_own.any()):
         return
     if names:
         labelled = names.map(label_kind, int) == TOTAL
         entries.flag("a_sum", labelled & (of_all | of_own))
-    last = np.full(len(sums), -1)
-    np.maximum.at(last, dataset[live], np.flatnonzero(live))
-    last = last[last >= 0]
+    last = np.flatnonzero(entries.extent(live)[1] == np.arange(len(live)))
     # One dataset among many may end in a sum by chance; all of them will not.
     if len(last) > 1 and of_own[last].all():
         index, likely = last.min(), True
@@ -118,89 +114,81 @@ def check_sums(entries: Entries, values: Array) -> None:
     entries.flag("a_sum" if signs > 1 else "maybe_sum", which)
 
 
-def check_choices(entries: Entries, values: Array) -> list[int]:
-    """Name the chosen columns in a toss-up, and return the bids' rivals."""
-    header, add, top = entries.header, entries.findings.add, [entries.top]
-    bid, wanted, unused = entries.bids[0], header.wanted, entries.unused
-    chosen, asked = header.title(bid), wanted.named("bid")
+def check_rivals(entries: Entries, values: Array) -> list[int]:
+    """Say if another column could have been the bids', and return those."""
+    header, titles, bid = entries.header, entries.unused, entries.bids[0]
+    chosen = header.title(bid)
+    rivals = [c for c in titles if role_of(titles[c]).name == "bid"]
     # Our own outputs have a price, and an answer to it, beside the bid.
-    rivals = [c for c in unused if role_of(header.title(c)).name == "bid"]
     priced = entries.wide or (rivals and not role_of(chosen).synonym)
-    rivals = [c for c in rivals if header.title(c) != "price"]
+    rivals = [c for c in rivals if titles[c] != "price"]
     if header.role(bid).synonym and entries.live.any():
-        alike = [c for c in unused if _like_bids(entries, c, values)]
+        alike = [c for c in titles if _like_bids(entries, c, values)]
         rivals += alike * (len(alike) + len(words(chosen)) > 2)
-    if rivals and (entries.layout.borrowed or not asked):
-        names = header.listing(sorted(set(rivals)))
-        add("rival", top, chosen=listing([chosen]), names=names)
+    if rivals and (entries.layout.borrowed or not entries.wanted.named("bid")):
+        entries.note("rival", sorted(set(rivals)), chosen=listing([chosen]))
     # A question may span several columns, each with a heading of its own.
-    own = header.headings.get(bid, [])
-    spans = bid + 1 in unused and bid + 1 not in entries.grid.row(header.top)
-    if (
-        spans
-        and own[1:]
-        and chosen == own[0]
-        and role_of(own[1]).name != "bid"
-    ):
-        names = header.listing([bid + 1])
-        add("rival", top, chosen=listing(own[1:]), names=names)
-    for c in [] if priced else unused:
-        if sure := offered(entries.rows[c], header.title(c), chosen, values):
-            kind = "offers" if sure > 1 else "maybe_offers"
-            add(kind, top, names=header.listing([bid, c]))
-    for c in (
-        []
-        if wanted.named("dataset") or entries.grid.literal
-        else entries.columns["dataset"]
-    ):
-        count = int(
-            np.count_nonzero(np.bincount(entries.dataset, entries.live))
-        )
-        who, question = entries.bidders, not header.role(bid).name
-        once = not who or len(who.keys.cells) == len(values)
-        if mentions(header.title(c), WORDS.rounds):  # as a form's field may be
-            unsure = bool(unused) or once or question
+    question, *parts = header.headings.get(bid) or [""]
+    spans = bid + 1 in titles and bid + 1 not in entries.grid.row(header.top)
+    part = parts and role_of(parts[0]).name != "bid"
+    if spans and part and chosen == question:
+        entries.note("rival", [bid + 1], chosen=listing(parts))
+    for c in () if priced else titles:
+        if sure := offered(entries.rows[c], titles[c], chosen, values):
+            entries.note("offers" if sure > 1 else "maybe_offers", [bid, c])
+    return rivals
+
+
+def check_split(entries: Entries) -> None:
+    """Say if a form's own field may have been taken for the datasets."""
+    header, wanted, who = entries.header, entries.wanted, entries.bidders
+    if wanted.named("dataset") or wanted.history or entries.grid.literal:
+        return
+    count = int(np.count_nonzero(np.bincount(entries.dataset, entries.live)))
+    once = not who or len(who.keys.cells) == len(entries.live)
+    question = not header.role(entries.bids[0]).name
+    for c in entries.columns["dataset"]:
+        if mentions(header.title(c), WORDS.rounds):
+            unsure = bool(entries.unused) or once or question
         else:
             unsure = bool(who) and once and question and header.role(c).synonym
-        if count > 1 and unsure and not wanted.history:
-            add("split", top, names=header.listing([c]), count=count)
-    return rivals
+        if count > 1 and unsure:
+            entries.note("split", [c], count=count)
 
 
 def _like_bids(entries: Entries, c: int, values: Array) -> bool:
     """Whether a column holds amounts of the bids' size, and nothing known."""
-    known = mentions(
-        entries.header.title(c), WORDS.counts, "phone group total"
-    )
+    title = entries.header.title(c)
+    known = mentions(title, WORDS.counts, "phone group total")
     sample = entries.grid.pick(entries.rows.at[:200], c)
     if known or entries.header.role(c).name or not holds_amounts(sample):
         return False
     if len(sample.cells) == 1:  # a list price, perhaps, but nobody's answer
         return False
     theirs = [value(entries.decimal, cell) for cell in sample.cells]
-    sizes = [v for v in theirs if not math.isnan(v)] or [0]
+    sizes = [v for v in theirs if not np.isnan(v)] or [0]
     usual = np.median(values[entries.live])
     return bool(usual / 5 <= np.median(sizes) <= 5 * usual)
 
 
 def check_unused(entries: Entries, rivals: list[int]) -> None:
     """Look at the other columns, for what they say of the rows."""
-    header, live, judges = (
-        entries.header,
-        entries.live,
-        warn_of_disowned(entries),
-    )
+    header, live = entries.header, entries.live
+    judges = warn_of_disowned(entries)
     for c in set(entries.columns["email"]) - set(entries.columns["bidder"]):
         _check_addresses(entries, entries.rows[c].once(address).keys)
     ranks = [header.role(c).rank for c in entries.columns["bidder"]]
-    by_id = ranks == [FORM_ID] and not header.wanted.named("bidder")
+    by_id = ranks == [FORM_ID] and not entries.wanted.named("bidder")
     missed = dict[str, str]()
-    for c in entries.unused + entries.columns["email"] * (not entries.bidders):
+    for c in (
+        *entries.unused,
+        *entries.columns["email"] * (not entries.bidders),
+    ):
         column, title = entries.rows[c], header.title(c)
         ticks = {text(v).lower() for v in column.cells[:9]} <= _TICKS
         if c in judges or c in rivals or ticks or mentions(title, *_ASIDES):
             continue
-        kinds = np.count_nonzero(np.bincount(column.codes[live]))
+        kinds = column.count(live)
         if kinds > 1 and 2 * given_in(column)[live].sum() >= live.sum():
             if not entries.datasets and 2 * kinds <= live.sum():
                 missed[title] = "dataset"
@@ -209,10 +197,8 @@ def check_unused(entries: Entries, rivals: list[int]) -> None:
     missed = {k: v for k, v in missed.items() if not header.wanted.named(v)}
     if roles := sorted(set(missed.values())):
         options = " or ".join(f"--{role}-column" for role in roles)
-        facts = {"roles": "s or ".join(roles) + "s", "options": options}
-        entries.findings.add(
-            "unused", [entries.top], names=listing(missed, 8), **facts
-        )
+        whom, names = "s or ".join(roles) + "s", listing(missed, 8)
+        entries.note("unused", names=names, roles=whom, options=options)
 
 
 def _like_names(column: Column) -> bool:

@@ -58,8 +58,13 @@ class Findings:
         """Whether there is a fault of any kind."""
         return any(level not in (*_MILD, "advice") for level, _ in self.found)
 
-    def add(self, kind: str, rows: Any, at: Any = (), **facts: Any) -> None:
-        """Note rows of one kind. A fact may be a column, read `at` them."""
+    def add(
+        self, kind: str, rows: Any = (0,), at: Any = (), **facts: Any
+    ) -> None:
+        """Note rows of one kind, or by default the whole source.
+
+        A fact may be a column, which is read `at` those rows.
+        """
         if not len(rows):
             return
         rows, (level, message) = list(map(int, rows)), kinds()[kind]

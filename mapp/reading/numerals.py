@@ -1,12 +1,10 @@
 """The ways to spell one amount, and what each says about the decimal mark."""
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
-import numpy as np
-
-from mapp.numerics.arrays import Mask
+from mapp.numerics.arrays import Array, Mask
 from mapp.reading import cells
 from mapp.reading.cells import Cell, Column, Special
 from mapp.reading.currencies import meanings
@@ -58,13 +56,9 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     )
 
 
-def _digits(decimal: str, group: str) -> dict[int, str | None]:
-    plain = {decimal: ".", "-": "-", group: None, " ": None, "'": None}
-    return {
-        ord(old): new
-        for mark, new in plain.items()
-        for old in mark + _ALIKE[mark]
-    }
+def _digits(decimal: str, group: str) -> dict[int, str]:
+    plain = {decimal: ".", "-": "-", group: "", " ": "", "'": ""}
+    return {ord(c): plain[mark] for mark in plain for c in mark + _ALIKE[mark]}
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
@@ -107,21 +101,24 @@ def value(decimal: str, cell: Cell) -> float:
     return float(spelt.plain.format(digits))
 
 
+def values_in(column: Column, decimal: str) -> Array:
+    """`value` of a whole column."""
+    return column.map(partial(value, decimal), float)
+
+
 def amounts_in(column: Column) -> Mask:
     """`is_amount` of a whole column."""
-    return np.asarray(column.once(numeral).map(lambda n: n.decimals))
+    return column.once(numeral).map(lambda n: n.decimals)
 
 
 def answers_in(column: Column) -> Mask:
     """Which cells say yes or no."""
-    return np.asarray(column.map(lambda cell: answer(cell) is not None))
+    return column.map(lambda cell: answer(cell) is not None)
 
 
 def given_in(column: Column) -> Mask:
     """`is_given` of a whole column."""
-    return np.asarray(
-        column.once(numeral).map(lambda n: n.decimals or n.fault)
-    )
+    return column.once(numeral).map(lambda n: n.decimals or n.fault)
 
 
 def is_given(cell: Cell) -> bool:

@@ -1,7 +1,7 @@
 """Read a grid by its sniffed layout. Nothing is guessed here."""
 
 import re
-from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from mapp.reading.numerals import (
     given_in,
     is_given,
     numeral,
-    value,
+    values_in,
 )
 from mapp.reading.sniff.entries import Entries
 from mapp.reading.table import DEFAULT_DATASET, Answer, Round
@@ -32,7 +32,7 @@ def read_amounts(entries: Entries) -> Array:
     entries.flag("no_amount", causes.filled, cause=causes)
     other = spelt.map(lambda n: n.decimals and mark not in n.decimals)
     entries.flag("other_mark", other, mark=mark)
-    values = entries.amounts.map(partial(value, mark), float) + 0.0  # not -0
+    values = values_in(entries.amounts, mark) + 0.0  # not -0
     if entries.noun in ("bid", "price"):
         entries.flag("out_of_range", values < 0, cause="negative")
     huge = abs(values) > limits.AMOUNT
@@ -51,7 +51,7 @@ def read_currency(entries: Entries) -> str | None:
             if entries.wide:  # "ALL sites" is a dataset, and not in lek.
                 title = " ".join(re.findall(r"\(.*?\)|\bin \w+|\W", title))
             if mentions(title, WORDS.scales) or "%" in title:
-                entries.findings.add("scaled", [top], names=listing([title]))
+                entries.note("scaled", names=listing([title]))
             else:
                 rows |= dict.fromkeys(currencies_in(title), top)
         elif len(rest) == 1 and mentions(min(rest), WORDS.currency):
@@ -76,10 +76,8 @@ def settle_repeats(entries: Entries, values: Array) -> None:
     if not (names := entries.bidders):
         return
     rule, rows = entries.layout.repeats, entries.numbers
-    first, each = (
-        entries.firsts(names.keys.codes, entries.live),
-        np.arange(len(rows)),
-    )
+    first = entries.firsts(names.keys.codes, entries.live)
+    each = np.arange(len(rows))
     if (first == each).all():
         return
     if rule == "refuse":
@@ -97,26 +95,21 @@ def settle_repeats(entries: Entries, values: Array) -> None:
 
 def read_feature(feature: Entries) -> dict[int, Any]:
     """A feature's value for each dataset that has one, by its number."""
-    column = feature.amounts
+    column, dataset = feature.amounts, feature.dataset
     feature.live = feature.live & given_in(column)
     if feature.decimal:
         keys: Any = read_amounts(feature)
         values = keys
     else:
         values, keys = column.map(text, object), column.keys.codes
-    first = feature.firsts(0 * feature.dataset, given := feature.live)
-    other, row = (
-        Column(column.cells, column.codes[first]),
-        feature.numbers[first],
-    )
+    first = feature.firsts(0 * dataset, given := feature.live)
+    other, row = column.take(first), feature.numbers[first]
     feature.flag("varies", keys != keys[first], other=other, first=row)
     # Or else an amount that splits its row could hide what that row says.
     feature.live = feature.misaligned
-    feature.flag(
-        "lost_feature", ~np.isin(feature.dataset, feature.dataset[given])
-    )
-    found = feature.dataset[given].tolist(), values[given].tolist()
-    return dict(reversed(list(zip(*found, strict=True))))
+    feature.flag("lost_feature", ~np.isin(dataset, dataset[given]))
+    at = np.unique(first[given])
+    return dict(zip(dataset[at].tolist(), values[at].tolist(), strict=True))
 
 
 def about_bidders(entries: Entries) -> dict[str, Column]:
@@ -132,12 +125,11 @@ def about_bidders(entries: Entries) -> dict[str, Column]:
         if role not in found or not entries.bidders:
             continue
         view, own = entries.view(c, role), found[role]
-        first = entries.firsts(
-            entries.bidders.keys.codes, view.live & entries.has_bidder
-        )
+        named = view.live & entries.has_bidder
+        first = entries.firsts(entries.bidders.keys.codes, named)
         source, given = np.arange(len(first)), np.flatnonzero(own.filled)[::-1]
         source[first[given]] = given
-        found[role] = hers = Column(own.cells, own.codes[source[first]])
+        found[role] = hers = own.take(source[first])
         if role == "segment":
             differs = own.filled & (own.keys.codes != hers.keys.codes)
             row = entries.numbers[source[first]]
@@ -152,62 +144,53 @@ def gather(
     about: dict[str, Column],
 ) -> list[Round]:
     """The rounds of the live entries, in the order of their first rows."""
-    dataset, count = entries.dataset, len(values)
-    placed = np.sort(dataset * count + np.arange(count)) % count
     # An empty bid keeps its place, so that the others keep theirs.
-    placed = placed[~entries.summaries[placed]]
-    heads = np.flatnonzero(np.diff(dataset[placed], prepend=-1))
+    placed, count = np.flatnonzero(~entries.summaries), len(values)
+    head, _ = entries.extent(~entries.summaries)
+    placed = np.sort(head[placed] * count + placed) % count
     if not (names := entries.bidders):
-        sizes, places = np.diff(heads, append=len(placed)), 0 * dataset
-        places[placed] = np.arange(len(placed)) - heads.repeat(sizes)
+        heads, places = head[placed], np.zeros(count, np.intp)
+        places[placed] = np.arange(len(placed)) - heads.searchsorted(heads)
         names = Column([str(n + 1) for n in range(places.max() + 1)], places)
-    order = placed[live := entries.live[placed]]
-    starts = [*(live.cumsum() - live)[heads].tolist(), len(order)]
+    order = placed[entries.live[placed]]
     texts = {
         name: np.array(own.cells, object)[own.codes[order]]
         for name, own in ({"bidders": names} | about).items()
     }
-    bids, rows, found = values[order], entries.numbers[order], []
-    datasets = entries.datasets or Column([DEFAULT_DATASET], dataset)
-    heads = placed[heads]
-    titles, keys = datasets.codes[heads].tolist(), dataset[heads].tolist()
-    for k in heads.argsort().tolist():
-        if starts[k] < starts[k + 1]:
-            own = slice(starts[k], starts[k + 1])
-            given: Any = {n: tuple(t[own].tolist()) for n, t in texts.items()}
-            given["features"] = {
-                n: f.get(keys[k]) for n, f in features.items()
-            }
-            given["bids"], given["rows"] = bids[own], rows[own].tolist()
-            found.append(Round(datasets.cells[titles[k]], **given))
+    bids, rows, heads = values[order], entries.numbers[order], head[order]
+    datasets = entries.datasets or Column([DEFAULT_DATASET], entries.dataset)
+    bounds, found = np.flatnonzero(np.diff(heads, prepend=-1, append=-2)), []
+    for start, end in pairwise(bounds.tolist()):
+        own, first = slice(start, end), heads[start]
+        known = {n: f.get(entries.dataset[first]) for n, f in features.items()}
+        given: Any = {n: tuple(t[own].tolist()) for n, t in texts.items()}
+        given["bids"], given["rows"] = bids[own], rows[own].tolist()
+        found.append(Round(datasets[first], features=known, **given))
     return found
 
 
 def read_answers(entries: Entries) -> list[Answer]:
     """The live entries of a table of later sales."""
-    bought, blank = (
-        entries.amounts.map(answer, object),
-        [None] * len(entries.live),
-    )
     entries.flag("empty", ~given_in(entries.amounts))
     entries.flag("no_answer", ~answers_in(entries.amounts))
-    prices, dates, currency = list[Any](blank), list[Any](blank), None
+    bought, currency = entries.amounts.map(answer, object), None
+    prices = np.full(len(bought), None)
     if asked := entries.others.get("price"):
         asked.live = entries.live
-        prices = [None if p != p else p for p in read_amounts(asked).tolist()]
+        amounts = read_amounts(asked)
+        np.copyto(prices, amounts, where=~np.isnan(amounts))
         entries.live, currency = asked.live, read_currency(asked)
+    dates = blank = Column([""], 0 * entries.dataset)
     for c in entries.columns["date"]:
         written = entries.rows[c].apply(lambda v: text(v) * is_given(v))
-        read = Column(iso_dates(written.cells), written.codes)
-        entries.flag("no_date", written.filled & ~read.filled, date=written)
-        dates = read.map(lambda date: date or None, object).tolist()
-    nobody = Column([""], 0 * entries.dataset)
-    kinds = next((entries.rows[c] for c in entries.columns["segment"]), nobody)
-    datasets, buyers = entries.datasets or nobody, entries.bidders or nobody
+        dates = Column(iso_dates(written.cells), written.codes)
+        entries.flag("no_date", written.filled & ~dates.filled, date=written)
+    kinds = next((entries.rows[c] for c in entries.columns["segment"]), blank)
+    datasets, buyers = entries.datasets or blank, entries.bidders or blank
     return [
         Answer(
             *(int(entries.numbers[i]), datasets[i], buyers[i], bought[i]),
-            *(prices[i], dates[i], kinds[i], currency),
+            *(prices[i], dates[i] or None, kinds[i], currency),
         )
         for i in np.flatnonzero(entries.live).tolist()
     ]

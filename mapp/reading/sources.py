@@ -20,6 +20,10 @@ from mapp.reading.table import Answer, Layout, Table
 __all__ = ["Layout", "read_sales", "read_table"]
 
 _AUTOMATIC = Layout()
+# Plain lists have no header of their own for these options to refer to.
+_NO_HEADINGS: dict[str, Any] = dict.fromkeys(
+    ["header_row", "bid_column", "bidder_column", "dataset_column"]
+)
 
 
 def read_table(
@@ -42,12 +46,11 @@ def read_table(
     if not len(entries.numbers):
         _refuse_empty(entries)
     if history and not (entries.datasets or grid.literal or findings.unsound):
-        findings.add("no_datasets", [entries.top])
+        entries.note("no_datasets")
     if not grid.literal:
         doubts.check_places(entries)
     if holds_ranges(entries.amounts):
-        names = entries.header.listing(entries.bids)
-        findings.add("ranges", [entries.top], names=names)
+        entries.note("ranges", entries.bids)
     values = parse.read_amounts(entries)
     currency = parse.read_currency(entries)
     entries.flag("empty", np.isnan(values))
@@ -65,14 +68,15 @@ def read_table(
     if "repeated" in findings.kinds:
         doubts.offer_columns(entries, "dataset", bids)
         doubts.offer_columns(entries, "bidder", bids)
-    doubts.check_unused(entries, doubts.check_choices(entries, values))
+    rivals = doubts.check_rivals(entries, values)
+    doubts.check_split(entries)
+    doubts.check_unused(entries, rivals)
     rounds = parse.gather(entries, values, features, about)
     doubts.check_twins(entries, rounds)
     if not rounds:
         _refuse_empty(entries)
-    findings.close(
-        usable=bool(entries.live.sum() > 1) and "ranges" not in findings.kinds
-    )
+    several = bool(entries.live.sum() > 1)
+    findings.close(usable=several and "ranges" not in findings.kinds)
     read = entries.understood()
     # The rounds of a list of lists go under a heading, but only by number.
     numbered = grid.literal and read.dataset_column != "dataset"
@@ -94,9 +98,8 @@ def read_sales(source: Any, layout: Layout = _AUTOMATIC) -> list[Answer]:
     names. A buyer may occur twice: the caller judges a change of mind.
     """
     findings = Findings("sales", layout)
-    entries = sniff(
-        *_load(source, Wanted(layout, "bought"), findings), findings
-    )
+    grid, wanted = _load(source, Wanted(layout, "bought"), findings)
+    entries = sniff(grid, wanted, findings)
     if findings.unsound or not len(entries.numbers):
         findings.close()
         return []
@@ -132,12 +135,9 @@ def _load(
     for name in (name for name in idle if getattr(layout, name) is not None):
         if not layout.borrowed or (name == "sheet" and layout.own_sheet):
             option = "history-" * layout.borrowed + name
-            findings.add("idle", [0], option=option, format=grid.format)
+            findings.add("idle", option=option, format=grid.format)
     if grid.literal:
-        unnamed: Any = dict.fromkeys(
-            f"{r}_column" for r in ("bid", "bidder", "dataset")
-        )
-        layout = replace(layout, header_row=None, **unnamed)
+        layout = replace(layout, **_NO_HEADINGS)
     return grid, wanted._replace(layout=layout)
 
 
@@ -145,7 +145,7 @@ def _refuse_empty(entries: Entries) -> None:
     """Refuse a table that leaves no bids, and say what might give some."""
     findings = entries.findings
     if not findings.refused:
-        findings.add("no_bids", [0])
+        findings.add("no_bids")
     if not holds_amounts(entries.amounts):
-        advise(entries.rows, entries.header, entries.unused, findings)
+        advise(entries)
     findings.close()

@@ -29,20 +29,30 @@ def sniff(grid: Grid, wanted: Wanted, findings: Findings) -> Entries:
     if not grid.literal:
         check_ragged(entries)
         entries.summaries = find_summaries(entries)
-    for name, (column, noun) in entries.measured().items():
-        view = entries.others[name] = entries.view(column, noun)
-        if not (entries.datasets or noun == "price"):
-            view.live &= entries.has_bidder | ~_remarks(entries, column)
-        worded = view.amounts.once(numeral).map(lambda n: n.fault) & view.live
-        if noun == "price" or not worded.any():
-            view.decimal = decimal_mark(view, firm=noun == "price")
-        elif (amounts_in(view.amounts) & view.live).sum() > worded.sum():
-            view.flag("categories", worded)
+    features = zip(layout.features, entries.columns["feature"], strict=False)
+    for name, column in features:
+        entries.others[name] = _feature(entries, name, column)
+    for column in entries.columns["price"]:
+        price = entries.others["price"] = entries.view(column, "price")
+        price.decimal = decimal_mark(price, firm=True)
     if entries.bidders:  # A row with neither is about something else.
         entries.live &= entries.has_bidder | given_in(entries.amounts)
     if wanted.main == "bid":
         entries.decimal = decimal_mark(entries, firm=not layout.borrowed)
     return entries
+
+
+def _feature(entries: Entries, name: str, column: int) -> Entries:
+    """A feature's entries: numbers if all are, and otherwise categories."""
+    view = entries.view(column, f"feature {name!r} of")
+    if not entries.datasets:
+        view.live &= entries.has_bidder | ~_remarks(entries, column)
+    worded = view.amounts.once(numeral).map(lambda n: n.fault) & view.live
+    if not worded.any():
+        view.decimal = decimal_mark(view, firm=False)
+    elif (amounts_in(view.amounts) & view.live).sum() > worded.sum():
+        view.flag("categories", worded)
+    return view
 
 
 def _remarks(entries: Entries, column: int) -> Mask:

@@ -1,12 +1,11 @@
 """Say what a table that gives no bids seems to be, and what would read it."""
 
-from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from mapp.numerics.arrays import Array
 from mapp.reading.cells import Column, Rows, text
-from mapp.reading.findings import Findings
 from mapp.reading.headings import role_of
 from mapp.reading.numerals import (
     RANGE,
@@ -15,43 +14,36 @@ from mapp.reading.numerals import (
     answers_in,
     is_amount,
     numeral,
-    value,
+    values_in,
 )
+from mapp.reading.sniff.entries import Body
 from mapp.reading.sniff.headers import Header
 from mapp.reading.vocabulary import WORDS, mentions
 
 FEW = 12  # different cells, at most, in a column of answers
 
 
-def advise(
-    rows: Rows, header: Header, free: list[int], findings: Findings
-) -> None:
-    """Add what the free columns hold to a refusal."""
-    if header.wanted.main != "bid":
+def advise(body: Body) -> None:
+    """Add what the unused columns hold to a refusal."""
+    if body.wanted.main != "bid":
         return
-    sample, top = (
-        Rows(rows.grid, rows.at[:200]),
-        [rows.grid.numbers[header.top]],
-    )
-    free = [c for c in free[:2000] if header.role(c).name in ("", "bid")]
+    sample, header = Rows(body.grid, body.rows.at[:200]), body.header
+    titles = dict(islice(body.unused.items(), 2000))
+    free = [c for c in titles if header.role(c).name in ("", "bid")]
     full = [c for c in free if holds_amounts(sample[c])]
-    if _runs_across(rows, header, full):
-        findings.add("across", [0])
-    elif full := [
-        c for c in full if not mentions(header.title(c), WORDS.counts)
-    ]:
+    if _runs_across(body.rows, header, full):
+        body.findings.add("across")
+    elif full := [c for c in full if not mentions(titles[c], WORDS.counts)]:
         varied = [c for c in full if len(sample[c].cells) > 1] or full
-        findings.add("full", [0], names=header.listing(varied[:12]))
+        body.findings.add("full", names=header.listing(varied[:12]))
     for c in free:
         if holds_ranges(sample[c]):
-            findings.add("ranges", top, names=header.listing([c]))
+            body.note("ranges", [c])
     for c in full[:3]:
-        bids = sample[c].map(partial(value, "."), float)
-        for other in free:
-            titles = header.title(other), header.title(c)
-            if other != c and offered(sample[other], *titles, bids) > 1:
-                names = header.listing([c, other])
-                findings.add("seem_offers", top, names=names)
+        bids = values_in(sample[c], ".")
+        for k in free:
+            if k != c and offered(sample[k], titles[k], titles[c], bids) > 1:
+                body.note("seem_offers", [c, k])
 
 
 def holds_amounts(column: Column) -> bool:

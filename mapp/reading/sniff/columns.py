@@ -1,7 +1,5 @@
 """Choose the column for each role: by an option, or else by its heading."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from mapp.reading.cells import Cell, Column, Grid, Rows, address, text
@@ -9,7 +7,7 @@ from mapp.reading.findings import Findings
 from mapp.reading.headings import called, forms, listing
 from mapp.reading.numerals import given_in, is_amount
 from mapp.reading.sniff.advice import advise
-from mapp.reading.sniff.entries import Entries
+from mapp.reading.sniff.entries import Body, Entries
 from mapp.reading.sniff.headers import Header
 from mapp.reading.sniff.summaries import DOUBTFUL, is_footer, label_kind
 from mapp.reading.sniff.tables import own_rows
@@ -22,60 +20,42 @@ NAME, FULL_NAME, FORM_ID = 3, [6, 7], 8
 def choose_columns(grid: Grid, header: Header, findings: Findings) -> Entries:
     """The table's entries. Every doubt about its columns is found at once."""
     rows = Rows(grid, np.arange(header.first, len(grid.numbers)))
-    choice, wanted = _Choice(rows, header, findings), header.wanted
-    chosen, main = choice.chosen, wanted.main
-    given = [
-        role for role in (main, "bidder", "dataset") if choice.named(role)
-    ]
+    choice = _Choice(rows, header, findings)
+    chosen, main = choice.columns, header.wanted.main
+    given = list(filter(choice.named, (main, "bidder", "dataset")))
     choice.segments()
     if main not in given:
         choice.main()
     if chosen[main]:
-        choice.rows = own_rows(rows, header, chosen[main], findings)
+        choice.rows = own_rows(choice)
     gaps = [] if "bidder" in given else choice.bidders()
     if len(chosen[main]) > 1:
         titles = {forms(header.title(c))[0] for c in chosen[main]}
         if chosen["dataset"] or len(titles) < len(chosen[main]):
-            choice.fault("wide" if chosen["dataset"] else "same_column")
+            choice.note("wide" if chosen["dataset"] else "same_column")
     elif "dataset" not in given:
         chosen["dataset"] = choice.best("dataset")[:1]
     if main == "bid":
-        for name in wanted.layout.features:
+        for name in choice.layout.features:
             choice.find(name, "feature", "--feature")
         choice.emails()
     else:
         choice.of_sales()
     if not chosen[main]:
-        advise(rows, header, choice.free(), findings)
+        advise(choice)
         findings.close()
-    entries = Entries(choice.rows, header, chosen, findings)
+    entries = Entries(choice)
     entries.stood_in = max(gaps, default=0)
     return entries
 
 
-class _Choice:
-    """The columns `chosen` so far for each role."""
-
-    def __init__(self, rows: Rows, header: Header, findings: Findings) -> None:
-        self.rows, self.header, self.findings = rows, header, findings
-        self.wanted = header.wanted
-        self.chosen: dict[str, list[int]] = defaultdict(list)
-
-    def free(self) -> list[int]:
-        taken = {c for own in self.chosen.values() for c in own}
-        return [c for c in self.header.headings if c not in taken]
-
-    def fault(self, kind: str, **facts: str) -> None:
-        top = self.rows.grid.numbers[self.header.top]
-        self.findings.add(kind, [top], **facts)
+class _Choice(Body):
+    """A body whose columns are being chosen."""
 
     def tie(self, columns: list[int], role: str, option: str) -> None:
         kind = "tie" if self.wanted.main == "bid" else "tie_in_sales"
         numbers = ", ".join(str(c + 1) for c in columns[:60])
-        names = self.header.listing(columns)
-        self.fault(
-            kind, role=role, names=names, option=option, numbers=numbers
-        )
+        self.note(kind, columns, role=role, option=option, numbers=numbers)
 
     def lacks(self, what: str, option: str) -> None:
         """Refuse a header that lacks a column, and show what it has."""
@@ -85,21 +65,21 @@ class _Choice:
         kind = kind if self.wanted.main == "bid" else "no_sales"
         each = (own[c] or [title(c)] for c in own)
         names = (name for some in each for name in dict.fromkeys(some))
-        self.fault(kind, what=what, names=listing(names), option=option)
+        self.note(kind, what=what, names=listing(names), option=option)
 
     def find(self, name: str, role: str, option: str) -> None:
         """Choose the one column that an option names."""
         found, header = self.header.lookup(name), self.header
         whole = called(name, header.headings)
-        rivals = ["bid"] if role == "feature" else list(self.chosen)
+        rivals = ["bid"] if role == "feature" else list(self.columns)
         if len(found) > 1:
             self.tie(found, role, option)
         elif not found or (not whole and is_amount(header.title(*found))):
             self.lacks(f"column {listing([name])}", option)
-        elif any(found[0] in self.chosen[other] for other in rivals):
-            self.fault("same_column")
+        elif any(found[0] in self.columns[other] for other in rivals):
+            self.note("same_column")
         else:
-            self.chosen[role] += found
+            self.columns[role] += found
 
     def named(self, role: str) -> bool:
         """Follow the options for a role, if any. Borrowed ones may not fit."""
@@ -107,7 +87,7 @@ class _Choice:
         whole = [name for name in names if called(name, header.headings)]
         if role != "bid" and not whole and "none" in map(str.lower, names):
             return True
-        if role != "bid" and self.wanted.layout.borrowed:
+        if role != "bid" and self.layout.borrowed:
             usual = not self.wanted.named("bid") or self.ranked(role)
             names = whole if usual else list(filter(header.lookup, names))
         for name in names:
@@ -116,32 +96,34 @@ class _Choice:
 
     def segments(self) -> None:
         """Only the bids on sale must have the column of segments."""
-        if (name := self.wanted.layout.segment) is None:
+        if (name := self.layout.segment) is None:
             return
         needed = self.wanted.main == "bid" and not self.wanted.history
         ours = called("segment", self.header.headings)  # as we write it
         if needed or self.header.lookup(name):
             self.find(name, "segment", "--segment")
         elif ours:
-            self.chosen["segment"] = ours[:1]
+            self.columns["segment"] = ours[:1]
         elif self.wanted.history:
-            self.findings.add("no_segments", [0], name=name)
+            self.findings.add("no_segments", name=name)
 
     def main(self) -> None:
         """The column of bids, even if it stands alone or is empty."""
         header, main = self.header, self.wanted.main
         if self.ranked(main):
-            self.chosen[main] = self.best(main)[:1]
+            self.columns[main] = self.best(main)[:1]
         elif header.sure:
             row = {c: header.title(c) for c in header.headings}
-            self.chosen[main] = self.wanted.among(row).get(main, list(row))[:1]
+            self.columns[main] = self.wanted.among(row).get(main, list(row))[
+                :1
+            ]
         else:
             self.lacks(f"{main} column", "--bid-column")
 
     def ranked(self, role: str) -> dict[int, tuple[bool, bool, bool, int]]:
         """The free columns that may have a role, the likeliest first."""
         ranks = {}
-        for c in self.free():
+        for c in self.unused:
             name, rank, partial = self.header.role(c)
             if name != role:
                 continue
@@ -154,9 +136,8 @@ class _Choice:
             if not said or (any(said) and not filler and not ticks):
                 ranks[c] = rank == FORM_ID, same, partial, rank
         # Beside a question that asks for a name, a login is the interviewer's.
-        if any(
-            partial and rank <= NAME for *_, partial, rank in ranks.values()
-        ):
+        roles = map(self.header.role, ranks)
+        if any(r.partial and r.rank <= NAME for r in roles):
             for c in called("username", self.header.headings):
                 ranks.pop(c, None)
         return dict(sorted(ranks.items(), key=lambda pair: pair[1]))
@@ -182,7 +163,7 @@ class _Choice:
             found = self.addresses(3)[: found[0] not in plain] + found
         ranks = [header.role(c).rank for c in found]
         size = 1 + (ranks[:2] == FULL_NAME)
-        self.chosen["bidder"] = found[:size]
+        self.columns["bidder"] = found[:size]
         if not found or (ranks[0] < 2 and header.role(found[0]).name):
             return []
         return self.stand_in([c for c in found[size:] if c not in plain])
@@ -192,13 +173,11 @@ class _Choice:
 
         The names alone decide which, whether or not their rows have bids.
         """
-        rows, header, parts = self.rows, self.header, self.chosen["bidder"]
+        rows, header, parts = self.rows, self.header, self.columns["bidder"]
         named = np.any([rows[c].filled for c in parts], axis=0)
         if named.all():
             return []
-        ids = [
-            c for c in self.free() if "id" in heading_words(header.title(c))
-        ]
+        ids = [c for c, title in self.unused.items() if mentions(title, "id")]
         names = rows[parts[0]].keys.codes[named]
         gaps: list[int] = []
         for c in dict.fromkeys(spares + ids[:5]):
@@ -207,22 +186,22 @@ class _Choice:
                 continue
             keys = rows[c].keys.codes
             pairs = np.unique(keys[named] * len(named) + names)
-            tells = len(pairs) == len(np.unique(keys[named]))
+            tells = len(pairs) == rows[c].keys.count(named)
             personal = c in spares and header.role(c).rank != FORM_ID
             # An id names everybody only if it ties such rows to named ones.
             linked = np.isin(keys[lacking], keys[named]).any()
             whole = tells and rows[c].filled[named].all()
             if whole and (personal or linked):
-                self.chosen |= {"bidder": [c], "spare": []}
+                self.columns |= {"bidder": [c], "spare": []}
                 gaps = list(map(int, rows.numbers[lacking]))
                 self.findings.add("stand_in", gaps, names=header.listing([c]))
                 return gaps
-            if c in spares and not self.chosen["spare"]:
-                self.chosen["spare"] = [c]
-                bids = self.chosen[self.wanted.main]
+            if c in spares and not self.columns["spare"]:
+                self.columns["spare"] = [c]
+                bids = self.columns[self.wanted.main]
                 lacking &= np.any([given_in(rows[b]) for b in bids], axis=0)
                 gaps = rows.numbers[lacking].tolist()
-        spare = header.listing(self.chosen["spare"])
+        spare = header.listing(self.columns["spare"])
         self.findings.add("spare_name", gaps, names=spare)
         return gaps
 
@@ -234,36 +213,31 @@ class _Choice:
             valid = sum(map(bool, map(address, sample)))
             return 2 * valid > max(len(sample), fewest - 1)
 
-        return [c for c in self.free() if mostly(self.rows[c])]
+        return [c for c in self.unused if mostly(self.rows[c])]
 
     def emails(self) -> None:
         """The bidders' own addresses: their names, or else a column more."""
-        title, rows = self.header.title, self.rows
-        own = self.chosen["bidder"] + self.chosen["spare"]
-        found = [
-            c
-            for c in self.addresses(1)
-            if not mentions(title(c), WORDS.third_party)
-        ]
-        headed = [c for c in found if mentions(title(c), WORDS.mail)]
+        title, rows, found = self.header.title, self.rows, self.addresses(1)
+        found = [c for c in found if not mentions(title(c), WORDS.third_party)]
+        best = [c for c in found if mentions(title(c), WORDS.mail)]
         # One address in every row is the seller's.
-        found = [c for c in found if len(rows[c].cells) > 1] * (
-            len(found) == 1
-        )
+        if len(found) == 1 and len(rows[found[0]].cells) > 1:
+            best = found
+        own = self.columns["bidder"] + self.columns["spare"]
         own = [c for c in own if rows[c].once(address).filled.any()]
-        self.chosen["email"] = own + (headed or found)[:1]
+        self.columns["email"] = own + best[:1]
 
     def of_sales(self) -> None:
         """The columns that a table of later sales must have, and may have."""
         for role, noun in ("bidder", "buyer"), ("dataset", "dataset"):
-            if not self.chosen[role] and not self.findings.unsound:
+            if not self.columns[role] and not self.findings.unsound:
                 self.lacks(f"{noun} column", "")
         prices = WORDS.offers, WORDS.roles["bid"][1]
         for role, lists in ("date", [WORDS.dates]), ("price", prices):
-            titles = {c: self.header.title(c) for c in self.free()}
+            titles = self.unused
             found = [c for c in titles if mentions(titles[c], *lists)]
             found.sort(key=lambda c: len(heading_words(titles[c])))
-            self.chosen[role] = found[:1]
+            self.columns[role] = found[:1]
 
 
 def _is_remark(cell: Cell) -> bool:

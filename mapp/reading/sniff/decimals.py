@@ -6,14 +6,12 @@ overturn it, or a bidder could shrink the others' bids a thousandfold, and
 their own price with them.
 """
 
-from functools import partial
-
 import numpy as np
 
 from mapp.numerics.arrays import Mask
 from mapp.reading.cells import Column
 from mapp.reading.currencies import meanings
-from mapp.reading.numerals import Numeral, numeral, value
+from mapp.reading.numerals import Numeral, numeral, values_in
 from mapp.reading.sniff.entries import Entries
 
 
@@ -42,7 +40,7 @@ def decimal_mark(entries: Entries, firm: bool) -> str:
         unsure &= spelt.map(lambda n: _usual(n, mark) != decimal)
     else:
         unsure, detail = unsure & _in_doubt(entries, spelt, unsure), ""
-    both = [entries.amounts.map(partial(value, d), float) for d in ".,"]
+    both = [values_in(entries.amounts, d) for d in ".,"]
     small, large = np.sort(np.abs(both), axis=0)
     entries.flag("ambiguous", unsure, small=small, large=large, detail=detail)
     return decimal

@@ -1,5 +1,7 @@
 """What sniffing returns: a grid, and all that was decided about it."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
@@ -13,62 +15,72 @@ from mapp.reading.sniff.headers import Header
 from mapp.reading.table import Understood
 
 
-class Entries:
-    """An entry for each row of the table, and each column of bids.
+class Body:
+    """The `rows` under a header, and the `columns` that have each role."""
 
-    `columns` holds the columns of each role. An entry is `live` until a step
-    rules it out, and `nameless` if it lacks a name that others have.
-    `others` holds the same entries with a feature or a price in place of the
-    bid. Their `decimal` mark is "" if they are categories.
+    def __init__(self, rows: Rows, header: Header, findings: Findings) -> None:
+        self.rows, self.header, self.findings = rows, header, findings
+        self.grid, self.wanted = rows.grid, header.wanted
+        self.layout = self.wanted.layout
+        self.top = int(self.grid.numbers[header.top])
+        self.columns: dict[str, list[int]] = defaultdict(list)
+
+    @property
+    def unused(self) -> dict[int, str]:
+        """The columns that have no role, and their titles."""
+        used = {c for own in self.columns.values() for c in own}
+        free = (c for c in self.header.headings if c not in used)
+        return {c: self.header.title(c) for c in free}
+
+    def note(self, kind: str, about: Iterable[int] = (), **facts: Any) -> None:
+        """Report something in the header's row, `about` some columns."""
+        facts.setdefault("names", self.header.listing(about))
+        self.findings.add(kind, [self.top], **facts)
+
+
+class Entries(Body):
+    """An entry for each row of a body, and each of its columns of bids.
+
+    An entry is `live` until a step rules it out, and `nameless` if it lacks a
+    name that others have. `others` holds the same entries with a feature or a
+    price in place of the bid. Their `decimal` mark is "" for categories.
     """
 
-    def __init__(
-        self,
-        rows: Rows,
-        header: Header,
-        columns: dict[str, list[int]],
-        findings: Findings,
-    ) -> None:
-        self.grid, self.header, self.columns = rows.grid, header, columns
-        self.findings, self.layout = findings, header.wanted.layout
-        self.top = int(self.grid.numbers[header.top])
-        self.bids = columns[header.wanted.main]
-        self.noun = header.wanted.main.replace("bought", "answer")
-        self.wide, across = (
-            len(self.bids) > 1,
-            np.repeat(self.bids, len(rows.at)),
-        )
+    def __init__(self, body: Body) -> None:
+        super().__init__(body.rows, body.header, body.findings)
+        self.columns, self.bids = body.columns, body.columns[self.wanted.main]
+        self.noun = self.wanted.main.replace("bought", "answer")
+        self.wide = len(self.bids) > 1
+        places = np.arange(len(self.bids)).repeat(len(body.rows.at))
+        self.across = np.take(self.bids, places)  # the column of each bid
         if self.wide:
-            rows = Rows(self.grid, np.tile(rows.at, len(self.bids)))
-        self.rows, self.numbers = rows, rows.numbers
-        self.amounts = rows[self.bids[0]]
-        self.live = np.ones(len(rows.at), bool)
-        self.summaries = self.misaligned = self.nameless = ~self.live
+            self.rows = Rows(self.grid, np.tile(body.rows.at, len(self.bids)))
+        self.numbers, self.amounts = self.rows.numbers, self.rows[self.bids[0]]
+        self.live = np.ones(len(self.numbers), bool)
+        self.summaries = self.misaligned = self.nameless = none = ~self.live
         self.decimal, self.others = "", dict[str, Entries]()
         self.stood_in = 0  # a row whose empty name made another column serve
         self.datasets: Column | None = None
-        self.bidders = self._names(columns["bidder"])
-        for spare in filter(
-            None, (self._names([c]) for c in columns["spare"])
-        ):
-            self.bidders = self.bidders and self.bidders.otherwise(spare)
-        self.datasets = self._names(columns["dataset"])
+        self.bidders = self._names("bidder")
+        if (spare := self._names("spare")) and self.bidders:
+            self.bidders = self.bidders.otherwise(spare)
+        self.datasets = self._names("dataset")
         if self.wide:
-            self.amounts = self.grid.pick(rows.at, across)
-            titles = list(map(header.title, self.bids))
-            self.datasets = Column(titles, Column.of(across.tolist()).codes)
-        self.has_bidder = (
-            self.bidders.filled if self.bidders else self.nameless
-        )
-        self.dataset = (
-            self.datasets.keys.codes if self.datasets else 0 * rows.at
-        )
-        for names in filter(None, (self.bidders, self.datasets)):
-            self.nameless = self.nameless | ~names.filled
+            self.amounts = self.grid.pick(self.rows.at, self.across)
+            titles = list(map(self.header.title, self.bids))
+            self.datasets = Column(titles, places)
+        self.has_bidder = self.bidders.filled if self.bidders else none
+        self.dataset = np.zeros(len(self.numbers), np.intp)
+        if self.datasets:
+            self.dataset = self.datasets.keys.codes
+            self.nameless = ~self.datasets.filled
+        if self.bidders:
+            self.nameless = self.nameless | ~self.has_bidder
 
-    def _names(self, columns: list[int]) -> Column | None:
-        """Some columns as one of names, unless there are none."""
-        parts, source = [self.rows[c] for c in columns], self.findings.source
+    def _names(self, role: str) -> Column | None:
+        """A role's columns as one of names, unless there are none."""
+        parts = [self.rows[c] for c in self.columns[role]]
+        source = self.findings.source
         for part in parts:
             if part.texts is not part:
                 broken = part.map(lambda cell: getattr(cell, "broken", False))
@@ -80,22 +92,6 @@ class Entries:
             parts = [Column.of(" ".join(pair).strip() for pair in both)]
         names = parts[0].texts if parts else None
         return names if names and any(names.cells) else None
-
-    @property
-    def unused(self) -> list[int]:
-        """The columns that have no role."""
-        used = {c for own in self.columns.values() for c in own}
-        return sorted(self.header.headings.keys() - used)
-
-    def measured(self) -> dict[str, tuple[int, str]]:
-        """The columns of features and prices, and what messages call them."""
-        pairs = zip(
-            self.layout.features, self.columns["feature"], strict=False
-        )
-        found = {name: (c, f"feature {name!r} of") for name, c in pairs}
-        for c in self.columns["price"]:
-            found["price"] = c, "price"
-        return found
 
     def view(self, column: int, noun: str) -> "Entries":
         """These entries with another column for the bids, blank ones too."""
@@ -127,6 +123,17 @@ class Entries:
             first[wanted] = first[wanted][at[same]]
         return first
 
+    def extent(self, wanted: Mask) -> tuple[Indices, Indices]:
+        """For each entry, the first and last wanted ones of its dataset.
+
+        Where none is wanted, they lie past the end and before the start.
+        """
+        dataset, at = self.dataset, np.flatnonzero(wanted)
+        first, last = np.full((2, dataset.max() + 1), [[len(dataset)], [-1]])
+        np.minimum.at(first, dataset[at], at)
+        np.maximum.at(last, dataset[at], at)
+        return first[dataset], last[dataset]
+
     def understood(self) -> Understood:
         """The layout in the file's own headings, as `--check` prints it."""
         grid, title = self.grid, self.header.title
@@ -149,5 +156,5 @@ class Entries:
             segment_column=titled("segment"),
             email_column=titled("email"),
             feature_columns=tuple(map(title, self.columns["feature"])),
-            unused_columns=tuple(map(title, self.unused)),
+            unused_columns=tuple(self.unused.values()),
         )

@@ -25,9 +25,9 @@ def sum_up_bids(entries: Entries) -> Mask:
     sheet, found = entries.grid.sheet, np.zeros(len(entries.numbers), bool)
     if sheet.formulas:
         body = range(entries.numbers[0], entries.numbers[-1] + 1)
-        columns = np.repeat(entries.bids, len(found) // len(entries.bids))
         ranges = {k.upper(): v[:99].upper() for k, v in sheet.ranges.items()}
-        for i, (row, c) in enumerate(np.c_[entries.numbers, columns].tolist()):
+        places = np.c_[entries.numbers, entries.across].tolist()
+        for i, (row, c) in enumerate(places):
             if formula := sheet.formulas.get((row, c)):
                 spelt = _resolved(formula, sheet.name, ranges)
                 found[i] = _sums_up(spelt, row, c, body)

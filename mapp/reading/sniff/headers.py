@@ -124,9 +124,8 @@ def _given(grid: Grid, number: int, wanted: Wanted) -> Header:
     if number not in grid.numbers:
         return Header(0, 0, {}, wanted)
     rows = [grid.row(i) for i in range(top, min(top + 12, len(grid.numbers)))]
-    header = _stack(
-        rows, 0, wanted, 2 * (wanted.main in wanted.among(rows[0]))
-    )
+    sure = 2 if wanted.main in wanted.among(rows[0]) else 0
+    header = _stack(rows, 0, wanted, sure)
     return replace(header, top=top, first=top + header.first)
 
 
@@ -180,16 +179,11 @@ def _continues(rows: Sequence[Row], top: int, index: int) -> bool:
             return True
     said = " ".join(row.values())
     unit = currencies_in(said) or mentions(said, WORDS.scales)
-    if (
-        {"bidder", "dataset"}.isdisjoint(roles.values())
-        and unit
-        and len(said) < 30
-    ):
+    named = {"bidder", "dataset"} & set(roles.values())
+    if unit and len(said) < 30 and not named:
         return not re.search("[1-9]", said)
     # Nothing says whose the row is, in the column that every other row fills.
     key = min(head, default=0)
     keyed = len(head) > 1 and below and all(key in other for other in below)
     gap = role_of(text(head.get(key, ""))).name == "bid"  # only an empty bid
-    return bool(keyed) and not (
-        key in row or gap or "bidder" in roles.values()
-    )
+    return bool(keyed) and not (key in row or gap or "bidder" in named)

@@ -14,15 +14,14 @@ from mapp.reading.vocabulary import WORDS, mentions
 
 def check_ragged(entries: Entries) -> None:
     """Rule out the rows that are cut, and doubt those that swallow others."""
-    grid, add, before = entries.grid, entries.findings.add, entries.live
-    if grid.widths is not None and grid.separator and entries.header.first:
-        signs = {
-            n: _swallows(entries, n) for n in grid.torn if n >= entries.top
-        }
-        add("swallowed", [n for n in signs if signs[n] == 2])
-        add("several_lines", [n for n in signs if signs[n] == 1])
-        _check_widths(entries, grid.widths)
-        entries.misaligned = before & ~entries.live
+    grid, before = entries.grid, entries.live
+    if grid.widths is None or not (grid.separator and entries.header.first):
+        return
+    signs = {n: _swallows(entries, n) for n in grid.torn if n >= entries.top}
+    entries.findings.add("swallowed", [n for n in signs if signs[n] == 2])
+    entries.findings.add("several_lines", [n for n in signs if signs[n] == 1])
+    _check_widths(entries, grid.widths)
+    entries.misaligned = before & ~entries.live
 
 
 def _swallows(entries: Entries, number: int) -> int:

@@ -44,9 +44,8 @@ def find_summaries(entries: Entries) -> Mask:
         if label_kind(label) == TOTAL:
             found[[i] if digit else [i, -1]] = True
     doubt = " If it is a bidder's, give her a fuller name."
-    named = (
-        entries.bidders and entries.bidders.map(_could_be_name)[found].any()
-    )
+    who, labelled = entries.bidders, np.flatnonzero(found).tolist()
+    named = who and any(_could_be_name(who[i]) for i in labelled)
     found |= sum_up_bids(entries)
     entries.flag("a summary", found, doubt=doubt * bool(named))
     return found
@@ -135,24 +134,22 @@ def _genuine(entries: Entries, kinds: Indices) -> Mask:
     A label that once stands among them is a bidder's name, if it could be
     one. So is one that heads them, if people are known to bear it.
     """
-    names, dataset = entries.bidders or _labels(entries), entries.dataset
+    names = entries.bidders or _labels(entries)
     labelled, each = (kinds > 0) & ~entries.nameless, np.arange(len(kinds))
     if not names or called("posted_price", entries.header.headings):
         return labelled  # What we write has no summaries.
     ordinary = (kinds == 0) & ~entries.nameless & ~names.map(is_footer)
-    first, last = np.full((2, dataset.max() + 1), [[len(each)], [-1]])
-    np.minimum.at(first, dataset[ordinary], each[ordinary])
-    np.maximum.at(last, dataset[ordinary], each[ordinary])
+    first, last = entries.extent(ordinary)
     inside = names.map(lambda name: name.lower() in WORDS.people.split())
-    inside |= first[dataset] < each
-    inside &= (each < last[dataset]) & labelled & names.map(_could_be_name)
+    inside |= first < each
+    inside &= (each < last) & labelled & names.map(_could_be_name)
     inside &= ~np.roll(entries.rows.apart, -1)
-    inside &= ~entries.rows.apart | (each < first[dataset])
+    inside &= ~entries.rows.apart | (each < first)
     # Nobody bids twice: the label that ends one block ends the others too.
     twin = entries.firsts(keys := names.keys.codes, labelled)
     inside &= ~np.isin(twin, twin[labelled & ~inside]) | (kinds != TOTAL)
     genuine: Mask = labelled & np.isin(keys, keys[inside])
-    for c in entries.unused + entries.columns["email"]:
+    for c in *entries.unused, *entries.columns["email"]:
         own = entries.grid.pick(entries.rows.at[labelled], c)
         genuine[labelled] |= own.map(_is_personal)
     entries.flag("like_total", genuine & (kinds > DOUBTFUL), name=names)

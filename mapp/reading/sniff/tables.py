@@ -7,9 +7,9 @@ import numpy as np
 
 from mapp.numerics.arrays import Mask
 from mapp.reading.cells import NO_NUMBER, Cell, Column, Rows, address, text
-from mapp.reading.findings import Findings
 from mapp.reading.headings import forms, listing, role_of
 from mapp.reading.numerals import amounts_in, answers_in, is_amount, numeral
+from mapp.reading.sniff.entries import Body
 from mapp.reading.sniff.headers import STAMP, Header
 from mapp.reading.vocabulary import WORDS, lexicon, mentions
 
@@ -17,25 +17,21 @@ _WORD = re.compile(r"(?s)(?!.*\b\d)[^\W\d]")  # and no number beside it
 _TRIED = 2000  # rows, at most, are tried as the header of another table
 
 
-def own_rows(
-    rows: Rows, header: Header, bids: list[int], findings: Findings
-) -> Rows:
+def own_rows(body: Body) -> Rows:
     """The rows under the header, and under each repeat that continues it.
 
     Another table is refused, and never just cut off: if a word in the column
     of bids could end the table, one bidder could strike out those below her.
     """
-    grid, wanted = rows.grid, header.wanted
+    rows, header, grid, wanted = body.rows, body.header, body.grid, body.wanted
     if grid.literal or not len(rows.at):
         return rows
-    repeats = [
-        _repeats(rows, header, i) for i in range(header.top, header.first)
-    ]
-    again = repeats[0] if repeats else rows.at < 0
-    main = rows[bids[0]]
-    given = amounts_in(main) if wanted.main == "bid" else answers_in(main)
-    other = _headers(rows, bids[0], ~again & (given.cumsum() > given))
-    if not (other.any() or np.any(repeats)):
+    each = [_repeats(rows, header, i) for i in range(header.top, header.first)]
+    again, repeats = each[0] if each else rows.at < 0, np.any(each, axis=0)
+    bid, add = body.columns[wanted.main][0], body.findings.add
+    given = (amounts_in if wanted.main == "bid" else answers_in)(rows[bid])
+    other = _headers(rows, bid, ~again & (given.cumsum() > given))
+    if not (other.any() or repeats.any()):
         return rows
     datasets = any(header.role(c).name == "dataset" for c in header.headings)
     if not (datasets or wanted.named("dataset")):
@@ -43,23 +39,19 @@ def own_rows(
         sizes = np.count_nonzero(grid.codes[rows.at - 1], axis=1)
         titled = (sizes == 1) & (len(header.headings) > 1)
         other |= again & (rows.apart | titled) & (given.cumsum() > 0)
-        findings.add("header_again", rows.numbers[again & ~other])
+        add("header_again", rows.numbers[again & ~other])
     start = np.maximum.accumulate((again | other) * np.arange(len(again)))
     foreign = other[start]
     if wanted.layout.header_row is not None:
-        findings.add("another table", rows.numbers[foreign])
-        return Rows(grid, rows.at[~foreign & ~np.any(repeats, axis=0)])
+        add("another table", rows.numbers[foreign])
+        return Rows(grid, rows.at[~foreign & ~repeats])
     tables = np.unique(start[foreign & given])
     for i in tables[:3].tolist():
-        cells = listing(map(text, grid.row(rows.at[i]).values()), 8)
+        row, cells = rows.numbers[i], grid.row(rows.at[i]).values()
+        names = listing(map(text, cells), 8)
         same = ", or --dataset-column none to join the two" * bool(again[i])
-        top = int(grid.numbers[header.top])
-        findings.add(
-            "second_table", [rows.numbers[i]], cells=cells, top=top, same=same
-        )
-    return Rows(
-        grid, rows.at[~np.isin(start, tables) & ~np.any(repeats, axis=0)]
-    )
+        add("second_table", [row], cells=names, top=body.top, same=same)
+    return Rows(grid, rows.at[~np.isin(start, tables) & ~repeats])
 
 
 def _repeats(rows: Rows, header: Header, index: int) -> Mask:
@@ -93,16 +85,12 @@ def _headers(rows: Rows, bid: int, tried: Mask) -> Mask:
     for i in np.flatnonzero((tried & (worded | rows.apart))[:-1])[:_TRIED]:
         above, row, below = (grid.row(rows.at[i] + k) for k in (-1, 0, 1))
         # Some programs start every row of a table with its name and date.
-        own = {
-            c: v
-            for c, v in row.items()
-            if v not in (above.get(c), below.get(c))
-        }
+        beside = {*above.items(), *below.items()}
+        own = {c: cell for c, cell in row.items() if (c, cell) not in beside}
         rest = [cell for c, cell in row.items() if c != bid]
         if not (worded[i] and bid in own and _WORD.match(text(own[bid]))):
-            found[i] = (
-                rows.apart[i] and bool(rest) and all(map(_is_heading, rest))
-            )
+            headed = bool(rest) and all(map(_is_heading, rest))
+            found[i] = rows.apart[i] and headed
         elif rest or not mentions(text(own[bid]), WORDS.totals):
             found[i] = not any(map(_is_figure, own.values())) and (
                 any(map(_is_heading, own.values()))
