@@ -83,7 +83,7 @@ def _affirmed(column: Column, title: str) -> Mask:
         zero = 0 in (value(".", cell), value(",", cell))
         return zero or answer(cell) is False or mentions(text(cell), "not no")
 
-    return given_in(column) & ~column.map(empty)
+    return np.asarray(given_in(column) & ~column.map(empty))
 
 
 def _denied(column: Column, title: str) -> Mask:

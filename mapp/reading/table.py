@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -163,29 +164,26 @@ class Layout:
             raise InputError("skip_unreadable must be True or False.")
         if self.decimal is not None and not self.decimal_mark:
             raise InputError("--decimal must be point or comma.")
-        for name in "bid_column", "features":
-            given = _headings(name, getattr(self, name))
-            object.__setattr__(self, name, given)
+        settle, bids = partial(object.__setattr__, self), self.bid_columns
+        settle("bid_column", bids if bids[1:] else next(iter(bids), None))
+        settle("features", _headings("features", self.features))
         if len(segments := _headings("segment", self.segment)) > 1:
             raise InputError("segment needs one heading, not several.")
-        object.__setattr__(self, "segment", next(iter(segments), None))
+        settle("segment", next(iter(segments), None))
         if self.separator in ("tab", "\\t"):
-            object.__setattr__(self, "separator", "\t")
+            settle("separator", "\t")
         mark, row = self.separator, self.header_row
         if mark is not None and not re.fullmatch(r'[^\w\r\n"]', str(mark)):
             raise InputError("--separator must be one mark, such as ; or tab.")
         if row is not None and not (isinstance(row, Integral) and row >= 0):
             raise InputError("--header-row must be a row's number, or 0.")
-        if len(bids := self.bid_columns) < 2:
-            object.__setattr__(self, "bid_column", bids[0] if bids else None)
 
     @classmethod
     def of(cls, **options: Any) -> "Layout":
         """The layout with these options. An unknown one is an InputError."""
-        known = sorted(
-            cls.__dataclass_fields__.keys() - {"borrowed", "own_sheet"}
-        )
-        for name in sorted(options.keys() - cls.__dataclass_fields__.keys()):
+        names = {each.name for each in fields(cls)}
+        known = sorted(names - {"borrowed", "own_sheet"})
+        for name in sorted(options.keys() - names):
             near = get_close_matches(name, known, 1)
             raise InputError(
                 f"unknown keyword {name!r}. "

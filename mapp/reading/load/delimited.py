@@ -75,12 +75,9 @@ def _unquoted(content: str, separator: str) -> tuple[Column, Indices]:
             end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
             block, start = data[start:end], end
             letters = np.frombuffer(block, np.uint8)
-            ends = np.flatnonzero(
-                (letters == ord(separator)) | (letters == 10)
-            )
-            widths.append(
-                np.diff(np.flatnonzero(letters[ends] == 10), 1, 0, -1)
-            )
+            breaks = letters == ord("\n")
+            ends = np.flatnonzero(breaks | (letters == ord(separator)))
+            widths.append(np.diff(np.flatnonzero(breaks[ends]), prepend=-1))
             sizes = np.diff(ends, prepend=-1)
             twins = _twins(block, ends + 1 - sizes, sizes - 1)
             kept = twins == np.arange(len(twins))
@@ -97,15 +94,13 @@ def _unquoted(content: str, separator: str) -> tuple[Column, Indices]:
 
 def _twins(block: bytes, starts: Indices, sizes: Indices) -> Indices:
     """For each cell, one that has the same bytes: itself, if none is found."""
-    eights: Any = np.ndarray(
-        len(block) + _SHORT, "<u8", block + bytes(40), 0, 1
-    )
+    padded = block + bytes(_SHORT + 8)
+    eights: Any = np.ndarray(len(block) + _SHORT, "<u8", padded, strides=1)
     parts, each = [sizes.astype(np.uint64)], np.arange(len(starts))
     hashes = parts[0] * _SCATTER
     for at in range(0, min(sizes.max(), _SHORT), 8):
-        parts.append(
-            eights[starts + at] & _MASKS.take(sizes - at, mode="clip")
-        )
+        within = _MASKS.take(sizes - at, mode="clip")
+        parts.append(eights[starts + at] & within)
         hashes = (hashes ^ (hashes >> 29) ^ parts[-1]) * _SCATTER
     bits = len(starts).bit_length()
     slots, table = (hashes >> 64 - bits).view(np.int64), np.empty(2**bits, int)

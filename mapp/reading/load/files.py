@@ -51,12 +51,11 @@ def content(source: Any, findings: Findings) -> "bytes | str | Workbook":
         package = Package(findings.source, data)
         tables = list(filter(_TABLE.fullmatch, package.parts))
         if len(tables) == 1 and package.parts.keys().isdisjoint(_OF_WORKBOOKS):
-            package = Package(
-                findings.source, package.read(*tables).getvalue()
-            )
-        if package.data.startswith((_ZIP, _XLS)):
+            data = package.read(*tables).getvalue()
+            package = Package(findings.source, data)
+        if data.startswith((_ZIP, _XLS)):
             return Workbook(package, findings)
-    return package.data
+    return data
 
 
 @contextmanager

@@ -30,8 +30,7 @@ def as_grid(data: Any, wanted: Wanted, findings: Findings) -> Grid:
     found = [[str(name), *map(to_cell, _items(own))] for name, own in table]
     if len(set(map(len, found))) > 1:
         findings.stop("uneven")
-    every = Column.of(chain([""], *found))
-    every = every.apply(trimmed)
+    every = Column.of(chain([""], *found)).apply(trimmed)
     codes = every.codes[1:].reshape(len(found), -1).T
     numbers = np.array(rows or range(len(codes)))
     return Grid(every.cells, codes, numbers, literal=bool(rows), separator=",")
@@ -126,13 +125,13 @@ def _pairs(data: Any, findings: Findings) -> list[tuple[str | None, Any]]:
         findings.stop("not_data", what=type(data).__name__)
     index = data.index if hasattr(data, "iloc") else None
     if index is not None and (index.name or index.dtype.kind not in "iu"):
-        pairs = zip(index, _items(data), strict=True)
-        return [(text(trimmed(to_cell(key))), value) for key, value in pairs]
-    if isinstance(data, Mapping):
-        return [
-            (text(trimmed(to_cell(key))), value) for key, value in data.items()
-        ]
-    return [(None, value) for value in _items(data)]
+        keys = index
+    elif isinstance(data, Mapping):
+        keys = data
+    else:
+        return [(None, value) for value in _items(data)]
+    names = (text(trimmed(to_cell(key))) for key in keys)
+    return list(zip(names, _items(data), strict=True))
 
 
 def _is_many(value: object) -> bool:
@@ -155,8 +154,8 @@ def _items(values: Any) -> list[Any]:
 
 def to_cell(value: Any) -> Cell:
     """Text stays text, a number becomes a float, and a gap is empty."""
-    if type(value) is str:
-        return value
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else float(value)
     if isinstance(value, bool | np.bool_):
@@ -169,8 +168,6 @@ def to_cell(value: Any) -> Cell:
         return Special(shown, fault=cells.DATE)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return "" if np.ma.is_masked(value) else to_cell(value[()])
-    if isinstance(value, str):
-        return str(value)
     if isinstance(value, np.floating):
         # By its digits: as a double, a float32's 2.58 is 2.5799999.
         return to_cell(float(str(value)))

@@ -3,16 +3,9 @@
 import re
 from itertools import product
 from typing import Any
-from xml.etree.ElementTree import Element, iterparse, parse
+from xml.etree.ElementTree import Element
 
-from mapp.reading.cells import (
-    PERCENTAGE,
-    Cell,
-    Formula,
-    Special,
-    Worksheet,
-    text,
-)
+from mapp.reading.cells import Cell, Formula, Special, Worksheet, text
 from mapp.reading.currencies import localised
 from mapp.reading.load import worksheets
 from mapp.reading.load.worksheets import UNSAVED, Package
@@ -27,13 +20,11 @@ def read_sheets(package: Package) -> list[Worksheet]:
     """Every sheet. Repeated cells are spelt out only if they are filled."""
     styles, ranges = dict[str, dict[str, str]](), dict[str, str]()
     if "styles.xml" in package.parts:
-        styles = _styles(parse(package.read("styles.xml")).getroot(), {})
+        _add_styles(package.xml("styles.xml"), styles)
     sheets, sheet, row = list[Worksheet](), Worksheet(), 1
     cells, defaults = list[Any](), list[str]()  # the style of each column
-    for _, element in iterparse(package.read("content.xml")):
-        if not element.tag.endswith(_PARTS):
-            continue
-        kind, own = _local(element.tag), _keys(element)
+    for kind, element in package.stream("content.xml", *_PARTS):
+        own = _keys(element)
         hidden = own.get("visibility", "visible") != "visible"
         if kind == "table-row":
             down = range(row, row + int(own.get("number-rows-repeated", 1)))
@@ -53,40 +44,31 @@ def read_sheets(package: Package) -> list[Worksheet]:
             sheet.hidden_rows.update(down[:999] if hidden else ())
             row = down.stop
         elif kind == "table-column":
-            at, width = (
-                len(defaults),
-                int(own.get("number-columns-repeated", 1)),
-            )
+            at = len(defaults)
+            width = int(own.get("number-columns-repeated", 1))
             sheet.hidden_columns += [range(at, at + width)] * hidden
             name = own.get("default-cell-style-name", "")
             defaults += [name] * min(width, 2**14 - at)
         elif kind == "table":
             style = styles.get(own.get("style-name", ""), {})
             sheet.name, sheet.cells = own.get("name", ""), cells
-            sheet.visible, sheet.ranges = (
-                style.get("display") != "false",
-                ranges,
-            )
+            sheet.visible = style.get("display") != "false"
+            sheet.ranges = ranges
             sheets.append(sheet)
             sheet, row, cells, defaults = Worksheet(), 1, [], []
         elif kind == "named-range":
             ranges[own["name"]] = _as_in_xlsx(f"[{own['cell-range-address']}]")
         else:
-            styles = _styles(element, styles)
-        element.clear()
+            _add_styles(element, styles)
     return sheets
-
-
-def _local(name: str) -> str:
-    return name.rpartition("}")[2]
 
 
 def _keys(element: Element) -> dict[str, str]:
     return {key.rpartition("}")[2]: value for key, value in element.items()}
 
 
-def _styles(root: Element, known: dict[str, dict[str, str]]) -> Any:
-    """Whether each style is displayed, and the country of its currency."""
+def _add_styles(root: Element, known: dict[str, dict[str, str]]) -> None:
+    """Note whether each style is displayed, and its currency's country."""
     for style in (e for e in root.iter() if e.tag.endswith("style")):
         own = _keys(style)
         base = own.get("data-style-name") or own.get("parent-style-name", "")
@@ -95,7 +77,6 @@ def _styles(root: Element, known: dict[str, dict[str, str]]) -> Any:
             if part.tag.endswith(("}currency-symbol", "}table-properties")):
                 found |= _keys(part)
         known[own.get("name", "?")] = found
-    return known
 
 
 def _as_in_xlsx(formula: str) -> str:
@@ -106,7 +87,7 @@ def _as_in_xlsx(formula: str) -> str:
 
 def _shown(part: Element) -> str:
     """A paragraph's text, without any guide to pronunciation."""
-    if (kind := _local(part.tag)) in _BLANKS:
+    if (kind := part.tag.rpartition("}")[2]) in _BLANKS:
         return _BLANKS[kind] * min(int(_keys(part).get("c", 1)), 99)
     inner = "".join(_shown(child) + (child.tail or "") for child in part)
     return "" if kind == "ruby-text" else (part.text or "") + inner
@@ -116,7 +97,7 @@ def _cell(element: Element, keys: dict[str, str], style: Any) -> Cell:
     lines = [_shown(line) for line in element if line.tag.endswith("}p")]
     shown, kind = "\n".join(lines), keys.get("value-type")
     if kind in ("float", "currency"):
-        number = float(f"{float(keys['value']):.15g}")
+        number = worksheets.rounded(keys["value"])
         # Its text shows what its format adds: a currency, or leading zeros.
         mark = keys.get("currency") or "".join(numeral(shown).currencies[:1])
         name = shown if re.fullmatch(r"0\d+|\d{16,}", shown) else text(number)
@@ -125,7 +106,7 @@ def _cell(element: Element, keys: dict[str, str], style: Any) -> Cell:
     if kind in ("date", "time"):
         return worksheets.dated(keys.get("date-value", shown))
     if kind == "percentage":
-        return Special(shown or "%", fault=PERCENTAGE)
+        return worksheets.percentage(shown or "%")
     if kind == "boolean":
         return worksheets.truth(keys["boolean-value"] == "true")
     if kind == "error":

@@ -3,10 +3,12 @@
 import datetime
 import io
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from locale import windows_locale
 from urllib.parse import unquote
+from xml.etree.ElementTree import Element, iterparse, parse
 from zipfile import ZipFile, ZipInfo
 
 from mapp.reading import cells, limits
@@ -50,6 +52,17 @@ class Package:
             raise ValueError("entities can expand without end")
         return io.BytesIO(data)
 
+    def xml(self, name: str) -> Element:
+        """A part's whole tree."""
+        return parse(self.read(name)).getroot()
+
+    def stream(self, name: str, *ends: str) -> Iterator[tuple[str, Element]]:
+        """The elements whose tags end so, by kind. Each is then forgotten."""
+        for _, element in iterparse(self.read(name)):
+            if element.tag.endswith(ends):
+                yield element.tag.rpartition("}")[2], element
+                element.clear()
+
 
 def _part(name: str) -> str:
     return unquote(name).replace("\\", "/").lstrip("/").lower()
@@ -92,7 +105,7 @@ def formatted(number: float, code: str, from_1904: bool = False) -> Cell:
     """A number, as its format has it shown."""
     kind, currency, zeros = _meaning(code)
     if kind == "%":
-        return Special(f"{100 * number:g}%", fault=cells.PERCENTAGE)
+        return percentage(f"{100 * number:g}%")
     if kind == "date":
         with suppress(OverflowError, ValueError):
             days = number + (1462 if from_1904 else number < 60)
@@ -103,6 +116,16 @@ def formatted(number: float, code: str, from_1904: bool = False) -> Cell:
     if currency or zeros:
         return Special(text(number).zfill(zeros), number, currency=currency)
     return number
+
+
+def rounded(number: float | str) -> float:
+    """A result as a spreadsheet shows and compares it: to 15 digits."""
+    return float(f"{float(number):.15g}")
+
+
+def percentage(shown: str) -> Special:
+    """A share, such as 50%."""
+    return Special(shown, fault=cells.PERCENTAGE)
 
 
 def truth(true: object) -> Special:

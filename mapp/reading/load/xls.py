@@ -39,7 +39,7 @@ def read_sheets(package: Package) -> list[Worksheet]:
             return cell.value
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         code = getattr(style, "format_str", "") or ""
-        number = float(f"{cell.value:.15g}")
+        number = worksheets.rounded(cell.value)
         return worksheets.formatted(number, code, book.datemode)
 
     sheets = []

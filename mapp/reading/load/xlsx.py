@@ -7,7 +7,7 @@ tells a bid from an error, a percentage, a total or another currency.
 import posixpath
 import re
 from typing import Any
-from xml.etree.ElementTree import Element, iterparse, parse
+from xml.etree.ElementTree import Element
 
 from mapp.reading.cells import Cell, Formula, Worksheet
 from mapp.reading.load import worksheets
@@ -27,12 +27,13 @@ _KINDS["b"] = lambda raw: worksheets.truth(raw in _TRUE)
 def read_sheets(package: Package) -> list[Worksheet]:
     """Every sheet, found as all the parts are: by their relationships."""
     path = dict(_links(package, "").values())["officeDocument"]
-    book, links = parse(package.read(path)).getroot(), _links(package, path)
+    book, links = package.xml(path), _links(package, path)
     parts, strings, formats = dict(links.values()), [], {}
     if part := parts.get("sharedStrings"):
-        strings = [*map(_string, parse(package.read(part)).findall("{*}si"))]
+        items = package.xml(part).findall("{*}si")
+        strings = [_unescape(_runs(item)) for item in items]
     if part := parts.get("styles"):
-        styles, codes = parse(package.read(part)), dict(_BUILT_IN)
+        styles, codes = package.xml(part), dict(_BUILT_IN)
         for entry in styles.iterfind("{*}numFmts/{*}numFmt"):
             codes[entry.get("numFmtId", "")] = entry.get("formatCode", "")
         for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
@@ -42,13 +43,12 @@ def read_sheets(package: Package) -> list[Worksheet]:
     def value(cell: Element, space: str, result: bool) -> Cell | None:
         kind, raw = cell.get("t", "n"), cell.findtext(space + "v", "")
         if kind in ("inlineStr", "str"):
-            return _string(cell) or _unescape(raw)
+            return _unescape(_runs(cell) or raw)
         if not raw.strip():
             return None
         if kind != "n":
             return strings[int(raw)] if kind == "s" else _KINDS[kind](raw)
-        # A spreadsheet shows, and compares, a result to 15 digits.
-        number = float(f"{float(raw):.15g}" if result else raw)
+        number = worksheets.rounded(raw) if result else float(raw)
         # Programs that cannot calculate store 0 and ask for a calculation.
         if result and not number and "fullCalcOnLoad" in flags:
             return None
@@ -61,10 +61,8 @@ def read_sheets(package: Package) -> list[Worksheet]:
     for entry in book.iterfind("{*}sheets/{*}sheet"):
         (link,) = (v for key, v in entry.items() if key.endswith("}id"))
         if links[link][0] == "worksheet":
-            visible = entry.get("state", "visible") == "visible"
-            sheet = Worksheet(
-                entry.get("name", ""), visible, ranges=dict(names)
-            )
+            sheet = Worksheet(entry.get("name", ""), ranges=dict(names))
+            sheet.visible = entry.get("state", "visible") == "visible"
             sheet.cells = _cells(sheet, package, links[link][1], value)
             found.append(sheet)
     return found
@@ -73,7 +71,7 @@ def read_sheets(package: Package) -> list[Worksheet]:
 def _links(package: Package, part: str) -> dict[Any, tuple[str, str]]:
     """The kind and the path of each part that a part refers to."""
     (folder, name), found = posixpath.split(part), {}
-    for link in parse(package.read(f"{folder}/_rels/{name}.rels")).getroot():
+    for link in package.xml(f"{folder}/_rels/{name}.rels"):
         path = posixpath.join("/", folder, link.get("Target", ""))
         kind = link.get("Type", "").rpartition("/")[2]
         found[link.get("Id")] = kind, posixpath.normpath(path).lstrip("/")
@@ -82,10 +80,7 @@ def _links(package: Package, part: str) -> dict[Any, tuple[str, str]]:
 
 def _cells(sheet: Worksheet, package: Package, part: str, value: Any) -> Any:
     row, shared = 0, dict[str | None, tuple[str, int, int]]()
-    for _, element in iterparse(package.read(part)):
-        if not element.tag.endswith(_OF_SHEETS):
-            continue
-        kind = element.tag.rpartition("}")[2]
+    for kind, element in package.stream(part, *_OF_SHEETS):
         space = element.tag.removesuffix(kind)
         hidden = element.get("hidden") in _TRUE
         if kind == "row":
@@ -106,7 +101,6 @@ def _cells(sheet: Worksheet, package: Package, part: str, value: Any) -> Any:
                 if found is not None:
                     yield row, at, found
             sheet.hidden_rows.update([row] * hidden)
-            element.clear()
         elif kind == "col" and (hidden or element.get("width") == "0"):
             left, right = (int(element.attrib[k]) for k in ("min", "max"))
             sheet.hidden_columns.append(range(left - 1, right))
@@ -116,7 +110,7 @@ def _cells(sheet: Worksheet, package: Package, part: str, value: Any) -> Any:
         elif kind == "tableParts" and len(element) and sheet.formulas:
             for role, path in _links(package, part).values():
                 if role == "table":
-                    sheet.ranges |= _table(parse(package.read(path)).getroot())
+                    sheet.ranges |= _table(package.xml(path))
 
 
 def _corners(element: Element) -> tuple[int, int, int]:
@@ -137,13 +131,11 @@ def _table(table: Element) -> dict[str, str]:
     }
 
 
-def _string(item: Element) -> str:
+def _runs(item: Element) -> str:
     """The text of all its runs, without any guide to pronunciation."""
-    if len(item) == 1 and not len(item[0]) and item[0].tag[-2:] == "}t":
-        return _unescape(item[0].text or "")
-    guides = {e for r in item.iter() if r.tag.endswith("}rPh") for e in r}
-    runs = (e for e in item.iter() if e.tag[-2:] == "}t" and e not in guides)
-    return _unescape("".join(run.text or "" for run in runs))
+    if item.tag.endswith("}t"):
+        return item.text or ""
+    return "" if item.tag.endswith("}rPh") else "".join(map(_runs, item))
 
 
 def _unescape(text: str) -> str:

@@ -49,15 +49,11 @@ def decode(
     if isinstance(data, str):
         return data.removeprefix("\ufeff"), None
     # A row that is twice too long must span one of these stretches.
-    for at in range(0, len(data) - limits.ROW_BYTES, limits.ROW_BYTES):
-        stretch = data[at : at + limits.ROW_BYTES + 1]
+    most = limits.ROW_BYTES
+    for at in range(0, len(data) - most, most):
+        stretch = data[at : at + most + 1]
         if b"\n" not in stretch and b"\r" not in stretch:
-            limits.within(
-                findings.source,
-                len(stretch),
-                limits.ROW_BYTES,
-                "bytes in a row",
-            )
+            limits.within(findings.source, most + 1, most, "bytes in a row")
     marked = (name for mark, name in _MARKS.items() if data.startswith(mark))
     usual = layout.borrowed and (data.isascii() or _mostly_utf8(data))
     name = next(marked, not usual and layout.encoding) or _unmarked_utf16(data)
