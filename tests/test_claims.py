@@ -64,7 +64,7 @@ def test_a_changed_verdict_exits_1(monkeypatch, flags):
 
 
 def test_a_control_that_escapes_exits_1(monkeypatch):
-    truthful = incentives.mapp_with(mapp.ECDF())
+    truthful = mapp.MAPP(mapp.ECDF()).run
     monkeypatch.setattr(incentives, "own_prices", truthful)
     run = verify("two-prices", "--json")
     (claim,) = json.loads(run.stdout)["claims"]

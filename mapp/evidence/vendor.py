@@ -1,7 +1,7 @@
-"""A simulated data vendor's market, and a season of selling in it."""
+"""A simulated data vendor's market, and how simulated rounds are sold."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,12 +12,13 @@ from scipy.special import ndtr
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Round, Table, Tally
 from mapp.selling.pricing import MarketRules, price_table
-from mapp.selling.sale import Auction
+from mapp.selling.sale import Auction, Sale
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputWarning
 
 KINDS = "fund", "company", "academic"
 BUYER, DATASET = 0.5, 0.4  # the standard deviations of their log effects
+PLAIN = MarketRules()  # a market that is not for returning buyers
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +68,11 @@ class Vendor:
         each: Array = ndtr((centres[:, None] - np.log(prices)) / spreads)
         return 0 * each + self.shares @ each if self.meaningless else each
 
-    def best_revenue(self, effect: float = 0.0) -> float:
-        """Return what the best single price earns from a visitor."""
-        prices = np.geomspace(10, 1e6, 2000)
-        return float(
-            np.max(prices * (self.shares @ self.sold(prices, effect)))
-        )
+    def share(self, prices: Array, chances: Array, effect: float) -> float:
+        """Return what labels' prices earn, over the best single price."""
+        each = np.geomspace(10, 1e6, 2000)
+        best = np.max(each * (self.shares @ self.sold(each, effect)))
+        return float(np.dot(self.shares, prices * chances) / best)
 
     def met(self, auction: Auction, effect: float) -> tuple[Array, Array]:
         """Return the price that each label meets, and its chance of a yes."""
@@ -100,8 +100,7 @@ class Vendor:
         def visit(week: int, auction: Auction) -> tuple[Tally, ...]:
             effect = season.effects[week]
             prices, chances = self.met(auction, effect)
-            revenue = np.dot(self.shares, prices * chances)
-            earned[week] = revenue / self.best_revenue(effect)
+            earned[week] = self.share(prices, chances, effect)
             came = rng.multinomial(100, self.shares)
             yes = rng.binomial(came, chances)
             labels = KINDS if settings.segment else [""] * len(KINDS)
@@ -109,6 +108,25 @@ class Vendor:
 
         run_season(season.rounds, settings, visit, 0 if learn else skip)
         return earned[skip:]
+
+
+def rounds_of(values: Array, name: str = "week {}") -> list[Round]:
+    """Give ``(rounds, buyers)`` bids to the same buyers in every round."""
+    buyers = tuple(f"buyer {i}" for i in range(values.shape[1]))
+    return [Round(name.format(i), buyers, row) for i, row in enumerate(values)]
+
+
+def sale(
+    rounds: Sequence[Round],
+    past: Sequence[Round],
+    settings: Settings,
+    rules: MarketRules = PLAIN,
+) -> Sale:
+    """Price rounds as a market does, without the warnings for its seller."""
+    history = Table("market", tuple(past)) if past else None
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        table = Table("bids", tuple(rounds))
+        return price_table(table, history, settings, rules)
 
 
 def run_season(
@@ -125,10 +143,5 @@ def run_season(
         if week < skip:
             past.append(sold)
             continue
-        history = Table("market", tuple(past)) if past else None
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
-            (auction,) = price_table(
-                Table("bids", (sold,)), history, settings, MarketRules()
-            )
+        (auction,) = sale([sold], past, settings)
         past.append(replace(sold, answers=visit(week, auction)))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from mapp.evidence.checks.section_five_runs import READINGS
+from mapp.evidence.stored_files import Rows
 from mapp.evidence.studies.authors import BIDDERS, PUBLISHED
-from mapp.evidence.studies.section_five import Rows, pick, where
+from mapp.evidence.studies.section_five import pick, where
 from mapp.figures import Text, table
 from mapp.figures.regrets import (
     curves,

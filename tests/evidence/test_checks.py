@@ -13,6 +13,7 @@ from mapp.evidence.checks import (
     formulas,
     rates,
     section_five,
+    theorem_2,
     theorems,
 )
 from mapp.evidence.checks.binned import Binned, Drawn, auctions, dealt
@@ -103,7 +104,9 @@ def test_the_tail_is_the_pooled_quantile_of_each_resample():
 )
 def test_both_rules_tell_a_fast_rate_from_a_slow_one(power, outcome):
     series = planted(np.random.default_rng(0), power, draws=5000)
-    found = theorems.both_rates("", "", series, theorems.kde_bound)
+    found = [
+        r("", "", series) for r in (theorems.KDE_MEAN, theorems.KDE_QUANTILE)
+    ]
     assert [each.outcome for each in found] == [outcome, outcome]
     # n^(-2/3) log n, from 50 to 5,000.
     allowed = -2 / 3 + np.log(np.log(5000) / np.log(50)) / np.log(100)
@@ -169,7 +172,7 @@ def test_drawn_counts_lose_what_drawn_bids_do():
 def test_a_grid_four_times_finer_leaves_the_smallest_regret_alone(method):
     """The same bids on both grids, so this sees the binning's error too."""
     rng, n = np.random.default_rng(0), 5000
-    fine, coarse = Binned(REGULAR, 512), theorems.binned(REGULAR, full=False)
+    fine, coarse = Binned(REGULAR, 512), Binned(REGULAR, theorem_2.CELLS)
     truth = REGULAR.draw(rng, 1000)
     today = np.stack([fine.sample(rng, truth, n / 2) for _ in "ab"], axis=1)
     past = fine.history(rng, 1000, n**1.5)

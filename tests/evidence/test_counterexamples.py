@@ -8,8 +8,8 @@ import pytest
 from scipy import integrate
 
 import mapp
+from mapp.evidence.checks.caveats import saving
 from mapp.evidence.checks.markets import tied_peaks, waves
-from mapp.evidence.checks.staying_away import saving
 
 VALUES = np.linspace(1, 10, 9001)
 

@@ -143,6 +143,6 @@ def test_an_undecided_comparison_gets_a_second_look_which_stands(monkeypatch):
 
     monkeypatch.setattr(runs.Study, "regrets", fake)
     rng = np.random.default_rng(0)
-    found = {m.key: m for m in checks.history_size(rng, False)}
+    found = {m.key: m for m in checks.history_size.measure(rng, False)}
     assert found["20x200_level"].rejected
     assert found["20x200_level"].value == pytest.approx(2)

@@ -7,14 +7,15 @@ something that does not come from that code.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import wraps
 
 import numpy as np
 from numpy.random import Generator
 from scipy import integrate
 
-from mapp.evidence.checks.findings import Measurement
-from mapp.evidence.checks.rates import Sample, interval, mean, resamples
+from mapp.evidence.checks.findings import Check, Measurement
+from mapp.evidence.checks.rates import Sample, bootstrap
 from mapp.mechanism import Estimator, Outcome
 from mapp.numerics.arrays import Array
 from mapp.rde import RDE
@@ -26,8 +27,6 @@ from mapp.valuations import ScipyMarket
 AGREE = 5e-4
 # Wasting half the bids doubles regret. The simulation's error is under 10%.
 LEVEL_FACTOR = 1.5
-
-Check = Callable[[Generator, bool], Iterable[Measurement]]
 
 
 def audit(key: str, what: str, value: float, limit: float = 0) -> Measurement:
@@ -119,12 +118,10 @@ def efficient_regret(market: ScipyMarket, bidders: float) -> float:
 
 def level(regrets: Sample, market: ScipyMarket, bidders: float) -> Measurement:
     """Hold RDE's regret itself, and not only its slope, to the theory's."""
-    means = mean(regrets, bidders, resamples(len(regrets)))
-    ratios = means / efficient_regret(market, bidders)
-    value, low, high = map(float, interval(ratios, len(regrets)))
     what = (
         "RDE's mean regret over the MLE's in the known family, "
         f"{bidders:,.0f} bidders"
     )
-    limits = LEVEL_FACTOR, 1 / LEVEL_FACTOR
-    return Measurement("level", what, value, low, high, *limits, role="code")
+    theory = efficient_regret(market, bidders)
+    found = bootstrap("level", what, regrets.mean(axis=1), theory, role="code")
+    return replace(found, at_least=1 / LEVEL_FACTOR, at_most=LEVEL_FACTOR)

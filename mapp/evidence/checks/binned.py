@@ -144,9 +144,12 @@ class Binned(Drawn):
     def columns(self, bidders: float) -> int:
         return 2 * self.cells
 
-    def bids(self, rng: Generator, truth: Valuations, bidders: float) -> Array:
-        each = [round(bidders / 2)] * 2
-        return dealt(rng.multinomial(each, self.chances(truth)[:, None]))
+    def bids(
+        self, rng: Generator, truth: Valuations, bidders: float, each: int = 1
+    ) -> Array:
+        """Return a row of counts for ``each`` auctions on every round."""
+        chances = self.chances(truth).repeat(each, axis=0)[:, None]
+        return dealt(rng.multinomial([round(bidders / 2)] * 2, chances))
 
     def sample(self, rng: Generator, truth: Valuations, bids: float) -> Array:
         return rng.multinomial(round(bids), self.chances(truth)).astype(float)

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.random import Generator
 
 from mapp.evidence.checks.binned import Binned, auctions
-from mapp.evidence.checks.findings import Claim, Measurement, Role
+from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import tied_peaks, waves
-from mapp.evidence.checks.rates import Sample, Series, tail, within
+from mapp.evidence.checks.rates import Rate, Series, worst_in
 from mapp.evidence.checks.theorems import (
     MARGIN,
     WIDE_BOX,
@@ -27,7 +27,7 @@ from mapp.evidence.checks.theorems import (
     rde_design,
 )
 from mapp.mechanism import Estimator
-from mapp.numerics.arrays import Array, Indices
+from mapp.numerics.arrays import Array
 from mapp.valuations import Market
 
 HISTORIES = 12
@@ -37,6 +37,13 @@ SPREAD = 0.01  # of θ about its centre, in the family with two peaks
 # family's centre with probability NEAR / (SPREAD √n), far above 40/n.
 NEAR = 1.5
 BIDS_PER_PAST_ROUND = 2e6  # n / τ, in the family with waves
+LOWER_BOUND = Rate(
+    rde_bound,
+    MARGIN,
+    "slope of a lower bound on the 1 − 1/n quantile",
+    "lower bound on the quantile",
+    worst_in(ONE_IN),
+)
 
 
 def rare_rounds(
@@ -54,22 +61,22 @@ def rare_rounds(
         sellers = (auctions(design(rng, n)) for _ in range(HISTORIES))
         lost = np.array([today.regrets(rng, s, n, rounds) for s in sellers])
         samples.append(lost)
-        shares.append(
-            today.grid_regret(rng) / np.quantile(lost, 1 - 1 / ONE_IN)
-        )
+        percentile = np.quantile(lost, 1 - 1 / ONE_IN)
+        shares.append(today.grid_regret(rng) / percentile)
     return Series(sizes, samples), max(shares)
 
 
-def percentile(sample: Sample, size: float, picks: Indices) -> Array:
-    return tail(sample, ONE_IN, picks)
-
-
-def lower_bound(key: str, on: str, series: Series, role: Role) -> Measurement:
-    what = f"slope of a lower bound on the 1 − 1/n quantile, {on}"
-    slope = series.slope(key, what, "lower bound on the quantile", percentile)
-    return within(slope, rde_bound, MARGIN).as_role(role)
-
-
+@Claim(
+    "theorem-2-tie",
+    "Theorem 2, where two peaks tie",
+    "implied",
+    "rde",
+    "Theorem 2's bound holds if revenue is curved at each of its peaks.",
+    "Assumptions 1 and 2 with K = 1, in a family whose two peaks of "
+    "revenue are equally high for one member.",
+    "fails",
+    seconds=2,
+)
 def tie(rng: Generator, full: bool) -> Iterator[Measurement]:
     """The peaks tie at θ = 0, and are well apart around θ = 0.03."""
 
@@ -83,11 +90,23 @@ def tie(rng: Generator, full: bool) -> Iterator[Measurement]:
         return rare_rounds(rng, rare, path, design, sizes, rounds)
 
     (tied, share), (apart, other) = around(0), around(0.03)
-    yield lower_bound("slope", "two peaks that can tie", tied, "stated")
-    yield lower_bound("apart_slope", "the same peaks apart", apart, "baseline")
+    yield LOWER_BOUND("slope", "two peaks that can tie", tied)
+    yield LOWER_BOUND("apart_slope", "the same peaks apart", apart, "baseline")
     yield grid_share(share, other)
 
 
+@Claim(
+    "theorem-2-remainder",
+    "Theorem 2, with a rare remainder",
+    "implied",
+    "rde",
+    "Theorem 2's bound holds if each round has one curved peak, and the "
+    "components left out have a variance of order 1/τ.",
+    "Assumptions 1 and 2 with one main component, and small waves of "
+    "which the shorter are the rarer; τ = n/2,000,000.",
+    "fails",
+    seconds=2,
+)
 def remainder(rng: Generator, full: bool) -> Iterator[Measurement]:
     """K = ⌈log₂ τ⌉ + 1 leaves out waves whose variance is below 1/τ."""
 
@@ -107,35 +126,6 @@ def remainder(rng: Generator, full: bool) -> Iterator[Measurement]:
         return rare_rounds(rng, rare, path, design, sizes, rounds)
 
     (rare, share), (none, other) = of_height(0.03), of_height(0)
-    yield lower_bound("slope", "rare waves", rare, "stated")
-    yield lower_bound("calm_slope", "the same without waves", none, "baseline")
+    yield LOWER_BOUND("slope", "rare waves", rare)
+    yield LOWER_BOUND("calm_slope", "the same without waves", none, "baseline")
     yield grid_share(share, other)
-
-
-CLAIMS = [
-    Claim(
-        "theorem-2-tie",
-        "Theorem 2, where two peaks tie",
-        "implied",
-        "rde",
-        "Theorem 2's bound holds if revenue is curved at each of its peaks.",
-        "Assumptions 1 and 2 with K = 1, in a family whose two peaks of "
-        "revenue are equally high for one member.",
-        "fails",
-        tie,
-        seconds=2,
-    ),
-    Claim(
-        "theorem-2-remainder",
-        "Theorem 2, with a rare remainder",
-        "implied",
-        "rde",
-        "Theorem 2's bound holds if each round has one curved peak, and the "
-        "components left out have a variance of order 1/τ.",
-        "Assumptions 1 and 2 with one main component, and small waves of "
-        "which the shorter are the rarer; τ = n/2,000,000.",
-        "fails",
-        remainder,
-        seconds=2,
-    ),
-]

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
+from mapp.evidence.checks.findings import Measurement, Role
 from mapp.evidence.checks.replay import Replay
 from mapp.mechanism import Outcome
 from mapp.numerics.arrays import Array
@@ -16,6 +19,7 @@ from mapp.valuations import Market
 
 ROUNDING = 1e-9  # of the range: a smaller gain is none
 MOST_LIARS = 64  # of a larger auction, both ends and a sample are tried
+ENDS = 3  # over several rounds, so many seats at each end are tried
 SUSPECTS = 3  # of each search's best lies, those that are tried again alone
 # Against a seller that draws lots, a lie must pay on average: over so many
 # sales, by so many standard errors. One that comes near gets more sales.
@@ -50,6 +54,14 @@ class Witness:
             f"whose value is {self.bids[0][self.bidder]:.6g}, gains "
             f"{self.gain:.3g} by {deed}."
         )
+
+
+def no_gain(
+    key: str, what: str, gains: ArrayLike, role: Role = "stated"
+) -> Measurement:
+    """Require the largest of these gains to be none, beyond rounding."""
+    most = np.max(gains)
+    return Measurement.exact(key, what, most, at_most=ROUNDING, role=role)
 
 
 def profiles(rng: Generator, market: Market, bidders: int, each: int) -> Array:
@@ -257,3 +269,46 @@ class Search:
                 if found := next(search, None):
                     return found
         return None
+
+    def in_season(
+        self, values: Array, later: Array, liar: int
+    ) -> Iterator[Witness]:
+        """Lie in the first of these rounds, which one copy sells in turn."""
+
+        def sold(bid: float, seed: int = 0) -> Outcome:
+            bids = values.copy()
+            bids[0, liar] = bid
+            with self.start.afresh(seed) as seller:
+                rounds = zip(bids[:, None], later[:, None], strict=True)
+                return joined(bids, [sell(seller, *each) for each in rounds])
+
+        def utility(outcome: Outcome) -> float:
+            return float(outcome.utility(values)[:, liar].sum())
+
+        def gain(lie: float, seed: int) -> float:
+            return utility(sold(lie, seed)) - utility(sold(truth, seed))
+
+        truth = values[0, liar]
+        honest = sold(truth)
+        lies = lies_of(liar, values, honest)[:, 0].tolist()
+        lying = np.array([utility(sold(lie)) for lie in lies])
+        for (place,) in self.suspects(lying - utility(honest)):
+            lie = lies[place]
+            if mean := self.sure_gain(partial(gain, lie), values):
+                bids = values.tolist()
+                yield Witness(bids, liar, lie, mean, across_rounds=True)
+
+    def across_rounds(self, sizes: list[int], more: int) -> Iterator[Witness]:
+        """Yield lies that pay over one round and so many ``more``."""
+        for bidders in sizes:
+            later = self.market.history(self.rng, more + 1, bidders)
+            drawn = profiles(self.rng, self.market, bidders, more + 1)
+            seats = np.arange(bidders)
+            for values in np.split(drawn, 3)[:2]:  # the typical, and the tied
+                ends = *seats[:ENDS], *seats[-ENDS:]
+                extremes = values[0].argmin(), values[0].argmax()
+                for liar in np.unique([*ends, *extremes]).tolist():
+                    # One who will be keen gains from any fall in her prices.
+                    keen = values.copy()
+                    keen[1:, liar] = self.market.high
+                    yield from self.in_season(keen, later, liar)

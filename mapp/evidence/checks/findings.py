@@ -34,6 +34,10 @@ def raised(text: str) -> str:
     return re.sub(r"\^\((.*?)\)", r"<sup>\1</sup>", text)
 
 
+def unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 @dataclass(frozen=True)
 class Curve:
     """The points behind a slope, each with its interval."""
@@ -163,6 +167,10 @@ def judge(measurements: Iterable[Measurement]) -> Verdict:
     return "not testable"  # the simulation was too small to decide
 
 
+#: Given a generator, and whether to go further, yields its measurements.
+Check = Callable[[Generator, bool], Iterable[Measurement]]
+
+
 @dataclass(frozen=True)
 class Claim:
     """A statement, the check that tests it, and the verdict on record.
@@ -170,6 +178,8 @@ class Claim:
     ``source`` is ``"paper"`` for what the paper states, ``"implied"`` for
     what a reader might take from it, ``"code"`` for a fact about the
     authors' code, and ``"ours"`` for a claim of this project.
+
+    A claim is written as the decorator of its check.
     """
 
     id: str
@@ -179,7 +189,7 @@ class Claim:
     statement: str
     conditions: str
     recorded: Verdict
-    measure: Callable[[Generator, bool], Iterable[Measurement]]
+    measure: Check = lambda rng, full: ()
     #: If the verdict turns on a choice that the paper leaves open, the keys
     #: of the figures for the other choices, which its row then shows too.
     either_way: tuple[str, ...] = ()
@@ -187,6 +197,9 @@ class Claim:
     section: str = ""
     #: About how long its quick check takes. The longest are started first.
     seconds: float = 1
+
+    def __call__(self, check: Check) -> Self:
+        return replace(self, measure=check)
 
     @property
     def label(self) -> str:
@@ -231,9 +244,7 @@ class Finding:
     @property
     def deciding(self) -> list[Measurement]:
         faults = [m for m in self.measurements if m.role == "code" and not m]
-        return faults + [
-            m for role in DECIDING for m in self.measurements if m.role == role
-        ]
+        return faults + [m for m in self.by_role if m.role in DECIDING]
 
     @property
     def headlines(self) -> list[Measurement]:
@@ -288,10 +299,8 @@ class Finding:
             rows = [
                 (
                     f"*{ROLES[m.role]}:* " * (m.role != "stated") + m.what,
-                    m.reading.replace(
-                        " to ", "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}"
-                    ),
-                    m.rule.replace(" ", "\N{NO-BREAK SPACE}"),
+                    m.reading.replace(" to ", unbroken(" to ")),
+                    unbroken(m.rule),
                     m.result,
                 )
                 for m in self.by_role

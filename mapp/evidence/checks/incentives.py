@@ -16,31 +16,18 @@ from numpy.random import Generator
 from mapp.evidence.checks.audits import audit
 from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
 from mapp.evidence.checks.findings import Claim, Measurement
+from mapp.evidence.checks.markets import FOOTFALL
 from mapp.extensions.returning import Snapped
 from mapp.kde import KDE
-from mapp.mechanism import ECDF, MAPP, Estimator, Outcome, Pooled, run_auction
+from mapp.mechanism import ECDF, MAPP, Outcome, Pooled, run_auction
 from mapp.methods import METHODS
 from mapp.numerics.arrays import Array
 from mapp.rde import RDE
-from mapp.valuations import MARKETS
-
-__all__ = [
-    "FOOTFALL",
-    "ROUNDING",
-    "proposition_1",
-    "proposition_2",
-    "two_prices",
-]
 
 SIZES = [2, 3, 10, 25]
 MORE_GROUPS = 3, 7
-FOOTFALL = MARKETS["beta"]
 
 Rule = Callable[[Array], Outcome]
-
-
-def mapp_with(estimator: Estimator, groups: int = 2) -> Rule:
-    return MAPP(estimator, groups).run
 
 
 @dataclass(frozen=True)
@@ -84,18 +71,18 @@ def mechanisms() -> dict[str, Rule]:
         "KDE snapped to a lattice": Snapped(KDE(1, 10)),
         "RDE by MAP with no range": RDE(estimate="map").fit(history),
     }
-    return {
-        name: partial(run_auction, estimator=estimator)
-        for name, estimator in estimators.items()
-    }
+    return {name: MAPP(each).run for name, each in estimators.items()}
 
 
-def with_more_groups() -> dict[str, Rule]:
-    return {
-        f"{name} with {groups} groups": mapp_with(estimator, groups)
-        for name, estimator in {"eCDF": ECDF(), "KDE": KDE(1, 10)}.items()
-        for groups in MORE_GROUPS
-    }
+WITH_MORE_GROUPS = {
+    f"{name} with {groups} groups": MAPP(estimator, groups).run
+    for name, estimator in {"eCDF": ECDF(), "KDE": KDE(1, 10)}.items()
+    for groups in MORE_GROUPS
+}
+TOO_CHEAP_LATER: dict[str, Rule] = {
+    "the smaller price posted": smaller_price_posted,
+    "the last of three groups forgotten": last_group_forgotten,
+}
 
 
 def by_brute_force(rng: Generator) -> Measurement:
@@ -108,14 +95,10 @@ def by_brute_force(rng: Generator) -> Measurement:
         bids = profiles(rng, FOOTFALL, bidders, 5)
         sale = run_auction(bids, ECDF(2, 8), groups)
         group_of = np.arange(bidders) % groups
-        for row, prices, posted, buys in zip(
-            bids,
-            sale.auction_prices,
-            sale.posted_price,
-            sale.buys,
-            strict=True,
-        ):
-            kept = posted == prices.max() and all(buys == (row >= prices))
+        for i, row in enumerate(bids):
+            prices, buys = sale.auction_prices[i], sale.buys[i]
+            kept = sale.posted_price[i] == prices.max()
+            kept &= all(buys == (row >= prices))
             for price, group in zip(prices, group_of, strict=True):
                 seen = row[group_of != group].clip(2, 8)
                 best = max(seen * (seen >= seen[:, None]).sum(axis=1))
@@ -139,6 +122,14 @@ def gain_by_waiting(mechanism: Rule, values: Array) -> float:
     now = (values - outcome.auction_prices) * outcome.buys
     later = np.maximum(values - outcome.posted_price[:, None], 0)
     return float(np.max(later - now))
+
+
+def gain_by_lying(
+    rng: Generator, sizes: list[int], each: int, mechanism: Rule
+) -> float:
+    """Return what the first lie or wait found to pay gains, or else 0."""
+    witness = Search(Ruled(mechanism), FOOTFALL, rng).witness(sizes, each)
+    return witness.gain if witness else 0
 
 
 def price_levels(mechanism: Rule, values: Array) -> float:
@@ -174,71 +165,52 @@ def worst(
     return lambda rule: max(find(rule, values) for values in tried)
 
 
+@Claim(
+    "proposition-1",
+    "Proposition 1",
+    "paper",
+    "mechanism",
+    "MAPP is individually rational: a truthful bidder never loses, and "
+    "never gains by waiting for the posted price.",
+    "Any estimator and any number of groups. Her bid stays in the "
+    "auction, so the groups are the same whether she buys or waits.",
+    "holds",
+)
 def proposition_1(rng: Generator, full: bool) -> Iterator[Measurement]:
-    broken: dict[str, Rule] = {
-        "the smaller price posted": smaller_price_posted,
-        "the last of three groups forgotten": last_group_forgotten,
-    }
     find = worst(rng, 600 if full else 200, gain_by_waiting)
     what = "largest gain by waiting"
-    rules = mechanisms() | with_more_groups()
-    yield from report(find, what, ROUNDING, rules, broken)
+    rules = mechanisms() | WITH_MORE_GROUPS
+    yield from report(find, what, ROUNDING, rules, TOO_CHEAP_LATER)
     yield by_brute_force(rng)
 
 
+@Claim(
+    "proposition-2",
+    "Proposition 2",
+    "paper",
+    "mechanism",
+    "MAPP is incentive compatible: no lie pays, in either phase.",
+    "Any estimator and any number of groups; one bidder in one round.",
+    "holds",
+    seconds=4,
+)
 def proposition_2(rng: Generator, full: bool) -> Iterator[Measurement]:
-    def gain(rule: Rule) -> float:
-        search = Search(Ruled(rule), FOOTFALL, rng)
-        witness = search.witness(SIZES, each=6 if full else 2)
-        return witness.gain if witness else 0
-
-    broken: dict[str, Rule] = {
-        "prices from all bids": prices_from_all_bids,
-        "the smaller price posted": smaller_price_posted,
-        "the last of three groups forgotten": last_group_forgotten,
-    }
-    rules = mechanisms() | with_more_groups()
+    gain = partial(gain_by_lying, rng, SIZES, 6 if full else 2)
+    broken = {"prices from all bids": prices_from_all_bids, **TOO_CHEAP_LATER}
+    rules = mechanisms() | WITH_MORE_GROUPS
     return report(gain, "gain by a lie", ROUNDING, rules, broken)
 
 
+@Claim(
+    "two-prices",
+    "At most two prices",
+    "paper",
+    "mechanism",
+    "A dataset is sold at no more than two prices.",
+    "Two groups.",
+    "holds",
+)
 def two_prices(rng: Generator, full: bool) -> Iterator[Measurement]:
     broken: dict[str, Rule] = {"a price for each bidder": own_prices}
     find = worst(rng, 500 if full else 50, price_levels)
     return report(find, "most prices in one sale", 2, mechanisms(), broken)
-
-
-CLAIMS = [
-    Claim(
-        "proposition-1",
-        "Proposition 1",
-        "paper",
-        "mechanism",
-        "MAPP is individually rational: a truthful bidder never loses, and "
-        "never gains by waiting for the posted price.",
-        "Any estimator and any number of groups. Her bid stays in the "
-        "auction, so the groups are the same whether she buys or waits.",
-        "holds",
-        proposition_1,
-    ),
-    Claim(
-        "proposition-2",
-        "Proposition 2",
-        "paper",
-        "mechanism",
-        "MAPP is incentive compatible: no lie pays, in either phase.",
-        "Any estimator and any number of groups; one bidder in one round.",
-        "holds",
-        proposition_2,
-        seconds=4,
-    ),
-    Claim(
-        "two-prices",
-        "At most two prices",
-        "paper",
-        "mechanism",
-        "A dataset is sold at no more than two prices.",
-        "Two groups.",
-        "holds",
-        two_prices,
-    ),
-]

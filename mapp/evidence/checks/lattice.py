@@ -1,14 +1,13 @@
 """Rounding to a lattice with a secret offset, against coalitions."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import REGULAR
-from mapp.evidence.checks.rates import REPLICATES, Series, interval, resamples
+from mapp.evidence.checks.rates import REPLICATES, Series, bootstrap
 from mapp.extensions.returning import Snapped, chance_of_moving, search
 from mapp.mechanism import Estimator, run_auction
 from mapp.numerics.arrays import Array
@@ -55,8 +54,8 @@ def chances(
         ]
         what = f"slope of the chance that two liars move one price, {on}"
         series = Series(sizes, [each.reshape(-1, 2) for each in samples])
-        fitted = series.slope(key, what, "chance of a move")
-        return replace(fitted, at_most=-0.4)  # The corollary has −1/2.
+        # The corollary has −1/2.
+        return series.slope(key, what, "chance of a move", at_most=-0.4)
 
     sizes = np.array(SIZES, dtype=float)
     yield slope("slope", "RDE", np.full(len(SIZES), STEP))
@@ -83,37 +82,29 @@ def cost(
     apart = abs(rounded - sales[1].group_prices).max()
     what = "gap between the search's rounded prices and the auction's"
     yield Measurement.exact("agree", what, apart, at_most=1e-9, role="code")
-    means = np.array(regrets)[resamples(len(regrets))].mean(axis=1)
-    for step, lost in zip(steps, means.T[1:], strict=True):
-        value, low, high = map(
-            float, interval(lost / means[:, 0], len(regrets))
-        )
+    plain, *snapped = np.transpose(regrets)
+    for step, lost in zip(steps, snapped, strict=True):
         what = f"regret with a step of {step:g}, over that with no lattice"
-        found = Measurement(f"cost_{step:g}", what, value, low, high, 1.25)
+        found = bootstrap(f"cost_{step:g}", what, lost, plain, at_most=1.25)
         yield found if step == STEP else found.as_role("control")
 
 
-def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+@Claim(
+    "secret-lattice",
+    "A secret lattice resists collusion",
+    "ours",
+    "extensions/returning",
+    "If prices are rounded to a lattice with a secret offset, the chance "
+    "that a small coalition can move any price falls like 1/√n, and "
+    "regret rises by less than a quarter.",
+    "Snapped around RDE, with a step of 1, on truncexpon. Two liars, "
+    "among 4,000 to 64,000 bidders who stay the same. The lattice does "
+    "not lower the liars' mean gain.",
+    "holds",
+    seconds=3,
+)
+def secret_lattice(rng: Generator, full: bool) -> Iterator[Measurement]:
     rde = RDE(1, 10, components=1, box=3)  # The corollary has no box.
     rde.fit(REGULAR.history(rng, rounds=50, bidders=20_000))
     yield from chances(rng, rde, REPLICATES * (3 if full else 1))
     yield from cost(rng, rde, 120 if full else 40)
-
-
-CLAIMS = [
-    Claim(
-        "secret-lattice",
-        "A secret lattice resists collusion",
-        "ours",
-        "extensions/returning",
-        "If prices are rounded to a lattice with a secret offset, the chance "
-        "that a small coalition can move any price falls like 1/√n, and "
-        "regret rises by less than a quarter.",
-        "Snapped around RDE, with a step of 1, on truncexpon. Two liars, "
-        "among 4,000 to 64,000 bidders who stay the same. The lattice does "
-        "not lower the liars' mean gain.",
-        "holds",
-        measure,
-        seconds=3,
-    )
-]

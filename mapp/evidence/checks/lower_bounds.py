@@ -1,6 +1,6 @@
 """The lower bounds: no seller beats the rates of Theorems 1 and 2."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +8,9 @@ from numpy.random import Generator
 from scipy import special
 
 from mapp import limits
-from mapp.evidence.checks.binned import Binned, dealt
+from mapp.evidence.checks.binned import Binned
 from mapp.evidence.checks.findings import Claim, Curve, Measurement
-from mapp.evidence.checks.rates import (
-    REPLICATES,
-    Series,
-    interval,
-    resamples,
-    slopes,
-)
+from mapp.evidence.checks.rates import REPLICATES, Series, bootstrap, slopes
 from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array
 from mapp.valuations import Continuous, ScipyMarket
@@ -37,28 +31,19 @@ class Elsewhere(limits.Bump):
 
 
 def power(
-    key: str, on: str, pair: Callable[[float], Continuous], rate: float
+    key: str, on: str, pairs: list[Continuous], rate: float
 ) -> Measurement:
     """Require Le Cam's bound to fall no faster than n to the power rate."""
-    least = [limits.least_regret(pair(n), n) for n in SIZES]
+    least = list(map(limits.least_regret, pairs, SIZES))
     sizes, bound = SIZES.tolist(), (SIZES**rate).tolist()
     y = "least regret of any seller"
     return Measurement.exact(
         key,
         f"slope of the {y}, {on}",
-        slopes(SIZES, np.log([least]))[0],
+        slopes(SIZES, np.log(least)),
         at_least=rate - SLACK,
         curve=Curve("bidders n", y, sizes, least, least, least, bound),
     )
-
-
-def counts(
-    rng: Generator, path: Binned, pair: Continuous, n: float, rounds: int
-) -> Array:
-    """Return ``(2 markets, rounds, 2 groups, cells)`` counts."""
-    chances = path.chances(pair)[:, None, None]
-    halves = np.full((2, rounds, 2), round(n / 2))
-    return rng.multinomial(halves, chances).astype(float)
 
 
 def best_seller(rng: Generator, name: str, rounds: int) -> Measurement:
@@ -66,19 +51,18 @@ def best_seller(rng: Generator, name: str, rounds: int) -> Measurement:
     n = SIZES[1]
     pair = limits.hardest(n)[name]
     path = Binned(pair.market, 180)
-    seen = counts(rng, path, pair, n, rounds).sum(axis=2)
+    seen = path.bids(rng, pair, n, rounds).reshape(2, rounds, -1, 2).sum(3)
     first = special.expit(seen @ np.subtract(*np.log(path.chances(pair))))
     prices = np.linspace(pair.best_price[0], pair.best_price[1], 101)
     one, other = pair.regret(prices[None])
     feared = other + first[..., None] * (one - other)
     regrets = pair.regret(prices[feared.argmin(axis=2)]).mean(axis=0)
     means = regrets.reshape(REPLICATES, -1).mean(axis=1)
-    draws = means[resamples(REPLICATES)].mean(axis=1)
-    ratios = draws / limits.least_regret(pair, n)
-    value, low, high = map(float, interval(ratios, REPLICATES))
     what = f"regret of the Bayes rule for the pair, over the bound, {name}"
     key = f"{name.split()[0].lower()}_ratio"
-    return Measurement(key, what, value, low, high, at_least=1)
+    return bootstrap(
+        key, what, means, limits.least_regret(pair, n), at_least=1
+    )
 
 
 def kde_on_the_pairs(rng: Generator, rounds: int) -> Measurement:
@@ -86,25 +70,35 @@ def kde_on_the_pairs(rng: Generator, rounds: int) -> Measurement:
     for n in SIZES:
         pair = limits.hardest(n)["Lipschitz"]
         path = Binned(pair.market, 64, growth=4).at(n)
-        rows = dealt(np.vstack([*counts(rng, path, pair, n, rounds)]))
+        rows = path.bids(rng, pair, n, rounds)
         prices = run_auction(rows, path.kde()).posted_price.reshape(2, -1)
         samples.append(pair.regret(prices).T.reshape(REPLICATES, -1))
     what = "slope of mean regret, KDE on the Lipschitz pairs"
-    return Series(SIZES, samples).slope("kde_slope", what).as_role("context")
+    return Series(SIZES, samples).slope("kde_slope", what, role="context")
 
 
-def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
-    def hardest(name: str) -> Callable[[float], Continuous]:
-        return lambda n: limits.hardest(n)[name]
-
-    def narrow(n: float) -> Continuous:
-        return limits.bumped((SIZES[0] / n) ** 0.5)
-
+@Claim(
+    "optimal-rates",
+    "The rates are optimal",
+    "paper",
+    "limits",
+    "No seller beats the rates of Theorems 1 and 2, logarithms aside.",
+    "In the worst case, over Lipschitz densities and over a smooth "
+    "family. The paper's argument has a gap, since Proposition 3 bounds "
+    "regret only from above; Le Cam's two points close it.",
+    "holds",
+    seconds=0.4,
+)
+def optimal_rates(rng: Generator, full: bool) -> Iterator[Measurement]:
     rounds = 4800 if full else 800
-    yield power("slope", "Lipschitz", hardest("Lipschitz"), -2 / 3)
-    yield power("known_slope", "known family", hardest("known family"), -1)
+    for key, name, rate in [
+        ("slope", "Lipschitz", -2 / 3),
+        ("known_slope", "known family", -1),
+    ]:
+        yield power(key, name, [limits.hardest(n)[name] for n in SIZES], rate)
     yield best_seller(rng, "Lipschitz", rounds)
     yield best_seller(rng, "known family", rounds)
+    narrow = [limits.bumped((SIZES[0] / n) ** 0.5) for n in SIZES]
     on = "bumps that narrow too fast"
     yield power("narrow_slope", on, narrow, -2 / 3).as_role("control")
     market = ScipyMarket("elsewhere", 1, 10, Elsewhere, {})
@@ -117,20 +111,3 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
         role="control",
     )
     yield kde_on_the_pairs(rng, rounds // 2)
-
-
-CLAIMS = [
-    Claim(
-        "optimal-rates",
-        "The rates are optimal",
-        "paper",
-        "limits",
-        "No seller beats the rates of Theorems 1 and 2, logarithms aside.",
-        "In the worst case, over Lipschitz densities and over a smooth "
-        "family. The paper's argument has a gap, since Proposition 3 bounds "
-        "regret only from above; Le Cam's two points close it.",
-        "holds",
-        measure,
-        seconds=0.4,
-    )
-]

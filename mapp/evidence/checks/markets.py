@@ -1,6 +1,6 @@
-"""Markets on [1, 10] that probe the theorems' assumptions.
+"""The checks' markets on [1, 10], most of which probe an assumption.
 
-Only the kinked one is drawn bid by bid. The others need no sampler.
+Of those, only the kinked one is drawn bid by bid. The rest need no sampler.
 """
 
 from dataclasses import dataclass
@@ -12,9 +12,11 @@ from scipy import special
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.optimize import brentq
 
+from mapp.bayes.default import Bayes
 from mapp.numerics.arrays import Array
 from mapp.valuations import MARKETS, Continuous, Market, ScipyMarket, TwoPeaks
 
+FOOTFALL = MARKETS["beta"]
 # Its log-densities are falling straight lines, so it meets Assumptions 1 and
 # 2 to the letter, with one component and no tail.
 REGULAR = MARKETS["truncexpon"]
@@ -26,6 +28,11 @@ UNEQUAL_PEAKS = Market.from_scipy(
 # Zero at 5 and on average to either side of it, so the best price stays 5.
 ZIGZAG = make_interp_spline([1, 4, 5, 6, 10], [-4 / 3, 1, 0, 1, -5 / 4], k=1)
 ZIGZAG_AREA = ZIGZAG.antiderivative()
+
+
+def trained(rng: Generator) -> Bayes:
+    """Return the default method, after 200 rounds of ``FOOTFALL``."""
+    return Bayes(1, 10).fit(FOOTFALL.history(rng, 200, 200))
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,21 @@
 """The minimax rates: their logarithms, and flat and tied peaks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
 from scipy import special, stats
 
 from mapp import bound, limits
-from mapp.evidence.checks.binned import Binned, dealt
+from mapp.evidence.checks.binned import Binned
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.rates import (
     REPLICATES,
     Series,
-    interval,
+    estimate,
+    resampled,
     resamples,
     tail,
 )
@@ -31,13 +33,14 @@ TOLERANCE = 0.048
 # grid also misjudges the gap between two peaks. So the sizes stop where the
 # error still spans a cell.
 SIZES, CELLS = np.array([1e4, 1e6, 1e8]), 512
+Rounds = Sequence[Valuations]
 
 
-def limit(name: str, evidence: Callable[[float], float]) -> Measurement:
+def limit(name: str) -> Measurement:
     """Hold the lemma's bound, on a proof's pairs, to the theorem's."""
     power, constant = GUARANTEES[name]
     least = min(
-        limits.rare_regret(limits.hardest(n, evidence(n))[name], n)
+        limits.rare_regret(limits.hardest(n, np.log(n / 5))[name], n)
         / (constant * (np.log(n) / n) ** power)
         for n in (3e4, 1e7, 1e10)
     )
@@ -58,11 +61,9 @@ def confusion(
     midway = chances.mean(axis=0)
     counts = rng.multinomial(round(bidders), midway, (REPLICATES, 100))
     weights = np.exp((counts @ np.log(chances / midway).T).min(axis=2))
-    means = weights.mean(axis=1)[resamples(REPLICATES)].mean(axis=1)
-    logs = np.log10(bidders * means / 2)
-    value, low, high = map(float, interval(logs, REPLICATES))
+    logs = np.log10(bidders * resampled(weights.mean(axis=1))[0] / 2)
     what = f"log₁₀ of n times the chance that the best rule errs, {on}"
-    return Measurement(key, what, value, low, high, at_least=0)
+    return estimate(key, what, logs, REPLICATES, at_least=0)
 
 
 def knowing(path: Binned, member: Valuations) -> Estimator:
@@ -75,11 +76,11 @@ def knowing(path: Binned, member: Valuations) -> Estimator:
 
 def worst_in_n(key: str, on: str, ratios: Array) -> Measurement:
     """Require the 1 − 1/n quantile of regret to be under its ceiling."""
-    sample = ratios.reshape(REPLICATES, -1)
-    draws = tail(sample, BIDDERS, resamples(REPLICATES))
-    value, low, high = map(float, interval(draws, REPLICATES))
+    draws = tail(
+        ratios.reshape(REPLICATES, -1), BIDDERS, resamples(REPLICATES)
+    )
     what = f"1 − 1/n quantile of regret over its ceiling, {on}"
-    return Measurement(key, what, value, low, high, at_most=1)
+    return estimate(key, what, draws, REPLICATES, at_most=1)
 
 
 def without_a_family(rng: Generator, rounds: int) -> Iterator[Measurement]:
@@ -96,15 +97,12 @@ def without_a_family(rng: Generator, rounds: int) -> Iterator[Measurement]:
         (KDE(1, 10, bandwidth=4 * group ** (-1 / 3)), BIDDERS),
         (ECDF(), BIDDERS // 10),
     ]
-    posted = np.hstack(
-        [
-            [run_auction(bids[:, :n], s).posted_price for s, n in sellers]
-            for bids in (
-                rng.uniform(1, 10, (500, BIDDERS))
-                for _ in range(rounds // 500)
-            )
-        ]
-    )
+    batches = []
+    for _ in range(rounds // 500):
+        bids = rng.uniform(1, 10, (500, BIDDERS))
+        sales = (run_auction(bids[:, :n], seller) for seller, n in sellers)
+        batches.append([sale.posted_price for sale in sales])
+    posted = np.hstack(batches)
     ecdf, kde, few = (truth.regret(p[None]) / ceiling for p in posted)
     yield worst_in_n("ecdf_quantile", "eCDF", ecdf)
     yield worst_in_n("kde_quantile", "KDE", kde)
@@ -122,7 +120,7 @@ def within_a_family(rng: Generator, rounds: int) -> Iterator[Measurement]:
     mean = limits.summed_regret(pair) / limits.divergence(pair) / (BIDDERS / 2)
     ceiling = 3 * np.log(BIDDERS) * mean
     truth, path = first(limits.tilted(0)), Binned(pair.market, 64)
-    rows = repeated(rng, path, truth, BIDDERS, rounds)
+    rows = path.bids(rng, truth, BIDDERS, rounds)
     rde, kde = (
         truth.regret(run_auction(rows, seller).posted_price[None]) / ceiling
         for seller in (knowing(path, truth), path.kde())
@@ -137,17 +135,22 @@ def first(rounds: Continuous) -> Continuous:
     return replace(rounds, parameters=parameters, rounds=1)
 
 
-def repeated(
-    rng: Generator, path: Binned, truth: Valuations, n: float, rounds: int
-) -> Array:
-    """Draw the counts of many auctions on one round's market."""
-    counts = rng.multinomial(round(n / 2), path.chances(truth)[0], (rounds, 2))
-    return dealt(counts)
-
-
+@Claim(
+    "exact-rates",
+    "The exact minimax rates",
+    "ours",
+    "limits",
+    "With probability 1 − 1/n, the least regret that a seller can "
+    "guarantee is of order (log n/n)^(2/3) over Lipschitz densities, and "
+    "log n/n in a regular family. MAPP attains both.",
+    "A curved peak. The lower bounds are checked on the proof's pairs, "
+    "and the upper ones at 1,000 bidders, against the normal tail.",
+    "holds",
+    seconds=1,
+)
 def exact_rates(rng: Generator, full: bool) -> Iterator[Measurement]:
     for name, n in ("Lipschitz", 1e7), ("known family", 1e12):
-        yield limit(name, lambda n: np.log(n / 5))
+        yield limit(name)
         pair = limits.hardest(n, np.log(n / 5))[name]
         key = f"{name.split()[0].lower()}_confusion"
         yield confusion(rng, key, name, pair, n)
@@ -159,97 +162,68 @@ def exact_rates(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from within_a_family(rng, rounds)
 
 
-def slope(
-    rng: Generator,
-    path: Binned,
-    seller: Estimator,
-    market_at: Callable[[float], Valuations],
-    rounds: int,
-    sizes: Array = SIZES,
-) -> Series:
-    """Run auctions of growing sizes, on one market for each size."""
-    samples = []
-    for n in sizes:
-        truth = market_at(n)
-        sold = run_auction(repeated(rng, path, truth, n, rounds), seller)
-        regrets = truth.regret(sold.posted_price[None])
-        samples.append(regrets.reshape(4 * REPLICATES, -1))
-    return Series(sizes, samples)
-
-
 def at_power(key: str, on: str, series: Series, power: float) -> Measurement:
     """Require the slope to be −power: no shallower, and no steeper."""
-    found = series.slope(key, f"slope of mean regret, {on}")
-    assert found.curve
-    curve = replace(found.curve, bound=(series.sizes**-power).tolist())
+    shape = (series.sizes**-power).tolist()
+    found = series.slope(key, f"slope of mean regret, {on}", bound=shape)
     least, most = -power - TOLERANCE, -power + TOLERANCE
-    return replace(found, at_least=least, at_most=most, curve=curve)
+    return replace(found, at_least=least, at_most=most)
 
 
-def at_a_peak(rng: Generator, order: int, family: bool, rounds: int) -> Series:
-    path = Binned(bound.peak(order), CELLS)
-    truth = path.market.draw(rng, 1)
-    if family:
-        return slope(rng, path, knowing(path, truth), lambda n: truth, rounds)
-    # Smoothing lowers KDE's regret until its price's error, which is larger
-    # than RDE's, spans many bandwidths.
-    return slope(rng, path, path.kde(), lambda n: truth, rounds, 100 * SIZES)
+def below_the_tie(distance: float) -> Continuous:
+    return limits.town(np.array([limits.tie() - distance]))
 
 
+@Claim(
+    "flat-and-tied",
+    "The rates at flat and tied peaks",
+    "ours",
+    "limits",
+    "At a peak of order k, mean regret falls like n^(−α), where α is "
+    "k/(2k − 1) with KDE and k/(2k − 2) with RDE. Near a tie between two "
+    "peaks, α is 1/2 with either.",
+    "A bandwidth of order n^(−1/3), and a family that RDE knows. Each "
+    "slope must be neither shallower nor steeper.",
+    "holds",
+    seconds=3.7,
+)
 def flat_and_tied(rng: Generator, full: bool) -> Iterator[Measurement]:
     rounds = 3840 if full else 1280
-    for name, family in ("KDE", False), ("RDE", True):
-        for order in 3, 4:
-            series = at_a_peak(rng, order, family, rounds)
-            key, on = f"{name.lower()}_{order}", f"{name} at order {order}"
-            yield at_power(key, on, series, limits.power_of_n(order, family))
+
+    def run(
+        path: Binned, seller: Estimator, truths: Rounds, sizes: Array = SIZES
+    ) -> Series:
+        """Hold auctions of growing sizes, on one market for each size."""
+        samples = []
+        for truth, n in zip(truths, sizes, strict=True):
+            sold = run_auction(path.bids(rng, truth, n, rounds), seller)
+            regrets = truth.regret(sold.posted_price[None])
+            samples.append(regrets.reshape(4 * REPLICATES, -1))
+        return Series(sizes, samples)
+
+    for name, order in product(("KDE", "RDE"), (3, 4)):
+        path, family = Binned(bound.peak(order), CELLS), name == "RDE"
+        truth = path.market.draw(rng, 1)
+        if family:
+            series = run(path, knowing(path, truth), [truth] * 3)
+        else:
+            # Smoothing lowers KDE's regret until its price's error, which is
+            # larger than RDE's, spans many bandwidths.
+            series = run(path, path.kde(), [truth] * 3, 100 * SIZES)
+        key, on = f"{name.lower()}_{order}", f"{name} at order {order}"
+        yield at_power(key, on, series, limits.power_of_n(order, family))
     on = "RDE at order 4, held to the power without a family"
     wrong = at_power("swapped", on, series, limits.power_of_n(4, False))
     yield wrong.as_role("control")
 
-    def below_the_tie(distance: float) -> Continuous:
-        return limits.town(np.array([limits.tie() - distance]))
-
     path = Binned(below_the_tie(0).market, CELLS)
     rde = knowing(path, below_the_tie(0))
     for name, seller in ("KDE", path.kde()), ("RDE", rde):
-        series = slope(
-            rng, path, seller, lambda n: below_the_tie(0.5 / n**0.5), rounds
+        series = run(
+            path, seller, [below_the_tie(0.5 / n**0.5) for n in SIZES]
         )
         on = f"{name} with θ within 1/√n of a tie"
         yield at_power(f"{name.lower()}_tied", on, series, 1 / 2)
-    series = slope(rng, path, rde, lambda n: below_the_tie(0.05), rounds)
+    series = run(path, rde, [below_the_tie(0.05)] * 3)
     on = "RDE on two peaks that stay apart, held to a tie's power"
     yield at_power("apart", on, series, 1 / 2).as_role("control")
-
-
-CLAIMS = [
-    Claim(
-        "exact-rates",
-        "The exact minimax rates",
-        "ours",
-        "limits",
-        "With probability 1 − 1/n, the least regret that a seller can "
-        "guarantee is of order (log n/n)^(2/3) over Lipschitz densities, and "
-        "log n/n in a regular family. MAPP attains both.",
-        "A curved peak. The lower bounds are checked on the proof's pairs, "
-        "and the upper ones at 1,000 bidders, against the normal tail.",
-        "holds",
-        exact_rates,
-        seconds=1,
-    ),
-    Claim(
-        "flat-and-tied",
-        "The rates at flat and tied peaks",
-        "ours",
-        "limits",
-        "At a peak of order k, mean regret falls like n^(−α), where α is "
-        "k/(2k − 1) with KDE and k/(2k − 2) with RDE. Near a tie between two "
-        "peaks, α is 1/2 with either.",
-        "A bandwidth of order n^(−1/3), and a family that RDE knows. Each "
-        "slope must be neither shallower nor steeper.",
-        "holds",
-        flat_and_tied,
-        seconds=3.7,
-    ),
-]

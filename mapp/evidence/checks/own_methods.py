@@ -9,7 +9,6 @@ from numpy.random import Generator
 
 from mapp.evidence.checks.deviations import Search
 from mapp.evidence.checks.findings import Measurement
-from mapp.evidence.checks.later_rounds import across_rounds
 from mapp.evidence.checks.rates import REPLICATES, Series
 from mapp.evidence.checks.replay import Replay
 from mapp.numerics.arrays import Array
@@ -117,9 +116,7 @@ def check_truthful(
             search = Search(aged, market, rng)
             witness = search.witness(sizes, each=4)
             if later_rounds and not witness:
-                witness = next(
-                    across_rounds(search, sizes, later_rounds), None
-                )
+                witness = next(search.across_rounds(sizes, later_rounds), None)
             if witness:
                 break
     return Measurement.exact(

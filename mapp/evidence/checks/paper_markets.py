@@ -12,10 +12,9 @@ from numpy.random import Generator
 from mapp.evidence.checks.binned import Binned
 from mapp.evidence.checks.findings import Claim, Measurement, Role
 from mapp.evidence.checks.theorems import (
+    KDE_MEAN,
+    RDE_MEAN,
     grid_share,
-    kde_bound,
-    mean_rate,
-    rde_bound,
     rde_design,
     run_kde,
     run_rde,
@@ -29,17 +28,31 @@ BOX = 4.0
 HISTORIES = 8
 
 
-def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+@Claim(
+    "paper-markets",
+    "The rates on the four markets",
+    "implied",
+    "claims",
+    "Mean regret keeps up with Theorem 1 on all four simulated markets, "
+    "and with Theorem 2 on the three whose density is positive.",
+    "The theorems' bandwidths and growing histories, with K = ⌈log₂ τ⌉. "
+    "On beta, whose density vanishes at the ends, RDE's slope is too "
+    "noisy to confirm Theorem 2's rate.",
+    "holds",
+    either_way=("beta_rde_slope",),
+    seconds=9,
+)
+def paper_markets(rng: Generator, full: bool) -> Iterator[Measurement]:
     effort, shares = 2 if full else 1, []
     for name, market in MARKETS.items():
         path, on = Binned(market, 64, growth=5), f"KDE on {name}"
         series = run_kde(rng, path, KDE_SIZES, 960 * effort)
-        slope = mean_rate(f"{name}_kde_slope", on, series, kde_bound)
+        slope = KDE_MEAN(f"{name}_kde_slope", on, series)
         yield slope
         shares.append(share_lost(rng, path, slope))
         series = run_kde(rng, path, KDE_SIZES[::2], 320, 2.0)
         key, on = f"{name}_fixed_slope", f"a fixed bandwidth on {name}"
-        yield mean_rate(key, on, series, kde_bound, "control")
+        yield KDE_MEAN(key, on, series, "control")
 
         # On beta a few rounds make most of RDE's regret, so its slope is too
         # noisy to judge. Only the full run spends time on it.
@@ -51,30 +64,11 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
         design = rde_design(path, 10_000, base=2, box=BOX)
         rounds = 2400 * effort
         series = run_rde(rng, path, RDE_SIZES, rounds, design, HISTORIES)
-        slope = mean_rate(f"{name}_rde_slope", on, series, rde_bound, role)
+        slope = RDE_MEAN(f"{name}_rde_slope", on, series, role)
         yield slope
         shares.append(share_lost(rng, path, slope))
         if judged:
             series = run_kde(rng, path, RDE_SIZES[::2], 2 * rounds, "scott")
             key, on = f"{name}_plain_slope", f"KDE in RDE's place on {name}"
-            yield mean_rate(key, on, series, rde_bound, "control")
+            yield RDE_MEAN(key, on, series, "control")
     yield grid_share(*shares)
-
-
-CLAIMS = [
-    Claim(
-        "paper-markets",
-        "The rates on the four markets",
-        "implied",
-        "claims",
-        "Mean regret keeps up with Theorem 1 on all four simulated markets, "
-        "and with Theorem 2 on the three whose density is positive.",
-        "The theorems' bandwidths and growing histories, with K = ⌈log₂ τ⌉. "
-        "On beta, whose density vanishes at the ends, RDE's slope is too "
-        "noisy to confirm Theorem 2's rate.",
-        "holds",
-        measure,
-        either_way=("beta_rde_slope",),
-        seconds=9,
-    )
-]

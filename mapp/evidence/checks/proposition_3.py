@@ -8,15 +8,22 @@ from numpy.random import Generator
 from mapp import bound
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import UNEQUAL_PEAKS
-from mapp.evidence.checks.rates import REPLICATES, Series, within
+from mapp.evidence.checks.rates import REPLICATES, Rate, Series
 from mapp.evidence.checks.theorems import MARGIN, grid_share
 from mapp.valuations import MARKETS, Market
 
+SQUARE = Rate(
+    np.square, MARGIN, "power of ε in the worst regret", "worst regret"
+)
+CURVED = {
+    "slope": MARKETS["truncnorm"],
+    "truncpareto_slope": MARKETS["truncpareto"],
+    "two_peaks_slope": UNEQUAL_PEAKS,
+}
 
-def power_of_error(
-    rng: Generator, market: Market, key: str, on: str, full: bool
-) -> Measurement:
-    """Fit the worst regret over 100 shapes against their sup-norm."""
+
+def worst_regrets(rng: Generator, market: Market, full: bool) -> Series:
+    """Find the worst regret over many shapes of error, at each sup-norm."""
     sizes = 1e-3 / 10 ** (np.arange(7 if full else 5) / 2)
 
     def worst() -> list[float]:
@@ -24,43 +31,31 @@ def power_of_error(
         return [bound.cost(truth, size * shapes).max() for size in sizes]
 
     regrets = np.array([worst() for _ in range(REPLICATES // 2)]).T[..., None]
-    series = Series(sizes, list(regrets), "sup-norm error ε")
-    what = f"power of ε in the worst regret, {on}"
-    return within(series.slope(key, what, "worst regret"), np.square, MARGIN)
+    return Series(sizes, list(regrets), "sup-norm error ε")
 
 
+@Claim(
+    "proposition-3",
+    "Proposition 3",
+    "paper",
+    "bound",
+    "Regret is of the order of the squared sup-norm error of the density.",
+    "Stated: Assumption 1 and an interior best price. Also needed: "
+    "revenue that is curved at its peak, and no second peak that nearly "
+    "ties with it.",
+    "holds with conditions",
+)
 def proposition_3(rng: Generator, full: bool) -> Iterator[Measurement]:
     curved = [
-        power_of_error(rng, market, key, market.name, full)
-        for key, market in [
-            ("slope", MARKETS["truncnorm"]),
-            ("truncpareto_slope", MARKETS["truncpareto"]),
-            ("two_peaks_slope", UNEQUAL_PEAKS),
-        ]
+        SQUARE(key, market.name, worst_regrets(rng, market, full), "condition")
+        for key, market in CURVED.items()
     ]
-    yield power_of_error(rng, bound.peak(4), "flat_slope", "flat peak", full)
-    yield from (m.as_role("condition") for m in curved)
-    flatter = "a flatter peak, of order 8"
-    found = power_of_error(rng, bound.peak(8), "flatter_slope", flatter, full)
-    yield found.as_role("control")
+    flat, flatter = (worst_regrets(rng, bound.peak(k), full) for k in (4, 8))
+    yield SQUARE("flat_slope", "flat peak", flat)
+    yield from curved
+    on = "a flatter peak, of order 8"
+    yield SQUARE("flatter_slope", on, flatter, "control")
     exact = np.zeros((1, len(bound.MIDDLES)))
-    markets = MARKETS["truncnorm"], MARKETS["truncpareto"], UNEQUAL_PEAKS
-    lost = [bound.cost(m.draw(rng, 1), exact) for m in markets * 4]
+    lost = [bound.cost(m.draw(rng, 1), exact) for m in [*CURVED.values()] * 4]
     smallest = min(min(m.curve.values) for m in curved if m.curve)
     yield grid_share(abs(np.mean(lost)) / smallest)
-
-
-CLAIMS = [
-    Claim(
-        "proposition-3",
-        "Proposition 3",
-        "paper",
-        "bound",
-        "Regret is of the order of the squared sup-norm error of the density.",
-        "Stated: Assumption 1 and an interior best price. Also needed: "
-        "revenue that is curved at its peak, and no second peak that nearly "
-        "ties with it.",
-        "holds with conditions",
-        proposition_3,
-    ),
-]

@@ -6,7 +6,7 @@ the range, of height w ≍ n^(−1/2) but of area only w². Whenever θ̂ is by 
 very near θ, that bias is all that is left, and the ratio is of order √n.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil
 
 import numpy as np
@@ -17,23 +17,15 @@ from mapp.evidence.checks.binned import BATCH, Binned, Drawn
 from mapp.evidence.checks.findings import Claim, Measurement, Role
 from mapp.evidence.checks.markets import REGULAR, RIPPLED
 from mapp.evidence.checks.rates import (
+    Rate,
     Sample,
     Series,
-    interval,
-    mean,
-    ninetieth,
-    resamples,
+    bootstrap,
     tail,
-    within,
+    worst_in,
 )
 from mapp.evidence.checks.theorem_2 import DRAWN_SIZES, both_paths
-from mapp.evidence.checks.theorems import (
-    MARGIN,
-    Design,
-    bidder_counts,
-    enough,
-    rde_design,
-)
+from mapp.evidence.checks.theorems import MARGIN, NEAR, enough, rde_design
 from mapp.mechanism import Estimator
 from mapp.numerics.arrays import Array
 from mapp.valuations import Market
@@ -41,6 +33,13 @@ from mapp.valuations import Market
 HISTORIES = 8
 RATIO = "sup-norm over L1 error"
 SPIKE = "a narrowing spike"
+QUANTILE, NINETIETH = (
+    Rate(np.ones_like, MARGIN, f"slope of the {y}", y, statistic)
+    for y, statistic in [
+        (f"1 − 1/n quantile of {RATIO}", tail),
+        (f"90th percentile of {RATIO}", worst_in(10)),
+    ]
+)
 
 
 def errors(
@@ -87,11 +86,6 @@ def known(path: Binned, rng: Generator, bids: float = 1e18) -> Estimator:
     return path.rde(components=1).fit(history)
 
 
-def estimated(path: Drawn) -> Design:
-    """The design (10), with the one component that Assumption 2 allows."""
-    return rde_design(path, components=1)
-
-
 def resolving(market: Market, n: float) -> Binned:
     """A sup-norm needs bins as narrow as the bandwidth, about 3.4/√n."""
     return Binned(market, ceil(3 * np.sqrt(n)))
@@ -112,19 +106,6 @@ def ratios(
     return np.concatenate(found).reshape(HISTORIES, each)
 
 
-def slope(key: str, on: str, series: Series, role: Role) -> Measurement:
-    """Fit a percentile of the ratio: the 90th, or for a verdict 1 − 1/n."""
-    far = role == "stated"
-    level = "1 − 1/n quantile" if far else "90th percentile"
-    found = series.slope(
-        key,
-        f"slope of the {level} of {RATIO}, {on}",
-        f"{level} of {RATIO}",
-        tail if far else ninetieth,
-    ).as_role(role)
-    return within(found, np.ones_like, MARGIN)
-
-
 def in_known_family(rng: Generator, sizes: Array) -> Iterator[Measurement]:
     path = Binned(REGULAR, 192)
     fits = [known(path, rng) for _ in range(HISTORIES)]
@@ -142,20 +123,16 @@ def in_known_family(rng: Generator, sizes: Array) -> Iterator[Measurement]:
             role="control" if height else "condition",
         )
         role: Role = "control" if height else "context"
-        yield slope(f"{key}_slope", on, Series(sizes, found), role)
+        yield NINETIETH(f"{key}_slope", on, Series(sizes, found), role)
 
 
-def in_estimated_family(
-    rng: Generator,
-    market: Market,
-    design: Callable[[Drawn], Design],
-    sizes: Array,
-    rounds: Array,
+def in_learnt_family(
+    rng: Generator, market: Market, sizes: Array, rounds: Array, **rde: float
 ) -> Series:
     found = []
     for n, count in zip(sizes, rounds, strict=True):
         path = resolving(market, n)
-        fits = (design(path)(rng, n) for _ in range(HISTORIES))
+        fits = (rde_design(path, **rde)(rng, n) for _ in range(HISTORIES))
         found.append(ratios(rng, path, fits, n, count))
     return Series(sizes, found)
 
@@ -168,58 +145,52 @@ def far_out(rng: Generator, rounds: int) -> Iterator[Measurement]:
         fits = [known(path, rng, n**1.5)] * HISTORIES
         found.append(ratios(rng, path, fits, n, rounds))
     on = "learnt family, far out"
-    yield slope("far_slope", on, Series(sizes, found), "context")
+    yield NINETIETH("far_slope", on, Series(sizes, found), "context")
     beyond = found[-1] > 2 * known_constant()
-    draws = mean(beyond.astype(float), 0, resamples(HISTORIES))
-    value, low, high = map(float, interval(draws, HISTORIES))
     what = "share of rounds beyond twice the known family's bound, far out"
-    yield Measurement("far_share", what, value, low, high, role="context")
+    yield bootstrap("far_share", what, beyond.mean(axis=1), role="context")
 
 
 def from_bids(rng: Generator) -> Iterator[Measurement]:
     """The error itself must fall like 1/√n, or its ratio means nothing."""
     path, found = Drawn(REGULAR, 128), []
+    design = rde_design(path, components=1)
     for n in DRAWN_SIZES:
-        fits = (estimated(path)(rng, n) for _ in range(HISTORIES))
+        fits = (design(rng, n) for _ in range(HISTORIES))
         each = [np.vstack([*errors(rng, path, fit, n, 200)]) for fit in fits]
         found.append(abs(np.array(each)).sum(axis=2))
-    what = "slope of the L1 error itself, from drawn bids"
-    rate = Series(DRAWN_SIZES, found).slope("bids_slope", what, "L1 error")
-    yield within(rate, lambda n: np.log(n) / np.sqrt(n)).as_role("code")
+    what, series = "slope of the L1 error itself", Series(DRAWN_SIZES, found)
+    rate = Rate(lambda n: np.log(n) / np.sqrt(n), 0, what, "L1 error")
+    yield rate("bids_slope", "from drawn bids", series, "code")
     yield from both_paths(rng, DRAWN_SIZES, components=1)
 
 
+@Claim(
+    "proposition-4",
+    "Proposition 4",
+    "paper",
+    "rde",
+    "RDE's sup-norm error is at most a constant times its L1 error.",
+    "Stated: Assumptions 1 and 2, and the design of Theorem 2. Also "
+    "needed: a family that is known. For a learnt family the verdict "
+    "turns on “with high probability”, which the paper leaves open: the "
+    "90th percentile of the ratio levels off, but its 1 − 1/n quantile "
+    "keeps growing. The paper proves Theorem 2 through this "
+    "proposition; our proof does not use it.",
+    "holds with conditions",
+    either_way=("far_slope",),
+    seconds=5,
+)
 @audits.refusals_fail
-def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
-    sizes, effort = bidder_counts(False), 2 if full else 1
-    rounds = effort * enough(sizes, 3, 2400)
-    series = in_estimated_family(rng, REGULAR, estimated, sizes, rounds)
-    yield slope("quantile_slope", "learnt family", series, "stated")
-    yield from in_known_family(rng, sizes[::2])
-    yield slope("slope", "learnt family", series, "context")
+def proposition_4(rng: Generator, full: bool) -> Iterator[Measurement]:
+    few, effort = NEAR[::2], 2 if full else 1
+    rounds = effort * enough(NEAR, 3, 2400)
+    # Assumption 2 allows one component.
+    series = in_learnt_family(rng, REGULAR, NEAR, rounds, components=1)
+    yield QUANTILE("quantile_slope", "learnt family", series)
+    yield from in_known_family(rng, few)
+    yield NINETIETH("slope", "learnt family", series, "context")
     yield from far_out(rng, 3200 * effort)
-    few, rounds = sizes[::2], np.full(3, 800)
-    series = in_estimated_family(rng, RIPPLED, rde_design, few, rounds)
-    yield slope("rippled_slope", "endless components", series, "context")
+    series = in_learnt_family(rng, RIPPLED, few, np.full(3, 800))
+    yield NINETIETH("rippled_slope", "endless components", series, "context")
     yield from from_bids(rng)
-
-
-CLAIMS = [
-    Claim(
-        "proposition-4",
-        "Proposition 4",
-        "paper",
-        "rde",
-        "RDE's sup-norm error is at most a constant times its L1 error.",
-        "Stated: Assumptions 1 and 2, and the design of Theorem 2. Also "
-        "needed: a family that is known. For a learnt family the verdict "
-        "turns on “with high probability”, which the paper leaves open: the "
-        "90th percentile of the ratio levels off, but its 1 − 1/n quantile "
-        "keeps growing. The paper proves Theorem 2 through this "
-        "proposition; our proof does not use it.",
-        "holds with conditions",
-        measure,
-        either_way=("far_slope",),
-        seconds=5,
-    ),
-]

@@ -1,54 +1,37 @@
-"""The ledger's claims, in its four parts. Each check lists its own."""
+"""The ledger's claims, in its four parts. Each stands above its check."""
 
-from mapp.evidence.checks import (
-    bayes,
-    caveats,
-    counterexamples,
-    extensions,
-    features,
-    incentives,
-    lattice,
-    lower_bounds,
-    minimax,
-    paper_markets,
-    plan_advice,
-    proposition_3,
-    proposition_4,
-    returning_market,
-    seasons,
-    staying_away,
-    theorem_1,
-    theorem_2,
-    theorem_3,
+from importlib import import_module
+
+from mapp.evidence.checks import bayes
+from mapp.evidence.checks.findings import Claim
+
+
+def claims_in(*modules: str) -> list[Claim]:
+    """Return these modules' claims, in the order in which they are written."""
+    return [
+        found
+        for name in modules
+        for found in vars(import_module(f".{name}", __package__)).values()
+        if isinstance(found, Claim)
+    ]
+
+
+THEORY = claims_in(
+    "incentives",
+    "proposition_3",
+    "theorem_1",
+    "proposition_4",
+    "theorem_2",
+    "theorem_3",
+    "lower_bounds",
+    "paper_markets",
 )
-from mapp.evidence.checks.section_five_claims import EXPERIMENTS
-
-THEORY = [
-    *incentives.CLAIMS,
-    *proposition_3.CLAIMS,
-    *theorem_1.CLAIMS,
-    *proposition_4.CLAIMS,
-    *theorem_2.CLAIMS,
-    *theorem_3.CLAIMS,
-    *lower_bounds.CLAIMS,
-    *paper_markets.CLAIMS,
-]
-
-CAVEATS = [
-    *counterexamples.CLAIMS,
-    *staying_away.CLAIMS,
-    *caveats.CLAIMS,
-]
-
+EXPERIMENTS = claims_in("section_five")
+CAVEATS = claims_in("counterexamples", "caveats")
 OURS = [
-    *minimax.CLAIMS,
-    *lattice.CLAIMS,
+    *claims_in("minimax", "lattice"),
     *bayes.CLAIMS,
-    *returning_market.CLAIMS,
-    *extensions.CLAIMS,
-    *features.CLAIMS,
-    *seasons.CLAIMS,
-    *plan_advice.CLAIMS,
+    *claims_in("returning_market", "extensions", "seasons", "plan_advice"),
 ]
 
 #: The ledger's claims, by id, in the ledger's order.

@@ -9,13 +9,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy import stats
 
-from mapp.evidence.checks.findings import Measurement
-from mapp.evidence.checks.rates import interval, resamples
+from mapp.evidence.aws3_blocks import Aws3, available, from_curve, rescale
+from mapp.evidence.checks.findings import Claim, Measurement
+from mapp.evidence.checks.rates import LEVEL, estimate, interval, resampled
 from mapp.evidence.checks.section_five_runs import (
     HISTORIES,
     OURS,
@@ -24,7 +26,12 @@ from mapp.evidence.checks.section_five_runs import (
     Reading,
     Study,
 )
+from mapp.evidence.stored_files import read_rows, results_folder
+from mapp.kde import KDE
+from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array
+from mapp.simulation.plan import read_market
+from mapp.valuations import Market
 
 # "Competitive" and "suffices" can be read in two ways. Strictly, a method
 # loses at most half as much again as its rival, which is about what a third
@@ -36,13 +43,12 @@ LEVEL_WITH = 1.05
 AHEAD = 1 / LEVEL_WITH  # so a history is better only if the other is not level
 RIVALS = "ecdf", "myerson", "kde", "myersonnet"  # all that the paper has
 RDE_FIRST = [("rde", rival) for rival in RIVALS]
-Summary: TypeAlias = Callable[[Array], Array]  # of each replicate's rounds
-
-
-def resampled(*sides: Array) -> list[Array]:
-    """Average each side over the same resamples of the same replicates."""
-    picks = resamples(min(map(len, sides)))
-    return [side[picks].mean(axis=1) for side in sides]
+KDE_FIRST = [("kde", "rde")]
+SETTING = (
+    "Under `--paper`, on the four simulated markets at 10, 50, 100 and 200 "
+    "bidders"
+)
+FINDINGS = "section-5-findings"
 
 
 def log_ratio(top: Array, bottom: Array) -> Array:
@@ -88,21 +94,13 @@ def gap(
     """Return the extra regret as a share of revenue, over its cells."""
     shares = np.subtract(*resampled(more, less)) / revenue
     pooled = shares.reshape(len(shares), -1).mean(axis=1)
-    value, low, high = map(float, interval(pooled, min(len(more), len(less))))
-    return Measurement(key, what, value, low, high, NEGLIGIBLE)
-
-
-def mean(regrets: Array) -> Array:
-    return np.asarray(regrets.mean(axis=-1))
-
-
-def variance(regrets: Array) -> Array:
-    return np.asarray(regrets.var(axis=-1))
+    replicates = min(len(more), len(less))
+    return estimate(key, what, pooled, replicates, at_most=NEGLIGIBLE)
 
 
 def each_reading(
     measure: Callable[[Reading], Measurement],
-    methods: Iterable[str],
+    methods: Iterable[str] = ("rde", *RIVALS),
     papers_key: str | None = None,
 ) -> Iterator[Measurement]:
     """Measure under `--paper`, and each reading that changes these methods."""
@@ -120,21 +118,23 @@ def each_reading(
 
 def ranking(
     study: Study,
-    what: str,
-    order: Sequence[tuple[str, str]],
-    reading: Reading,
-    summary: Summary = mean,
+    key: str = "",
+    what: str = "",
+    reading: Reading = PAPER,
+    order: Sequence[tuple[str, str]] = RDE_FIRST,
+    spread: bool = False,
     sizes: slice = slice(None),
     closely: bool = True,
 ) -> Measurement:
     """Require the first of each pair of methods to lose less in every cell.
 
-    If the paper's reading is undecided, each cell in doubt gets a closer look.
+    With ``spread``, its regret must vary less instead. If the paper's reading
+    is undecided, each cell in doubt gets a closer look.
     """
-    root = 2 if summary is variance else 1
+    summary, root = (np.var, 2) if spread else (np.mean, 1)
 
     def sides(study: Study, methods: tuple[str, str]) -> tuple[Array, Array]:
-        low, high = (summary(study.regrets(reading(m))) for m in methods)
+        low, high = (summary(study.regrets(reading(m)), -1) for m in methods)
         return low, high
 
     def cells(methods: tuple[str, str]) -> Iterator[tuple[Array, Array]]:
@@ -147,10 +147,10 @@ def ranking(
 
     whole = (sides(study, methods) for methods in order)
     pairs = [(low[..., sizes], high[..., sizes]) for low, high in whole]
-    found = worst("ratio", what, pairs, root)
+    found = worst(key, what, pairs, root)
     if closely and reading is PAPER and found.outcome == "is undecided":
         pairs = [pair for methods in order for pair in cells(methods)]
-        found = worst("ratio", what, pairs, root)
+        found = worst(key, what, pairs, root)
     return found
 
 
@@ -160,37 +160,75 @@ def control(found: Measurement, change: str) -> Measurement:
 
 
 def rde_wins(
-    study: Study, summary: Summary, noun: str, closely: bool = True
+    study: Study, spread: bool = False, closely: bool = True
 ) -> Iterator[Measurement]:
+    rank = partial(ranking, study, spread=spread)
+    noun = "spread" if spread else "regret"
     what = f"largest ratio of RDE's {noun} to any rival's"
-    order = RDE_FIRST
-    yield from each_reading(
-        lambda reading: ranking(
-            study, what, order, reading, summary, closely=closely
-        ),
-        ("rde", *RIVALS),
-    )
+    yield from each_reading(partial(rank, "ratio", what, closely=closely))
     what = "the same with the book's defaults, leaving out MyersonNet"
-    found = ranking(study, what, order[:-1], OURS, summary)
-    yield replace(found, key="ratio_without_net", role="context")
-    swapped = ranking(study, "", [("kde", "rde")], PAPER, summary)
-    yield control(swapped, "with KDE in RDE's place")
+    found = rank("ratio_without_net", what, OURS, RDE_FIRST[:-1])
+    yield found.as_role("context")
+    yield control(rank(order=KDE_FIRST), "with KDE in RDE's place")
 
 
+@Claim(
+    "rde-lowest",
+    "RDE is lowest",
+    "paper",
+    "experiments",
+    "RDE has the lowest regret in every configuration.",
+    f"{SETTING}, with a history of 200x200, against all four of the "
+    "paper's rivals. The finding is fragile at 10 bidders: it fails with "
+    "a history of 200x20, with almost no box around θ, against the book's "
+    "KDE, and against a well-trained MyersonNet.",
+    "holds",
+    either_way=("ratio_no_box", "ratio_our_kde", "ratio_our_net"),
+    section=FINDINGS,
+    seconds=7,
+)
 def rde_lowest(rng: Generator, full: bool) -> Iterator[Measurement]:
-    return rde_wins(Study.of(rng, full), mean, "regret")
+    return rde_wins(Study.of(rng, full))
 
 
+@Claim(
+    "rde-steadiest",
+    "RDE is least variable",
+    "paper",
+    "experiments",
+    "RDE has the least variable regret in every configuration.",
+    f"{SETTING}, for a given history. Needed: 50 bidders or more. With 10 "
+    "on `truncexpon`, RDE varies more than MyersonNet, and slightly more "
+    "than the eCDF and KDE.",
+    "holds with conditions",
+    section=FINDINGS,
+)
 def rde_steadiest(rng: Generator, full: bool) -> Iterator[Measurement]:
     # Given the history, the spread of a 1,000-round average is that of one
     # round over √1000 for every method, so one round's spread ranks them.
     study = Study.of(rng, full)
-    yield from rde_wins(study, variance, "spread", closely=full)
+    yield from rde_wins(study, spread=True, closely=full)
     what = "largest ratio of RDE's spread to any rival's, 50 bidders or more"
-    found = ranking(study, what, RDE_FIRST, PAPER, variance, slice(1, None))
-    yield replace(found, key="ratio_thick", role="condition")
+    thick = slice(1, None)
+    found = ranking(study, "ratio_thick", what, spread=True, sizes=thick)
+    yield found.as_role("condition")
 
 
+@Claim(
+    "history-size",
+    "200x200 is best",
+    "paper",
+    "experiments",
+    "Of the three sizes of history, 200x200 is best overall.",
+    f"{SETTING}. We call two histories level if they are within 5%. "
+    "200x200 is better than 200x20, but level with 20x200: ahead by 1 or "
+    "2% on average, and well behind with 10 bidders. Needed: count a "
+    "history as best if it is level with the best.",
+    "holds with conditions",
+    either_way=("20x200_no_box", "20x200"),
+    section=FINDINGS,
+    seconds=5,
+)
 def history_size(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
 
@@ -212,14 +250,25 @@ def history_size(rng: Generator, full: bool) -> Iterator[Measurement]:
     for i, n in enumerate(study.bidders):
         what = f"200x200 over 20x200 at {n} bidders, {PAPER.name}"
         large, short = (study.means("rde", h)[..., i] for h in HISTORIES[:2])
-        yield overall(f"20x200_{n}", what, large, short, None).as_role(
-            "context"
-        )
+        found = overall(f"20x200_{n}", what, large, short, None)
+        yield found.as_role("context")
     thin, large = study.means("rde", "200x20"), study.means("rde")
     wrong = overall("", "", thin, large, LEVEL_WITH)
     yield control(wrong, "with 200x20 taken as best")
 
 
+@Claim(
+    "history-size-thin",
+    "200x200 is best with few bidders",
+    "implied",
+    "experiments",
+    "It is best on each market at 10 bidders too.",
+    "Under `--paper`. Fewer past rounds make a smaller box around θ, "
+    "which restrains an estimate from five bids.",
+    "fails",
+    either_way=("ratio_no_box",),
+    section=FINDINGS,
+)
 def history_size_thin(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
     what = "largest ratio of regret with 200x200 to a smaller history's"
@@ -234,6 +283,20 @@ def history_size_thin(rng: Generator, full: bool) -> Iterator[Measurement]:
     return each_reading(compare, ["rde"])
 
 
+@Claim(
+    "kde-catches-up",
+    "KDE catches up",
+    "paper",
+    "experiments",
+    "KDE becomes competitive with RDE at 200 bidders.",
+    "Under `--paper`, averaged over the four markets. The paper does not "
+    "say how close is competitive. Needed: compare in money, where both "
+    "regrets become small. As a ratio, KDE is further behind RDE with 200 "
+    "bidders than with 10.",
+    "holds with conditions",
+    either_way=("ratio_10",),
+    section=FINDINGS,
+)
 def kde_catches_up(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
 
@@ -259,40 +322,68 @@ def kde_catches_up(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield control(money(pooled), "in money, for the pooled price")
 
 
+@Claim(
+    "myerson-loses",
+    "Myerson loses to eCDF",
+    "paper",
+    "myerson",
+    "The empirical Myerson auction does worse than eCDF pricing.",
+    f"{SETTING}. The paper's eCDF, `ecdf-strict`, counts a bid equal to "
+    "the price as not buying. If that bid counts as buying, as in "
+    "`mapp.ECDF`, the order is reversed.",
+    "holds",
+    either_way=("ratio",),
+)
 def myerson_loses(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
     what = "largest ratio of the eCDF's regret to Myerson's"
-    yield from each_reading(
-        lambda reading: ranking(study, what, [("ecdf", "myerson")], reading),
-        ["ecdf"],
-        papers_key="ratio_strict",
-    )
-    swapped = ranking(study, "", [("ecdf", "kde")], PAPER)
+    rank = partial(ranking, study, "ratio", what, order=[("ecdf", "myerson")])
+    yield from each_reading(rank, ["ecdf"], papers_key="ratio_strict")
+    swapped = ranking(study, order=[("ecdf", "kde")])
     yield control(swapped, "with KDE in Myerson's place")
 
 
+@Claim(
+    "myersonnet-worst",
+    "MyersonNet is worst",
+    "paper",
+    "myerson",
+    "MyersonNet's regret lies far above every other method's.",
+    f"{SETTING}. It trains on whole rounds and posts its reserve price, "
+    "as the paper says. Whole rounds teach it almost nothing about that "
+    "price, which stays at the bottom of the range, where we start it. "
+    "Started at the mean bid, or trained on pairs of bids, it is not the "
+    "worst.",
+    "holds",
+    either_way=("ratio_rounds", "ratio_our_net"),
+)
 def myersonnet_worst(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
     what = "largest ratio of another method's regret to MyersonNet's"
     order = [(other, "myersonnet") for other in ("rde", *RIVALS[:-1])]
-    yield from each_reading(
-        lambda reading: ranking(study, what, order, reading),
-        ("rde", *RIVALS),
-        papers_key="ratio_rounds_low",
-    )
+    rank = partial(ranking, study, "ratio", what, order=order)
+    yield from each_reading(rank, papers_key="ratio_rounds_low")
     lucky = Reading("", "", {"myersonnet": "myersonnet from the mean"})
     what = "the same, trained on whole rounds from a reserve at the mean bid"
-    found = ranking(study, what, order, lucky)
-    yield replace(found, key="ratio_rounds", role="context")
+    yield ranking(study, "ratio_rounds", what, lucky, order).as_role("context")
     what = "trained on pairs, its regret over the pooled price's"
     sides = study.means(OURS("myersonnet")), study.means("pooled")
     yield overall("over_pooled", what, *sides, None).as_role("context")
-    pooled = ranking(
-        study, "", order, Reading("", "", {"myersonnet": "pooled"})
-    )
+    pooled = rank(Reading("", "", {"myersonnet": "pooled"}))
     yield control(pooled, "with the pooled price in its place")
 
 
+@Claim(
+    "two-groups",
+    "Two groups suffice",
+    "paper",
+    "experiments",
+    "RDE does about as well with two groups as with more.",
+    f"{SETTING}, on average, against ten groups. The paper gives no "
+    "margin, so we try one in regret and one in money.",
+    "holds",
+    seconds=2,
+)
 def two_groups(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
 
@@ -311,16 +402,146 @@ def two_groups(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield control(halved, "if two groups also lost half of the bidders")
 
 
+def stored_ranking(
+    key: str, what: str, bidders: tuple[int, ...]
+) -> Measurement:
+    """Return RDE's largest ratio to a rival in the stored run on real bids."""
+    rows = {
+        (row["method"], row["bidders"]): row
+        for row in read_rows(results_folder() / "study" / "paper.csv")
+        if row["market"] == "aws3"
+    }
+    found = []
+    for rival, n in product(RIVALS, bidders):
+        pair = rows["rde", n], rows[rival, n]
+        ratio = pair[0]["mean_regret"] / pair[1]["mean_regret"]
+        error = np.hypot(
+            *(r["standard_error"] / r["mean_regret"] for r in pair)
+        )
+        reach = stats.t.isf((1 - LEVEL) / 2, pair[0]["histories"] - 1) * error
+        found.append(ratio * np.exp([0, -reach, reach]))
+    value, low, high = np.max(found, axis=0)
+    what += " (from the stored study, since the bids are not here)"
+    return Measurement(key, what, value, low, high, at_most=1)
+
+
+@Claim(
+    "aws3",
+    "RDE wins on AWS-3",
+    "paper",
+    "experiments",
+    "RDE has the lowest regret on the FCC's bids too.",
+    "Under `--paper`, on its scale of rescaled logarithms, with the five "
+    "training blocks read from its figure. Needed: few bidders. With 200 "
+    "on the real block G, KDE loses less than RDE with its largest "
+    "history, though not with the two smaller ones.",
+    "holds with conditions",
+    seconds=2,
+)
+def on_aws3(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """Run on block G from the figure, and on its real bids if they are here.
+
+    The verdict is the same either way.
+    """
+    study = drawn = replace(Study.of(rng, full), markets=(Aws3.of({}),))
+    if available():
+        study = replace(drawn, markets=(read_market("aws3"),))
+    thin = slice(2)
+    what = "largest ratio of RDE's regret to any rival's"
+
+    def on_real_bids(key: str, where: str, sizes: slice) -> Measurement:
+        told = f"{what}, real block G, {where}"
+        if not available():
+            return stored_ranking(key, told, study.bidders[sizes])
+        return ranking(study, key, told, sizes=sizes, closely=full)
+
+    yield on_real_bids("ratio_real", PAPER.name, slice(None))
+    few = "10 or 50 bidders"
+    yield on_real_bids("thin_real", few, thin).as_role("condition")
+    told = f"{what}, block G from the figure"
+    yield ranking(drawn, "curve", told, closely=False).as_role("context")
+    found = ranking(drawn, "thin", f"{told}, {few}", sizes=thin)
+    yield found.as_role("condition")
+    told = f"{what}, real block G" if available() else told
+    for reading in READINGS[1:]:
+        key, said = f"ratio{reading.suffix}", f"{told}, {reading.name}"
+        yield ranking(study, key, said, reading).as_role("context")
+    swapped = ranking(drawn, order=KDE_FIRST, sizes=thin)
+    yield control(swapped, f"with KDE in RDE's place, {few}")
+
+
+@Claim(
+    "negative-regret",
+    "The AWS-3 regrets",
+    "code",
+    "experiments",
+    "The authors' AWS-3 results include negative mean regrets.",
+    "Their code takes a KDE of each auction's own bids as its truth. "
+    "With one truth, regret cannot be negative.",
+    "not testable",
+    section="claim-aws3",
+)
+def negative_regret(rng: Generator, full: bool) -> Iterator[Measurement]:
+    truth = Aws3.of({}).draw(rng, 20_000 if full else 2000)
+    outcome = run_auction(truth.sample(rng, 10), KDE(1, 10))
+    what = "our least regret in any round, block G from the figure, 10 bidders"
+    least = truth.regret(outcome.posted_price).min()
+    yield Measurement.exact("least", what, least, role="context")
+
+
+def share_of_dollars(dollars: Array) -> float:
+    """Return what the best rescaled price earns, over the best in dollars."""
+    truth = Market.from_sample(dollars).draw(np.random.default_rng(0), 1)
+    rescaled = rescale(truth.values)
+    chosen = np.argmax(rescaled * np.arange(len(dollars), 0, -1))
+    earned = truth.revenue(truth.values[[chosen]])
+    return float(earned[0] / truth.best_revenue[0])
+
+
+@Claim(
+    "log-scale",
+    "The log scale is harmless",
+    "implied",
+    "experiments",
+    "A price that is best for rescaled log bids is good in dollars.",
+    "Judged on block G as read from the paper's figure, so that the "
+    "verdict needs no data.",
+    "fails",
+)
+def log_scale(rng: Generator, full: bool) -> Iterator[Measurement]:
+    """A mild change of scale keeps nine tenths of the money."""
+    what = "share of the best dollar revenue at the best rescaled price"
+    share = share_of_dollars(from_curve("G"))
+    yield Measurement.exact(
+        "share", f"{what}, block G from the figure", share, at_least=0.9
+    )
+    if available():
+        real: Any = read_market("aws3")
+        share = share_of_dollars(real.blocks["G"])
+        what = "the same, the FCC's real block G"
+        yield Measurement.exact("real_share", what, share, role="context")
+
+
+@Claim(
+    "history-alone",
+    "RDE beats the history alone",
+    "implied",
+    "experiments",
+    "With few bids, RDE earns more than one fixed price from the history.",
+    "Under `--paper`, on each of the four markets at 10 bidders.",
+    "fails",
+    section=FINDINGS,
+)
 def history_alone(rng: Generator, full: bool) -> Iterator[Measurement]:
     study = Study.of(rng, full)
     pooled = study.means("pooled")[..., 0]
     what = "RDE's regret over the pooled price's, 10 bidders, worst market"
-    yield from each_reading(
-        lambda reading: worst(
-            "ratio", what, [(study.means(reading("rde"))[..., 0], pooled)]
-        ),
-        ["rde"],
-    )
+
+    def compare(reading: Reading) -> Measurement:
+        rde = study.means(reading("rde"))[..., 0]
+        return worst("ratio", what, [(rde, pooled)])
+
+    yield from each_reading(compare, ["rde"])
     for i, market in enumerate(study.markets):
         what = f"the same on {market.name}, {PAPER.name}"
         sides = study.means("rde")[:, i, 0], pooled[:, i]

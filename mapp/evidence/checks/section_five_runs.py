@@ -31,10 +31,6 @@ SHARES = {
 }
 
 
-def net_from_the_mean() -> Estimator:
-    return replace(paper.papers_net(), start=None)
-
-
 #: Under the names of the paper's methods, what `--paper` runs.
 ESTIMATORS: dict[str, Callable[[], Estimator]] = {
     **paper.ESTIMATORS,
@@ -45,7 +41,9 @@ ESTIMATORS: dict[str, Callable[[], Estimator]] = {
     "our kde": KDE,
     "our rde": RDE,
     "our myersonnet": partial(built_in, "myersonnet"),
-    "myersonnet from the mean": net_from_the_mean,
+    "myersonnet from the mean": lambda: replace(
+        paper.papers_net(), start=None
+    ),
 }
 
 

@@ -11,13 +11,11 @@ from mapp.evidence.checks.binned import Binned, Drawn
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import KINKED
 from mapp.evidence.checks.theorems import (
-    bidder_counts,
-    both_rates,
+    KDE_MEAN,
+    KDE_QUANTILE,
+    NEAR,
     enough,
     grid_share,
-    kde_bound,
-    mean_rate,
-    quantile_rate,
     run_kde,
     share_lost,
 )
@@ -27,17 +25,17 @@ from mapp.valuations import MARKETS
 SMOOTH = Binned(MARKETS["truncnorm"], 64, growth=5)
 # A kink needs finer bins: the grid's own error is then of the first order.
 LIPSCHITZ = Binned(KINKED, 64, growth=8)
+FEW_SIZES = NEAR[::2]
 
 
 def from_bids(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Measure the rate through the public classes, and audit them."""
     drawn, counted = Drawn(KINKED, 127), Binned(KINKED, 127)
-    sizes = bidder_counts(False)[::2]
-    series = run_kde(rng, drawn, sizes, 2560 if full else 1280)
+    series = run_kde(rng, drawn, FEW_SIZES, 2560 if full else 1280)
     on = "only Lipschitz, from drawn bids"
-    yield mean_rate("bids_slope", on, series, kde_bound, "condition")
+    yield KDE_MEAN("bids_slope", on, series, "condition")
     pairs = []
-    for n in sizes:
+    for n in FEW_SIZES:
         bids = drawn.bids(rng, KINKED.draw(rng, 50), n)
         twin = run_auction(counted.count_groups(bids), counted.kde())
         pairs.append((MAPP(drawn.kde()).run(bids), twin))
@@ -47,8 +45,20 @@ def from_bids(rng: Generator, full: bool) -> Iterator[Measurement]:
     )
 
 
+@Claim(
+    "theorem-1",
+    "Theorem 1",
+    "paper",
+    "kde",
+    "With probability 1 − 1/n, KDE's regret is at most C n^(−2/3) log n.",
+    "Stated: a positive Lipschitz density, and a bandwidth of order "
+    "n^(−1/3), which the default KDE does not have. Also needed: "
+    "revenue that is curved at its peak.",
+    "holds with conditions",
+    seconds=11,
+)
 @audits.refusals_fail
-def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+def theorem_1(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from formulas.kde(rng)
     yield from from_bids(rng, full)
     # Below a thousand bidders the logarithm flattens the bound so much that
@@ -62,41 +72,23 @@ def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
         ("lipschitz_", "only Lipschitz", LIPSCHITZ),
     ]:
         series = run_kde(rng, path, far, rounds)
-        slope = mean_rate(f"{key}slope", on, series, kde_bound, "condition")
+        slope = KDE_MEAN(f"{key}slope", on, series, "condition")
         series = run_kde(rng, path, near, many)
-        key += "quantile_slope"
         yield slope
-        yield quantile_rate(key, on, series, kde_bound, "condition")
+        yield KDE_QUANTILE(f"{key}quantile_slope", on, series, "condition")
         shares.append(share_lost(rng, path, slope))
     # A flat peak should lose n^(-4/7), which the bound's logarithm hides
     # until n is in the millions. By then the price's error spans many bins
     # and many bandwidths, so the grid need not resolve the bandwidth.
     flat, vast = Binned(bound.peak(4), 512), np.array([1e6, 1e9, 1e12])
     series = run_kde(rng, flat, vast, rounds)
-    yield mean_rate("flat_slope", "a flat peak", series, kde_bound)
+    yield KDE_MEAN("flat_slope", "a flat peak", series)
     # Scott's rule, the best there is for a smooth density.
     series = run_kde(rng, LIPSCHITZ, far, rounds // 4, "scott")
     on = "only Lipschitz, with a bandwidth of order n^(−1/5)"
-    yield mean_rate("wide_slope", on, series, kde_bound, "control")
-    few = bidder_counts(False)[::2]
-    series = run_kde(rng, SMOOTH, few, enough(few, 2), 2.0)
+    yield KDE_MEAN("wide_slope", on, series, "control")
+    series = run_kde(rng, SMOOTH, FEW_SIZES, enough(FEW_SIZES, 2), 2.0)
     on = "a fixed bandwidth"
-    yield from both_rates("fixed_", on, series, kde_bound, "control")
+    yield KDE_MEAN("fixed_slope", on, series, "control")
+    yield KDE_QUANTILE("fixed_quantile_slope", on, series, "control")
     yield grid_share(*shares)
-
-
-CLAIMS = [
-    Claim(
-        "theorem-1",
-        "Theorem 1",
-        "paper",
-        "kde",
-        "With probability 1 − 1/n, KDE's regret is at most C n^(−2/3) log n.",
-        "Stated: a positive Lipschitz density, and a bandwidth of order "
-        "n^(−1/3), which the default KDE does not have. Also needed: "
-        "revenue that is curved at its peak.",
-        "holds with conditions",
-        measure,
-        seconds=11,
-    ),
-]

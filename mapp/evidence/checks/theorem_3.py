@@ -1,18 +1,17 @@
 """Theorem 3: the average regret of Algorithm 1, which is ``OnlineMAPP``."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import chain
-from math import ceil, log, sqrt
+from math import ceil, sqrt
 
 import numpy as np
 from numpy.random import Generator
 
 from mapp.evidence.checks import audits, formulas
 from mapp.evidence.checks.binned import Binned, Drawn, auctions
-from mapp.evidence.checks.findings import Claim, Measurement, Role
+from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import FLAT, REGULAR
-from mapp.evidence.checks.rates import REPLICATES, Series, within
+from mapp.evidence.checks.rates import REPLICATES, Rate, Series
 from mapp.evidence.checks.theorems import (
     MARGIN_IN_T,
     WIDE_BOX,
@@ -30,14 +29,18 @@ from mapp.rde import RDE
 HASTE = 400
 # The near control's later rounds have T^(-0.08) times the bids they should.
 SHORTFALL = 0.08
+AVERAGE = Rate(
+    online_bound, MARGIN_IN_T, "slope in T of average regret", "average regret"
+)
+# For each horizon, sellers whose rounds of many bids are over, each with her
+# regrets in those rounds.
+Explored = dict[float, list[tuple[OnlineMAPP, Array]]]
 
 
-def online_design(
-    horizon: float, constant: float = 100
-) -> tuple[float, float]:
+def online_design(horizon: Array | float, constant: float = 100) -> Array:
     """Return the bids a round in exploration and in exploitation."""
-    scale = constant / log(horizon) ** 2
-    return scale * horizon**0.75, scale * horizon**0.5
+    scale = constant / np.log(horizon) ** 2
+    return np.array([scale * horizon**0.75, scale * horizon**0.5])
 
 
 def seller_on(path: Drawn, horizon: float, box: float = 1.0) -> OnlineMAPP:
@@ -45,142 +48,98 @@ def seller_on(path: Drawn, horizon: float, box: float = 1.0) -> OnlineMAPP:
     return OnlineMAPP(round(horizon), cold=path.kde(), learner=learner)
 
 
-@dataclass(frozen=True)
-class Trajectory:
-    """A seller whose rounds of many bids are over, and what they lost."""
-
-    horizon: float
-    seller: OnlineMAPP
-    early: Array
-
-    def average(self, late: Array) -> float:
-        """Return the average regret, given a sample of later rounds' regret.
-
-        Those rounds are independent and alike, so the sample stands for all.
-        """
-        share = len(self.early) / self.horizon
-        return float(share * self.early.mean() + (1 - share) * late.mean())
-
-
-# Draws a sample of a trajectory's later rounds, and returns their regrets.
-Late = Callable[[Trajectory], Array]
-
-
 def explore(
     rng: Generator,
     path: Drawn,
-    horizon: float,
-    bids: float,
+    horizons: Array,
+    constant: float,
+    replicates: int,
     haste: float = 1,
     box: float = 1.0,
-) -> Trajectory:
-    """Bring a seller many bids in each of the first √T / haste rounds."""
-    told = round(horizon / haste**2)
-    seller = seller_on(path, told, box)
-    early = path.regrets(rng, seller.sell, bids, ceil(sqrt(told)))
-    return Trajectory(horizon, seller, early)
+) -> Explored:
+    """Bring each seller many bids in each of her first √T / haste rounds."""
+
+    def start(horizon: float) -> tuple[OnlineMAPP, Array]:
+        told, n = (
+            round(horizon / haste**2),
+            online_design(horizon, constant)[0],
+        )
+        seller = seller_on(path, told, box)
+        return seller, path.regrets(rng, seller.sell, n, ceil(sqrt(told)))
+
+    return {t: [start(t) for _ in range(replicates)] for t in horizons}
 
 
-def rate(
-    key: str,
-    on: str,
-    role: Role,
-    trajectories: list[list[Trajectory]],
-    late: Late,
-) -> Measurement:
-    """Fit the slope, given a list of replicates for each horizon."""
-    horizons = np.array([each[0].horizon for each in trajectories])
-    runs = [
-        np.array([[c.average(late(c))] for c in each]) for each in trajectories
-    ]
-    slope = Series(horizons, runs, "horizon T").slope(
-        key, f"slope in T of average regret, {on}", "average regret"
-    )
-    return within(slope, online_bound, MARGIN_IN_T).as_role(role)
+def exploit(
+    rng: Generator,
+    path: Drawn,
+    explored: Explored,
+    bids: Array,
+    rounds: int,
+    by_kde: bool = False,
+) -> Series:
+    """Return average regrets, if later rounds have ``bids`` at each horizon.
+
+    Those rounds are independent and alike, so a sample stands for them all.
+    """
+    samples = []
+    for (horizon, sellers), n in zip(explored.items(), bids, strict=True):
+        later, averages = path.at(n), []
+        for seller, early in sellers:
+            sell = auctions(later.kde()) if by_kde else seller.sell
+            late = later.regrets(rng, sell, n, rounds)
+            share = len(early) / horizon
+            averages.append([share * early.mean() + (1 - share) * late.mean()])
+        samples.append(np.array(averages))
+    return Series(np.array(list(explored)), samples, "horizon T")
 
 
 def far(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Horizons at which the bound is steep, by counts."""
     horizons, rounds = np.logspace(8, 12, 3), 1000 if full else 500
     path, flat = Binned(REGULAR, 128), Binned(FLAT, 256)
-
-    def started(
-        path: Binned, t: float, constant: float = 100, many: int = REPLICATES
-    ) -> list[Trajectory]:
-        bids = online_design(t, constant)[0]
-        return [
-            explore(rng, path, t, bids, HASTE, WIDE_BOX) for _ in range(many)
-        ]
-
-    def later(path: Binned, constant: float = 100, power: float = 0) -> Late:
-        def late(trajectory: Trajectory) -> Array:
-            slowed = (trajectory.horizon / horizons[0]) ** -power
-            bids = online_design(trajectory.horizon, constant)[1] * slowed
-            return path.regrets(rng, trajectory.seller.sell, bids, rounds)
-
-        return late
-
-    def with_kde(trajectory: Trajectory) -> Array:
-        bids = online_design(trajectory.horizon)[1]
-        return path.regrets(rng, auctions(path.kde()), bids, rounds // 5)
-
-    trajectories = [started(path, t) for t in horizons]
-    slope = rate(
-        "slope", "Algorithm 1", "condition", trajectories, later(path)
-    )
+    explored = explore(rng, path, horizons, 100, REPLICATES, HASTE, WIDE_BOX)
+    bids = online_design(horizons)[1]
+    series = exploit(rng, path, explored, bids, rounds)
+    slope = AVERAGE("slope", "Algorithm 1", series, "condition")
     yield slope
-    last = np.array(
-        [later(path)(trajectory) for trajectory in trajectories[-1]]
-    )
-    yield audits.level(last, REGULAR, online_design(horizons[-1])[1])
-    wrong = [
-        len(c.seller.history) != len(c.early) for c in chain(*trajectories)
-    ]
+    sellers = [seller for seller, _ in explored[horizons[-1]]]
+    last = [path.regrets(rng, s.sell, bids[-1], rounds) for s in sellers]
+    yield audits.level(np.array(last), REGULAR, bids[-1])
+    every = chain(*explored.values())
+    wrong = sum(len(seller.history) != len(early) for seller, early in every)
     what = "sellers who explored for other than τ rounds"
-    yield audits.audit("tau_wrong", what, sum(wrong))
+    yield audits.audit("tau_wrong", what, wrong)
     # It takes more bids for the flat member to outweigh the curved ones.
-    others = [started(flat, t, 10_000, REPLICATES // 2) for t in horizons]
-    late = later(flat, 10_000)
-    slow = rate("flat_slope", "a flat peak", "stated", others, late)
+    more, half = online_design(horizons, 1e4)[1], REPLICATES // 2
+    others = explore(rng, flat, horizons, 1e4, half, HASTE, WIDE_BOX)
+    series = exploit(rng, flat, others, more, rounds)
+    slow = AVERAGE("flat_slope", "a flat peak", series)
     yield slow
     yield grid_share(share_lost(rng, path, slope), share_lost(rng, flat, slow))
+    fewer = bids * (horizons / horizons[0]) ** -SHORTFALL
+    series = exploit(rng, path, explored, fewer, rounds)
     on = "later rounds whose bids grow slightly too slowly"
-    late = later(path, power=SHORTFALL)
-    yield rate("slow_slope", on, "control", trajectories, late)
-    on = "a seller who keeps to KDE"
-    yield rate("kde_slope", on, "control", trajectories, with_kde)
+    yield AVERAGE("slow_slope", on, series, "control")
+    series = exploit(rng, path, explored, bids, rounds // 5, by_kde=True)
+    yield AVERAGE("kde_slope", "a seller who keeps to KDE", series, "control")
 
 
 def near(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Horizons whose bids can be drawn, with all ⌈√T⌉ rounds explored."""
     horizons, drawn = np.logspace(3, 5, 3), Drawn(REGULAR, 64)
-    trajectories = [
-        [
-            explore(rng, drawn, t, online_design(t, 50)[0])
-            for _ in range(3 * REPLICATES)
-        ]
-        for t in horizons
-    ]
-
-    def late(trajectory: Trajectory) -> Array:
-        bids = online_design(trajectory.horizon, 500)[1]
-        return drawn.regrets(
-            rng, trajectory.seller.sell, bids, 200 if full else 100
-        )
-
-    def thick(trajectory: Trajectory) -> Array:
-        bids = online_design(trajectory.horizon, 50)[0]
-        path = Binned(REGULAR, 64, growth=5).at(bids)
-        return path.regrets(rng, auctions(path.kde()), bids, 30)
-
+    many, few = online_design(horizons, 50)[0], online_design(horizons, 500)[1]
+    explored = explore(rng, drawn, horizons, 50, 3 * REPLICATES)
+    series = exploit(rng, drawn, explored, few, 200 if full else 100)
     on = "Algorithm 1, from drawn bids"
-    yield rate("bids_slope", on, "condition", trajectories, late)
+    yield AVERAGE("bids_slope", on, series, "condition")
+    growing = Binned(REGULAR, 64, growth=5)
+    series = exploit(rng, growing, explored, many, 30, by_kde=True)
     on = "KDE with exploration's many bids in every round"
-    yield rate("thick_kde_slope", on, "context", trajectories, thick)
+    yield AVERAGE("thick_kde_slope", on, series, "context")
     counted, pairs = Binned(REGULAR, 64), []
-    for t in horizons:
+    for t, *sizes in zip(horizons, many, few, strict=True):
         one, other = seller_on(drawn, t), seller_on(counted, t)
-        sizes = online_design(t, 50)[0], online_design(t, 500)[1]
         for rounds, n in zip((ceil(sqrt(t)), 100), sizes, strict=True):
             bids = drawn.bids(rng, REGULAR.draw(rng, rounds), n)
             counts = counted.count_groups(bids)
@@ -229,28 +188,23 @@ def without_a_horizon(rng: Generator) -> Measurement:
     return audits.audit("open_wrong", what, np.concatenate(broken).mean())
 
 
+@Claim(
+    "theorem-3",
+    "Theorem 3",
+    "paper",
+    "online",
+    "Algorithm 1's average regret is of order (log T)²/√T.",
+    "Stated: Theorem 2's, with τ ∝ √T rounds of order T^(3/4)/(log T)² "
+    "bids, then rounds of order √T/(log T)²; we take K = 1. Also needed: "
+    "revenue that is curved at its peak. Our proof asks for all of "
+    "Theorem 2's conditions.",
+    "holds with conditions",
+    seconds=10,
+)
 @audits.refusals_fail
-def measure(rng: Generator, full: bool) -> Iterator[Measurement]:
+def theorem_3(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield from every_round(rng)
     yield from formulas.rde(rng)  # her learner, by default
     yield without_a_horizon(rng)
     yield from far(rng, full)
     yield from near(rng, full)
-
-
-CLAIMS = [
-    Claim(
-        "theorem-3",
-        "Theorem 3",
-        "paper",
-        "online",
-        "Algorithm 1's average regret is of order (log T)²/√T.",
-        "Stated: Theorem 2's, with τ ∝ √T rounds of order T^(3/4)/(log T)² "
-        "bids, then rounds of order √T/(log T)²; we take K = 1. Also needed: "
-        "revenue that is curved at its peak. Our proof asks for all of "
-        "Theorem 2's conditions.",
-        "holds with conditions",
-        measure,
-        seconds=10,
-    ),
-]

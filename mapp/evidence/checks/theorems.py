@@ -12,11 +12,10 @@ import numpy as np
 from numpy.random import Generator, default_rng
 
 from mapp.evidence.checks.binned import Binned, Drawn, auctions
-from mapp.evidence.checks.findings import Measurement, Role
-from mapp.evidence.checks.rates import REPLICATES, Series, tail, within
+from mapp.evidence.checks.findings import Measurement
+from mapp.evidence.checks.rates import REPLICATES, Rate, Series, tail
 from mapp.mechanism import Estimator
 from mapp.numerics.arrays import Array
-from mapp.valuations import Market
 
 # Where theory says that a bound is attained, the true slope equals the
 # bound's only in the limit, and lower-order terms fall on either side. This
@@ -33,19 +32,11 @@ GRID_SHARE = 0.01
 # The authors' box around θ. It holds every true θ after a few dozen rounds,
 # so no part of a steep slope is owed to a box that is still filling out.
 WIDE_BOX = 2.0
+#: From 50 to 5,000 bidders, in half decades.
+NEAR = np.array([50.0, 158, 500, 1582, 5000])
 
 # Makes one replicate's estimator for auctions of a given size.
 Design = Callable[[Generator, float], Estimator]
-Bound = Callable[[Array], Array]
-
-
-def bidder_counts(full: bool) -> Array:
-    """From 50 to 5,000 bidders in half decades, or on to 50,000."""
-    return 2 * np.round(25 * 10 ** (np.arange(7 if full else 5) / 2))
-
-
-def binned(market: Market, full: bool) -> Binned:
-    return Binned(market, 256 if full else 128)
 
 
 def kde_bound(n: Array) -> Array:
@@ -58,6 +49,11 @@ def rde_bound(n: Array) -> Array:
 
 def online_bound(horizon: Array) -> Array:
     return np.asarray(np.log(horizon) ** 2 / np.sqrt(horizon))
+
+
+QUANTILE = "slope of the 1 − 1/n quantile", "1 − 1/n quantile", tail
+KDE_MEAN, KDE_QUANTILE = Rate(kde_bound), Rate(kde_bound, MARGIN, *QUANTILE)
+RDE_MEAN, RDE_QUANTILE = Rate(rde_bound), Rate(rde_bound, MARGIN, *QUANTILE)
 
 
 def run_kde(
@@ -123,31 +119,6 @@ def run_rde(
 def enough(sizes: Array, beyond: float = 0, least: int = 1600) -> Array:
     """Return the auctions that put so many beyond the 1 − 1/n quantile."""
     return np.maximum(beyond * sizes, least)
-
-
-def mean_rate(
-    key: str, on: str, series: Series, limit: Bound, role: Role = "stated"
-) -> Measurement:
-    slope = series.slope(key, f"slope of mean regret, {on}")
-    return within(slope, limit).as_role(role)
-
-
-def quantile_rate(
-    key: str, on: str, series: Series, limit: Bound, role: Role = "stated"
-) -> Measurement:
-    what, y = f"slope of the 1 − 1/n quantile, {on}", "1 − 1/n quantile"
-    slope = series.slope(key, what, y, tail)
-    return within(slope, limit, MARGIN).as_role(role)
-
-
-def both_rates(
-    key: str, on: str, series: Series, limit: Bound, role: Role = "stated"
-) -> list[Measurement]:
-    """Hold the mean and the 1 − 1/n quantile of regret against a bound."""
-    return [
-        mean_rate(f"{key}slope", on, series, limit, role),
-        quantile_rate(f"{key}quantile_slope", on, series, limit, role),
-    ]
 
 
 def share_lost(rng: Generator, path: Binned, slope: Measurement) -> float:

@@ -23,22 +23,11 @@ from mapp.evidence.aws3_blocks import (
     PUBLISHED,
     Aws3,
     Summary,
-    available,
-    rescale,
 )
+from mapp.evidence.aws3_blocks import available as available
 from mapp.evidence.real_data import data_file
 from mapp.numerics.arrays import Array
 from mapp.validation.errors import InputError, InputWarning
-
-__all__ = [
-    "PUBLISHED",
-    "Aws3",
-    "available",
-    "market",
-    "read_fcc",
-    "rescale",
-    "table_1",
-]
 
 COLUMNS = ("round", "item_name", "block", "bidder_name", "bid_amount")
 FROM_THE_PAPER = "the paper's table and figure"

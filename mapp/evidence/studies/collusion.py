@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mapp.evidence.aws3_blocks import rescale
-from mapp.evidence.real_data import data_file
+from mapp.evidence.real_data import data_file, required_file
 from mapp.evidence.studies.aws3 import read_block
 from mapp.evidence.studies.stored import read_results
 from mapp.extensions.returning import Snapped, chance_of_moving, search
@@ -15,7 +15,6 @@ from mapp.kde import KDE
 from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array
 from mapp.reading.sources import read_table
-from mapp.validation.errors import InputError
 
 FILE, SEED = "collusion.json", 0
 COMMAND = "make results PARTS=collusion"
@@ -32,8 +31,7 @@ DEALS = 12  # of block G, which is a single auction
 
 def real_auctions(name: str, rng: Generator) -> Array:
     """Return a file's bids in a random order, ``(auctions, bidders)``."""
-    if not (path := data_file(f"{name}.csv")):
-        raise InputError(f"put {name}.csv in the folder that MAPP_DATA names")
+    path = required_file(f"{name}.csv")
     if name == "aws3_block_g":
         bids = np.tile(rescale(read_block(path)), (DEALS, 1))
     else:

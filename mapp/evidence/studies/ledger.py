@@ -4,7 +4,6 @@ A row that is not as recorded is shown, and its stored copy is left alone.
 """
 
 import json
-import sys
 from collections.abc import Iterable
 
 from mapp.evidence.checks import CLAIMS, Finding, check_each
@@ -46,7 +45,3 @@ def main(claims: Iterable[str]) -> int:
             failed = True
             print(f"NOT STORED, since not as recorded. {finding}", flush=True)
     return int(failed)
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

@@ -1,12 +1,13 @@
 """Follow `mapp.plan` on markets where its forecast could be wrong."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from mapp.evidence.checks.plan_advice import Values, follow
+from mapp.evidence.checks.plan_advice import follow
 from mapp.evidence.studies.stored import read_results
 from mapp.evidence.vendor import BUYER, DATASET, Vendor
 from mapp.numerics.arrays import Array
@@ -18,6 +19,8 @@ FILE, SEED = "plans.json", 0
 BUYERS, FRESH = 100, 1500
 # So many histories of each shape, (rounds, bidders), on each market.
 HISTORIES = {(200, 50): 1, (30, 20): 8, (6, 10): 2}
+# Draws values, (rounds, buyers).
+Values = Callable[[Generator, int, int], Array]
 
 
 def load() -> dict[str, Any]:

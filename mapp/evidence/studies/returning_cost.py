@@ -4,15 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from mapp.evidence.real_data import data_file
+from mapp.evidence.real_data import required_file
 from mapp.evidence.studies.stored import read_results
+from mapp.evidence.vendor import PLAIN, rounds_of, sale
 from mapp.numerics.arrays import Array
 from mapp.reading.sources import read_table
-from mapp.reading.table import Round, Table
-from mapp.selling.pricing import MarketRules, price_table
-from mapp.selling.sale import Sale
+from mapp.selling.pricing import MarketRules
 from mapp.selling.settings import Settings
-from mapp.validation.errors import InputError
 
 FILE, COMMAND = "returning.json", "make results PARTS=returning_cost"
 SEED = 0
@@ -23,42 +21,32 @@ SALES = 480  # Each set of goods is dealt afresh until so many have been sold.
 
 def real_values(name: str) -> Array:
     """Return a real file's bids as ``(goods, people)``."""
-    if not (path := data_file(f"{name}.csv")):
-        raise InputError(f"put {name}.csv in the folder that MAPP_DATA names")
-    rounds = read_table(path, history=True).rounds
+    rounds = read_table(required_file(f"{name}.csv"), history=True).rounds
     return np.array([r.bids[np.argsort(r.bidders)] for r in rounds])
 
 
-def earnings(values: Array, deal: int, choices: list[int | None]) -> Array:
+def earnings(values: Array, deal: int) -> list[float]:
     """Return a plain market's revenue, and then each returning market's."""
     rng = np.random.default_rng([SEED, deal])
     values = rng.permutation(rng.permutation(values), axis=1)
-    names = tuple(f"buyer {i}" for i in range(REGULARS))
-    rounds = tuple(
-        Round(f"good {i}", names, bids)
-        for i, bids in enumerate(values[:, :REGULARS])
-    )
-    past, table = Table("past", rounds[:PAST]), Table("bids", rounds[PAST:])
+    rounds = rounds_of(values[:, :REGULARS], "good {}")
 
-    def revenue(sale: Sale) -> float:
-        posted = np.array([[auction.posted_price] for auction in sale])
+    def revenue(rules: MarketRules) -> float:
+        sold = sale(rounds[PAST:], rounds[:PAST], Settings(), rules)
+        posted = np.array([[auction.posted_price] for auction in sold])
         later = posted * (values[PAST:, REGULARS:] >= posted)
-        return sale.revenue + float(later.sum())
+        return sold.revenue + float(later.sum())
 
-    markets = [MarketRules(b"%d" % deal, groups) for groups in choices]
-    sales = (
-        price_table(table, past, Settings(), rules)
-        for rules in (MarketRules(), *markets)
-    )
-    return np.array([revenue(sale) for sale in sales])
+    markets = (MarketRules(b"%d" % deal, each) for each in CHOICES.values())
+    return [revenue(rules) for rules in (PLAIN, *markets)]
 
 
 def compare(goods: str) -> dict[str, list[float]]:
     """Return each choice's revenue over a plain market's, and its error."""
-    values, choices = real_values(goods), list(CHOICES.values())
+    values = real_values(goods)
     deals = SALES // (len(values) - PAST)
     plain, *rest = np.transpose(
-        [earnings(values, deal, choices) for deal in range(deals)]
+        [earnings(values, deal) for deal in range(deals)]
     )
     found = {}
     for name, earned in zip(CHOICES, rest, strict=True):

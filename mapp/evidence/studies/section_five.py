@@ -18,8 +18,6 @@ from mapp.simulation.files import read_json, write, write_csv
 from mapp.simulation.results import Results
 from mapp.simulation.workers import processes
 
-__all__ = ["Rows", "load", "manifest", "misses", "pick", "where"]
-
 STORED = results_folder() / "study"
 PARTS = (
     "paper",
@@ -76,6 +74,10 @@ def manifest(folder: Path = STORED) -> dict[str, Any]:
     return read_json(folder / "manifest.json")
 
 
+def rounded(cell: object) -> object:
+    return float(f"{cell:.6g}") if isinstance(cell, float) else cell
+
+
 def store(part: str, rows: Rows, folder: Path) -> list[str]:
     """Write a part's rows, and return the markets that kept their old ones.
 
@@ -84,15 +86,7 @@ def store(part: str, rows: Rows, folder: Path) -> list[str]:
     path, fresh = folder / f"{part}.csv", {row["market"] for row in rows}
     old = load(part, folder) if path.exists() else []
     kept = [row for row in old if row["market"] not in fresh]
-    short = [
-        {
-            column: float(f"{value:.6g}")
-            if isinstance(value, float)
-            else value
-            for column, value in row.items()
-        }
-        for row in rows
-    ]
+    short = [{key: rounded(row[key]) for key in row} for row in rows]
     if rows:
         write_csv(path, short + kept)
     return sorted({row["market"] for row in kept})
