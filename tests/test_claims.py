@@ -19,7 +19,7 @@ from mapp import claims, limits
 from mapp.cli import app
 from mapp.evidence.checks import CLAIMS, Finding, check, incentives, register
 from mapp.evidence.studies.stored import results_folder
-from mapp.figures.ledger_tables import summary
+from mapp.figures.claims import summary
 from tools import mutants, random_mutants
 
 ROOT = Path(__file__).parent.parent

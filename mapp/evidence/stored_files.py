@@ -5,6 +5,10 @@ import json
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from mapp.numerics.arrays import Array
+
 Rows: TypeAlias = list[dict[str, Any]]
 
 
@@ -33,3 +37,17 @@ def read_rows(path: Path) -> Rows:
             {column: parsed(text) for column, text in row.items()}
             for row in csv.DictReader(file)
         ]
+
+
+def where(rows: Rows, **wanted: Any) -> Rows:
+    """Return the rows that have these values. A list gives alternatives."""
+    allowed = {k: v if isinstance(v, list) else [v] for k, v in wanted.items()}
+    found = [r for r in rows if all(r[k] in allowed[k] for k in allowed)]
+    if not found:
+        raise LookupError(f"no stored row has {wanted}")
+    return found
+
+
+def pick(rows: Rows, column: str = "mean_regret", **wanted: Any) -> Array:
+    """Return one column of those rows, by market and then by bidders."""
+    return np.array([row[column] for row in where(rows, **wanted)])

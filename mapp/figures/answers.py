@@ -6,17 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mapp.evidence.vendor import Vendor
-from mapp.figures.style import (
-    BLACK,
-    BLUE,
-    GREEN,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, BLUE, GREEN, GREY, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 
 
@@ -31,9 +21,8 @@ def visitors(vendor: Vendor, factors: Sequence[float]) -> Captioned:
         axes.semilogx(prices, earned / earned.max(), color=colour, label=name)
     bidders = prices * (vendor.shares @ vendor.sold(prices))
     axes.axvline(prices[bidders.argmax()], color=GREY, ls=":")
-    label(axes, "posted price", "share of the best revenue")
-    return captioned(
-        figure,
+    axes.describe("posted price", "share of the best revenue")
+    return figure.captioned(
         "What each price earns from three kinds of simulated visitor, whose "
         "values are these multiples of the bidders'. The "
         "dotted line is the best price for the bidders.",
@@ -51,9 +40,8 @@ def learning(counts: Sequence[int], found: Array, truth: float) -> Captioned:
         counts, np.median(found, 1), "o-", color=GREEN, label="estimate"
     )
     axes.axhline(truth, color=BLACK, ls="--", label="truth")
-    label(axes, "answers", "visitors' values over bidders'")
-    return captioned(
-        figure,
+    axes.describe("answers", "visitors' values over bidders'")
+    return figure.captioned(
         "The posterior median of the factor exp(δ), with a band that holds "
         "eight ninths of the posterior. It starts near 1, which is the "
         "paper's assumption, and closes in on the truth.",
@@ -68,9 +56,8 @@ def overtaking(moving: Array, fixed: Mapping[int, Array]) -> Captioned:
     axes.loglog(buyers, moving, color=GREEN, lw=2, label="answers alone")
     for (n, total), style in zip(fixed.items(), ("-", "--", ":"), strict=True):
         axes.loglog(buyers, total, style, color=BLACK, label=f"{n} bids alone")
-    label(axes, "later buyers, N", "total regret, in best revenues")
-    return captioned(
-        figure,
+    axes.describe("later buyers, N", "total regret, in best revenues")
+    return figure.captioned(
         "The revenue lost on the first N buyers of one simulated dataset, "
         "counted in what the best price earns from one buyer. After an "
         "auction the loss grows in proportion to N. With adaptive prices it "

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import stats
 
 from mapp.evidence.aws3_blocks import Aws3, curve
-from mapp.figures.regrets import key_above
 from mapp.figures.style import (
     BLACK,
     BLUE,
@@ -13,8 +12,6 @@ from mapp.figures.style import (
     PINK,
     SKY,
     Captioned,
-    captioned,
-    label,
     panels,
 )
 
@@ -37,11 +34,10 @@ def blocks(market: Aws3) -> Captioned:
         plain.plot(logs, density, color=colour, lw=width, label=block)
         values = 1 + stretch * (logs - logs[0])
         rescaled.plot(values, density / stretch, color=colour, lw=width)
-    label(plain, "natural log of the bid in dollars", "density", "As bid")
-    label(rescaled, "rescaled log bid", "", "Rescaled to run from 1 to 10")
-    key_above(figure, market.label)
-    return captioned(
-        figure,
+    plain.describe("natural log of the bid in dollars", "density", "As bid")
+    rescaled.describe("rescaled log bid", "", "Rescaled to run from 1 to 10")
+    figure.key_above(market.label)
+    return figure.captioned(
         "The last bids on the six blocks of the AWS-3 auction. Block G, in "
         "black, is the market, and the other five are the history. The blocks "
         "differ in level, on the left, and are alike in shape once each is "

@@ -5,16 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from mapp.figures.style import (
-    BLACK,
-    GREY,
-    PINK,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, GREY, PINK, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 from mapp.valuations import Continuous
 
@@ -31,18 +22,17 @@ def one_mistake(week: Continuous) -> Captioned:
     price = PRICES[[believed.argmax()]]
     density.plot(PRICES, true, color=BLACK, label="true")
     density.plot(PRICES, true + error, "--", color=RED, label="believed")
-    label(density, "value", "density", "A large error")
+    density.describe("value", "density", "A large error")
     revenue.plot(PRICES, week.revenue(PRICES[None])[0], color=BLACK)
     revenue.plot(PRICES, believed, "--", color=RED)
     revenue.plot(
         week.best_price, week.best_revenue, "o", color=BLACK, label="best"
     )
     revenue.plot(price, week.revenue(price), "s", color=RED, label="earned")
-    label(revenue, "price", "revenue a buyer", "A small loss")
+    revenue.describe("price", "revenue a buyer", "A small loss")
     wrong = abs(error).max() / true.max()
     lost = (week.regret(price) / week.best_revenue)[0]
-    return captioned(
-        figure,
+    return figure.captioned(
         f"A simulated footfall week. The believed density is out by up to "
         f"{wrong:.0%} of the true one's height. The price that it suggests "
         f"loses {lost:.1%} of the revenue, because the peak is rounded.",
@@ -57,26 +47,13 @@ def under_the_bound(sizes: Array, regrets: Array, ceiling: Array) -> Captioned:
     axes.loglog(sizes, regrets.max(axis=1), "o-", color=RED, label="worst")
     axes.loglog(sizes, ceiling, ":", color=BLACK, label="the bound")
     axes.set_ylim(bottom=1e-10)
-    label(axes, "sup-norm error ε", "regret")
-    return captioned(
-        figure,
+    axes.describe("sup-norm error ε", "regret")
+    return figure.captioned(
         "Each grey line is one shape of error. All have the bound's slope "
         "of 2 until the error is large. The bound's constant is generous, "
         "since it must cover every price in the range.",
         "Log-log plot: many parallel lines of slope two, under a dotted one.",
     )
-
-
-def flat_peaks(peaks: dict[int, Continuous], shapes: Array) -> Captioned:
-    """Draw ``slower_rates`` with the package's own ``cost``."""
-    from mapp.bound import cost
-
-    sizes = np.geomspace(1e-5, 1e-2, 7)
-    worst = {
-        order: [cost(truth, size * shapes).max() for size in sizes]
-        for order, truth in peaks.items()
-    }
-    return slower_rates(peaks, sizes, worst)
 
 
 def slower_rates(
@@ -92,10 +69,9 @@ def slower_rates(
         curve, name = truth.revenue(PRICES[None])[0], f"order {order}"
         revenue.plot(PRICES, curve, dashes, color=colour, label=name)
         regret.loglog(sizes, worst[order], dashes, color=colour)
-    label(revenue, "price", "revenue a buyer", "Flatter peaks")
-    label(regret, "sup-norm error ε", "worst regret", "Slower rates")
-    return captioned(
-        figure,
+    revenue.describe("price", "revenue a buyer", "Flatter peaks")
+    regret.describe("sup-norm error ε", "worst regret", "Slower rates")
+    return figure.captioned(
         "All three markets meet the paper's conditions. Only the curved "
         "peak, in black, has regret that falls like the square of the error.",
         "Three revenue curves from rounded to flat-topped, and a log-log "

@@ -1,16 +1,26 @@
-"""Figures of the ledger's findings, and its tables from `ledger_tables`."""
+"""Figures of the ledger's findings, and its tables.
+
+A table's rows link to the sections that state them.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from math import ceil
 from textwrap import fill
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator
 
-from mapp.evidence.checks.findings import Finding, Measurement
-from mapp.figures.ledger_tables import details, rows, seven_results, summary
+from mapp.evidence.checks.findings import (
+    Claim,
+    Finding,
+    Measurement,
+    Verdict,
+    raised,
+    unbroken,
+)
+from mapp.figures import Text, table
 from mapp.figures.style import (
     BLACK,
     BLUE,
@@ -18,31 +28,31 @@ from mapp.figures.style import (
     GREEN,
     GREY,
     RED,
+    BookAxes,
     Captioned,
-    captioned,
-    label,
     panels,
 )
 from mapp.numerics.arrays import Array
-
-__all__ = [
-    "details",
-    "draw",
-    "overview",
-    "rates",
-    "rows",
-    "seven_results",
-    "summary",
-    "worked",
-]
 
 METHODS = {"theorem-1": "kde", "proposition-3": "truth"}
 MARKERS = "osD^v<>P"
 # The measurements that earn a panel of their own.
 MAIN = {"slope", "flat_slope", "quantile_slope", "bids_slope", "far_slope"}
+SOURCES = {
+    "paper": "the paper",
+    "implied": "implied",
+    "code": "the authors' code",
+    "ours": "this book",
+}
+VERBS: dict[Verdict, tuple[str, str]] = {
+    "holds": ("holds", "hold"),
+    "holds with conditions": ("holds with conditions", "hold with conditions"),
+    "fails": ("fails", "fail"),
+    "not testable": ("is not testable", "are not testable"),
+}
 
 
-def plain_ticks(axes: Axes) -> None:
+def plain_ticks(axes: BookAxes) -> None:
     """Label a short logarithmic axis with ordinary numbers."""
     low, high = axes.get_ylim()
     if high < 4 * low:  # or a flat line's noise would fill the panel
@@ -51,11 +61,11 @@ def plain_ticks(axes: Axes) -> None:
         low, high = axis.get_view_interval()
         if high < 100 * low and high < 1e6 and low > 1e-4:
             axis.set_major_locator(LogLocator(subs=steps))
-            axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-        axis.set_minor_formatter(NullFormatter())
+            axis.set_major_formatter("{x:,g}")
+        axis.set_minor_formatter("")
 
 
-def draw(axes: Axes, slopes: list[Measurement], colour: str) -> None:
+def draw(axes: BookAxes, slopes: list[Measurement], colour: str) -> None:
     """Draw measured curves, and the bound's shape through the first point."""
     for found, marker in zip(slopes, MARKERS, strict=False):
         curve = found.curve
@@ -83,13 +93,8 @@ def draw(axes: Axes, slopes: list[Measurement], colour: str) -> None:
         axes.plot(first.sizes, shape, ":", color=BLACK, label="the bound")
     axes.set(xscale="log", yscale="log")
     plain_ticks(axes)
-    label(axes, first.x, fill(first.y, 24, break_on_hyphens=False))
-    axes.legend(
-        frameon=False,
-        fontsize=8.5,
-        loc="upper left",
-        bbox_to_anchor=(0, -0.2),
-    )
+    y = fill(first.y, 24, break_on_hyphens=False)
+    axes.describe(first.x, y, loc="upper left", bbox_to_anchor=(0, -0.2))
 
 
 def rates(finding: Finding) -> Captioned:
@@ -109,8 +114,7 @@ def rates(finding: Finding) -> Captioned:
     for panel in axes[len(shown) :]:
         panel.set_axis_off()
     title = finding.claim.title
-    return captioned(
-        figure,
+    return figure.captioned(
         f"{title}, on simulated markets, with 99% intervals and each line's "
         "slope. The dotted line has the bound's shape; its height means "
         "nothing. Lines in red break the claim, and the check must say so.",
@@ -136,9 +140,8 @@ def worked(
         shape = bound(sizes) * start / bound(sizes)[0]
         panel.loglog(sizes, shape, ":", color=BLACK, label="the bound's shape")
         plain_ticks(panel)
-        label(panel, "bidders n", "mean regret", title)
-    return captioned(
-        figure,
+        panel.describe("bidders n", "mean regret", title)
+    return figure.captioned(
         "Two bandwidths on a simulated market with a kink. With few bidders "
         "the wrong one keeps up with the bound. With many it falls behind.",
         "Two log-log plots of regret against bidders. On the left three "
@@ -157,7 +160,7 @@ def lanes(finding: Finding) -> dict[str, Measurement]:
     return {name: found[0] for name, found in kinds.items() if found}
 
 
-def draw_lanes(axes: Axes, finding: Finding) -> None:
+def draw_lanes(axes: BookAxes, finding: Finding) -> None:
     """Draw each slope over the stretch of slopes that its rule allows."""
     shown = lanes(finding)
     rules = [m.at_most or m.at_least or 0.0 for m in shown.values()]
@@ -187,8 +190,7 @@ def overview(findings: Iterable[Finding]) -> Captioned:
     for finding, panel in zip(rated, axes, strict=False):
         draw_lanes(panel, finding)
         panel.set_xlabel("slope on logarithmic axes")
-    return captioned(
-        figure,
+    return figure.captioned(
         "Each rate as a slope, with its 99% interval, on simulated markets. "
         "The rule allows the shaded side of the line. The measured slope must "
         "lie there. The control, which is built to break the claim, must "
@@ -196,3 +198,144 @@ def overview(findings: Iterable[Finding]) -> Captioned:
         "Small panels in which each measured slope lies in a shaded zone, "
         "and each control lies outside it.",
     )
+
+
+def link(claim: Claim) -> str:
+    return f"[{claim.title}](#{claim.label})"
+
+
+def tally(findings: list[Finding]) -> str:
+    """Count the verdicts, as in "3 hold and 1 fails"."""
+    counts = Counter(finding.verdict for finding in findings)
+    *most, last = [
+        f"{counts[verdict]} {one if counts[verdict] == 1 else several}"
+        for verdict, (one, several) in VERBS.items()
+        if counts[verdict]
+    ]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def summary(findings: Iterable[Finding]) -> Text:
+    """Return the count of the verdicts, and a line for each claim."""
+    order = list(SOURCES)
+    every = sorted(findings, key=lambda f: order.index(f.claim.source))
+    stated = [f for f in every if f.claim.source == "paper"]
+    count = (
+        f"**Of the {len(stated)} claims that the paper states, "
+        f"{tally(stated)}.** The ledger has {len(every)} claims in all, of "
+        f"which {tally(every)}."
+    )
+    lines = [
+        (link(f.claim), SOURCES[f.claim.source], f.verdict) for f in every
+    ]
+    listed = table(["claim", "made by", "verdict"], lines)
+    return Text(f"{count}\n\n{listed.markdown}")
+
+
+def seven_results(findings: Iterable[Finding]) -> Text:
+    """Set each result as stated beside our proof, and its counterexamples."""
+    found = {finding.claim.id: finding for finding in findings}
+
+    def slope(claim: str, key: str = "slope") -> str:
+        measured = found[claim][key]
+        return f"{measured.value:.2f}, where it needs {measured.at_most:.2f}"
+
+    power = found["proposition-3"]["flat_slope"].value
+    saving = found["staying-away"]["gain"].value
+    results = {
+        "proposition-1": (
+            "A bidder never loses, and never gains by waiting for the posted "
+            "price.",
+            "The same, for any estimator and any number of groups.",
+            "Nothing is added. It does not cover [not bidding at "
+            f"all](#staying-away-measured), which can save {saving:.2f}.",
+        ),
+        "proposition-2": (
+            "No lie pays.",
+            "The same, for one bidder in one round.",
+            "Nothing is added. It does not cover [two bidders "
+            f"together](#{found['collusion'].claim.label}), or [a buyer who "
+            "returns](#claim-returning-buyer), and both can gain.",
+        ),
+        "proposition-3": (
+            r"Regret is of order $\varepsilon^2$, if the best price is inside "
+            "the range.",
+            "The same, if revenue is curved at its peak.",
+            f"[A flat peak](#flat-peak): the power is {power:.2f}, not 2."
+            "<br>[A near tie](#near-tie): the power is 1.",
+        ),
+        "theorem-1": (
+            r"With probability $1 - 1/n$, KDE's regret is of order "
+            r"$n^{-2/3} \log n$.",
+            "The same, if revenue is curved at its peak. [The "
+            r"logarithm](#claim-exact-rates) can be $(\log n)^{2/3}$.",
+            "[A flat peak](#claim-flat-and-tied): mean regret has the slope "
+            f"{slope('theorem-1', 'flat_slope')}.<br>[A near tie](#tied-peaks)"
+            ": no method beats $n^{-1/2}$ at that probability.",
+        ),
+        "proposition-4": (
+            "With high probability, RDE's largest error is at most a constant "
+            "times its total error.",
+            "The same, for a known family. For a learnt family, with a "
+            "constant that depends on the probability.",
+            "A learnt family: the ratio's $1 - 1/n$ quantile grows like $n$ "
+            "to the power "
+            f"{found['proposition-4']['quantile_slope'].value:.2f}. That is "
+            "measured, and not proved.",
+        ),
+        "theorem-2": (
+            r"With probability $1 - 1/n$, RDE's regret is of order "
+            r"$(\log n)^2/n$.",
+            r"The order $(\log n)/n$, for a [regular family](#regular-family)"
+            ": revenue curved at its peak, and exactly $K$ components.",
+            "[A flat peak](#flat-family): mean regret has the slope "
+            f"{slope('theorem-2', 'flat_slope')}.<br>[A near "
+            "tie](#claim-theorem-2-tie): a lower bound on the quantile has "
+            f"the slope {slope('theorem-2-tie')}.<br>[A rare "
+            "remainder](#claim-theorem-2-remainder) beyond $K$ components: "
+            f"that bound has the slope {slope('theorem-2-remainder')}.",
+        ),
+        "theorem-3": (
+            r"Algorithm 1's average regret is of order $(\log T)^2/\sqrt T$.",
+            "The same, for a regular family.",
+            "[A flat peak](#flat-family): average regret has the slope "
+            f"{slope('theorem-3', 'flat_slope')}.<br>A near tie or a "
+            "remainder: we know of no failure.",
+        ),
+    }
+    header = ["result", "the paper states", "we prove"]
+    return table(
+        [*header, "what breaks without each added condition"],
+        [(link(found[name].claim), *cells) for name, cells in results.items()],
+    )
+
+
+def details(finding: Finding) -> Text:
+    """Return one claim with every measurement behind it."""
+    return Text(finding._repr_markdown_())
+
+
+def rows(findings: Iterable[Finding]) -> Text:
+    """Return the ledger's table: one row a claim."""
+
+    def measured(found: Measurement) -> str:
+        rule = unbroken(found.rule)
+        judged = f"; rule {rule}, {found.result}" if rule else ""
+        return f"{found.what}: **{found.reading}**{judged}"
+
+    def row(finding: Finding) -> list[str]:
+        claim = finding.claim
+        told = [*map(measured, finding.headlines), finding.rest]
+        source = "" if claim.source == "paper" else f" ({claim.source})"
+        control = "<br>control caught" * bool(finding.control_caught)
+        return [
+            f"**{link(claim)}**{source}. "
+            + raised(f"{claim.statement}<br>*{claim.conditions}*"),
+            "<br>".join(
+                text[0].upper() + text[1:] + "." for text in told if text
+            ),
+            f"**{finding.verdict}**{control}",
+        ]
+
+    header = ["claim, and *conditions*", "measured (99% interval)", "verdict"]
+    return table(header, map(row, findings))

@@ -6,29 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from mapp.evidence.checks.findings import Measurement
 from mapp.evidence.checks.section_five_runs import READINGS
-from mapp.evidence.stored_files import Rows
+from mapp.evidence.stored_files import Rows, pick, where
 from mapp.evidence.studies.authors import BIDDERS, PUBLISHED
-from mapp.evidence.studies.section_five import pick, where
 from mapp.figures import Text, table
-from mapp.figures.regrets import (
-    curves,
-    distinct,
-    histograms,
-    key_above,
-    log_axis,
-    styles,
-)
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    LABELS,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.claims import link
+from mapp.figures.regrets import curves, distinct, histograms, styles
+from mapp.figures.style import BLACK, COLOURS, GREY, LABELS, Captioned, panels
 from mapp.numerics.arrays import Array, Indices
 from mapp.simulation.results import sources, with_error
 from mapp.valuations import MARKETS
@@ -60,6 +45,12 @@ def noted(drawn: Text, rows: Rows) -> Text:
     return Text(f"{drawn.markdown}\n\n*{source(rows)}*")
 
 
+def with_errors(
+    rows: Rows, mean: str = "mean_regret", error: str = "standard_error"
+) -> list[str]:
+    return [with_error(row[mean], row[error]) for row in rows]
+
+
 def one_experiment(regrets: dict[str, Array]) -> Captioned:
     figure, (each, running) = panels(2)
     for method, lost in regrets.items():
@@ -67,12 +58,11 @@ def one_experiment(regrets: dict[str, Array]) -> Captioned:
         each.plot(weeks[:60], lost[:60], ".", color=colour, ms=5)
         average = lost.cumsum() / weeks
         running.plot(weeks, average, color=colour, label=LABELS[method])
-    label(each, "week", "regret", "Week by week")
-    label(running, "weeks so far", "average regret", "On average")
+    each.describe("week", "regret", "Week by week")
+    running.describe("weeks so far", "average regret", "On average")
     running.set_ylim(bottom=0)
-    key_above(figure)
-    return captioned(
-        figure,
+    figure.key_above()
+    return figure.captioned(
         "One simulated experiment with ten footfall bidders. Any method can "
         "win a week, and a few bad weeks make most of the loss. The "
         "averages take hundreds of rounds to settle.",
@@ -95,9 +85,8 @@ def error_bars(
     numbers = range(1, count + 1)
     names = [*map(str, numbers), "usual", "clustered"]
     axes.set_xticks([*numbers, *places], names)
-    label(axes, "history", "an experiment's mean regret")
-    return captioned(
-        figure,
+    axes.describe("history", "an experiment's mean regret")
+    return figure.captioned(
         "Simulated experiments with RDE, ten bidders and the market "
         "truncexpon. Those that share a history stray together. The bars "
         "are two standard errors of the overall mean, and the clustered one "
@@ -115,12 +104,10 @@ def two_ecdfs(strict: Array, usual: Array) -> Captioned:
         panel.plot(BIDDERS, usual[i], "-", label="our eCDF", **line)
         panel.axhline(1, color=COLOURS["myerson"], label="Myerson")
         panel.plot(BIDDERS, strict[i], "--", label="the strict eCDF", **line)
-        log_axis(panel, "x")
-        panel.set_xticks([10, 50, 200])
-        label(panel, "bidders", "regret ÷ Myerson's" * (i == 0), market)
-    key_above(figure)
-    return captioned(
-        figure,
+        panel.log_axis("x", [10, 50, 200])
+        panel.describe("bidders", "regret ÷ Myerson's", market)
+    figure.key_above()
+    return figure.captioned(
         "Mean regret on the simulated markets, as a multiple of empirical "
         "Myerson's. The two eCDFs differ by one bid, and lie on opposite "
         "sides of it. The gap closes as the bidders grow many.",
@@ -145,7 +132,7 @@ def by_bidders(title: str, methods: dict[str, Array]) -> Text:
 
 
 def all_curves(rows: Rows) -> Captioned:
-    return captioned(
+    return Captioned(
         curves(rows, source(rows)).figure,
         "Mean regret in the stored study. The methods that read the round's "
         "bids improve along nearly straight lines. The pooled price and "
@@ -165,8 +152,7 @@ def means(
         lines.append([f"**{market}**", *[""] * len(HEADER)])
         for method, style in styles(rows).items():
             own = where(rows, market=market, method=method)
-            texts = (with_error(row[mean], row[error]) for row in own)
-            lines.append([style["label"], *texts])
+            lines.append([style["label"], *with_errors(own, mean, error)])
     return noted(table(["method", *HEADER], lines), rows)
 
 
@@ -180,12 +166,9 @@ def beside_authors(
     ):
         lines.append([f"**{market}**: authors", *map(str, theirs)])
         for name, cells in ("ours", rows), ("imitation", imitations):
-            if own := [r for r in cells if r["method"] == method]:
-                texts = (
-                    with_error(row["mean_regret"], row["standard_error"])
-                    for row in where(own, market=market)
-                )
-                lines.append([name, *texts])
+            if method in distinct(cells, "method"):
+                own = where(cells, method=method, market=market)
+                lines.append([name, *with_errors(own)])
         marks = (f"**{v}**" if v == "unexplained" else v for v in found)
         lines.append(["", *marks])
     return table([LABELS[method], *HEADER], lines)
@@ -193,12 +176,11 @@ def beside_authors(
 
 def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
     figure, axes = panels(4, height=2.7, sharex=True, sharey=True)
-    for panel, (method, published) in zip(
-        axes, PUBLISHED.items(), strict=True
-    ):
-        theirs, colour = np.ravel(list(published.values())), COLOURS[method]
-        ends = np.array([0.004, 1.3])
-        band = ends / margin, ends * margin
+    ends = np.array([0.004, 1.3])
+    band = ends / margin, ends * margin
+    for panel, method in zip(axes, PUBLISHED, strict=True):
+        published, colour = PUBLISHED[method], COLOURS[method]
+        theirs = np.ravel(list(published.values()))
         panel.fill_between(ends, *band, color="#DDDDDD", lw=0)
         ours = pick(rows, method=method, market=list(published))
         panel.plot(theirs, ours, "o", color=colour, ms=4)
@@ -206,15 +188,13 @@ def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
             imitated = pick(imitations, method=method)
             panel.plot(theirs, imitated, "+", color=BLACK, ms=5, mew=0.8)
         panel.set(xlim=ends, ylim=ends)
-        log_axis(panel, "x")
-        log_axis(panel, "y")
-        y = "measured here" * (panel is axes[0])
-        label(panel, "the authors' figure", y, LABELS[method])
+        panel.log_axis("x")
+        panel.log_axis("y")
+        panel.describe("the authors' figure", "measured here", LABELS[method])
     axes[0].plot([], [], "o", color=GREY, ms=4, label="the exact maximum")
     axes[0].plot([], [], "+", color=BLACK, label="with a local search")
-    key_above(figure)
-    return captioned(
-        figure,
+    figure.key_above()
+    return figure.captioned(
         "Mean regret in each of the sixteen settings. A point in the "
         "grey band agrees with the authors, and one below it loses less "
         "than they report. Where a dot is off the band and its cross is on "
@@ -225,27 +205,25 @@ def against_authors(rows: Rows, imitations: Rows, margin: float) -> Captioned:
     )
 
 
+def marked(measurements: list[Measurement], reading: str) -> str:
+    """Show the figure under a reading, or "=" if that changes nothing."""
+    for found in measurements:
+        if reading in found.what:
+            return MARKS[found.outcome].format(
+                f"{found.value:#.3g}".rstrip(".")
+            )
+    return "="
+
+
 def readings(ledger: Any) -> Text:
     """Tabulate each finding of Section 5 under each reading of the paper."""
     lines = []
     for claim, stem, what in FINDINGS:
         finding = ledger[claim]
         own = [m for m in finding.measurements if m.key.startswith(stem)]
-        texts = []
-        for reading in READINGS:
-            found = next((m for m in own if reading.name in m.what), None)
-            if found is None:
-                texts.append("=")
-            else:
-                texts.append(
-                    MARKS[found.outcome].format(
-                        f"{found.value:#.3g}".rstrip(".")
-                    )
-                )
-        title = f"[{finding.claim.title}](#{finding.claim.label})"
-        lines.append(
-            [title, finding.verdict, f"{what}: {own[0].rule}", *texts]
-        )
+        texts = (marked(own, reading.name) for reading in READINGS)
+        rule = f"{what}: {own[0].rule}"
+        lines.append([link(finding.claim), finding.verdict, rule, *texts])
     names = (reading.name.split(" ", 1)[1] for reading in READINGS)
     return table(["finding", "verdict", "rule", *names], lines)
 
@@ -257,10 +235,7 @@ def curve_against_bids(rows: Rows) -> Text:
         lines.append([f"**as the {role}**", *[""] * (1 + len(HEADER))])
         own = where(rows, role=role)
         for method, source in product(distinct(own, "method"), SOURCES):
-            texts = (
-                with_error(row["mean_regret"], row["standard_error"])
-                for row in where(own, method=method, source=source)
-            )
+            texts = with_errors(where(own, method=method, source=source))
             lines.append([LABELS[method], SOURCES[source], *texts])
     return table(["mean regret", "block G", *HEADER], lines)
 
@@ -298,11 +273,9 @@ def groups(rows: Rows) -> Captioned:
             middle = np.exp(np.log(ratios).mean(axis=1))
             panel.plot(counts, middle, dashes, color=BLACK, label=name)
         panel.set_xticks(counts)
-        y = "relative regret" * (panel is axes[0])
-        label(panel, "groups", y, LABELS[method])
-    key_above(figure, source(rows))
-    return captioned(
-        figure,
+        panel.describe("groups", "relative regret", LABELS[method])
+    figure.key_above(source(rows))
+    return figure.captioned(
         "More groups, less regret. Each thin line is a market and a number "
         "of bidders, and the black lines are their geometric means.",
         "Three panels, for eCDF, KDE and RDE, of lines that fall from 1 at "
@@ -325,18 +298,15 @@ def horizons(rows: Rows) -> Captioned:
             x, y = pick(own, "horizon"), pick(own)
             reach, colour = 2 * pick(own, "standard_error"), COLOURS[method]
             panel.plot(x, y, dashes, color=colour, label=name)
-            panel.fill_between(
-                x, y - reach, y + reach, color=colour, alpha=0.2, lw=0
-            )
+            panel.band(x, y, reach, colour)
         panel.set(xscale="log", xticks=x, ylim=(0, None))
         panel.minorticks_off()
         first = market == markets[0]
         y_label = f"average regret,\n{bidders} bidders" * first
         top = panel in axes[: len(markets)]
-        label(panel, "horizon T" * (not top), y_label, market * top)
-    key_above(figure)
-    return captioned(
-        figure,
+        panel.describe("horizon T" * (not top), y_label, market * top)
+    figure.key_above()
+    return figure.captioned(
         "Average regret over all T simulated rounds, exploration "
         "included, with bands of two standard errors. KDE never learns, so "
         "its line is flat. Algorithm 1 stays below it on the first two "
@@ -362,13 +332,11 @@ def dollars(rescaled: Rows, direct: Rows) -> Captioned:
         for method, style in styles(direct).items():
             shares = 100 * dollar_shares(rows, best, method)
             panel.plot(BIDDERS, shares, marker="o", markersize=3, **style)
-        log_axis(panel, "x")
-        panel.set(xticks=BIDDERS, ylim=(0, 100))
-        y = "% of the best revenue" * (panel is axes[0])
-        label(panel, "bidders", y, title)
-    key_above(figure, source(direct))
-    return captioned(
-        figure,
+        panel.log_axis("x", BIDDERS)
+        panel.set_ylim(0, 100)
+        panel.describe("bidders", "% of the best revenue", title)
+    figure.key_above(source(direct))
+    return figure.captioned(
         "What the posted prices earn on block G in real money. On the left, "
         "the methods find the best rescaled price, which is a poor price in "
         "dollars. On the right they maximise dollars, on the same bids.",

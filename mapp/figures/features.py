@@ -4,16 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 
 GREEN = COLOURS["bayes"]
@@ -27,12 +18,9 @@ def cloud(sizes: Array, history: Array) -> Captioned:
     axes.plot(each, history.ravel(), ".", color=GREY, ms=2, label="a bid")
     means = history.mean(axis=1)
     axes.plot(places, means, "o", color=RED, ms=4, label="a dataset's mean")
-    axes.set_xscale("log")
-    axes.minorticks_off()
-    axes.set_xticks(np.unique(sizes), map(str, np.unique(sizes)))
-    label(axes, "streets in the dataset", "bid")
-    return captioned(
-        figure,
+    axes.log_axis("x", np.unique(sizes))
+    axes.describe("streets in the dataset", "bid")
+    return figure.captioned(
         f"The simulated bids on {len(sizes)} datasets, set a little apart. "
         "Larger datasets draw higher bids, yet those of one size differ.",
         "Five clouds of dots, each higher and taller than the last.",
@@ -53,13 +41,12 @@ def shrinkage(
         for place, each in enumerate(found):
             apart = place + np.linspace(-0.3, 0.3, len(each))
             axes.semilogy(apart, each, ".", color=GREEN, ms=4)
-        axes.minorticks_off()
         axes.set_xticks(range(len(lengths)), map(str, lengths))
-        axes.set_yticks([0.25, 1, 4, 16], ["0.25", "1", "4", "16"])
-        y = "learnt value, 16 streets over 1" * (axes is both[0])
-        label(axes, "rounds in the history", y, title)
-    return captioned(
-        figure,
+        axes.log_axis("y", [0.25, 1, 4, 16])
+        axes.describe(
+            "rounds in the history", "learnt value, 16 streets over 1", title
+        )
+    return figure.captioned(
         "Each dot is one simulated history, and the line is the truth. A dot "
         "at 1 means that the feature was set aside. A real effect is taken up "
         "as the history grows, and noise seldom is.",
@@ -81,9 +68,8 @@ def expectations(
         axes.plot(prices, expected[size], color=GREEN, lw=2, label="size told")
         axes.plot(prices, true[size], "--", color=BLACK, lw=1, label="truth")
         title = f"{size} street{'s' * (size > 1)}"
-        label(axes, "price", "share who buy" * (axes is both[0]), title)
-    return captioned(
-        figure,
+        axes.describe("price", "share who buy", title)
+    return figure.captioned(
         "The demand that Bayes expects before anybody bids, on simulated "
         "datasets. Without the feature it has one curve for every size.",
         "Two panels. In each, a solid curve lies close to the true one, and a "

@@ -6,16 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 from mapp.selling.advice.plans import Plan
 
@@ -37,10 +28,10 @@ def hill(plan: Plan) -> Captioned:
     reach = abs(np.array(none.interval)[:, None] - none.profit)
     axes.errorbar(0, none.profit, reach, fmt="s", color=GREY, label="none")
     axes.set_xticks([0, *numbers])
-    label(axes, "number invited", "profit from one dataset")
-    axes.legend(frameon=False, fontsize=8.5, loc="lower right")
-    return captioned(
-        figure,
+    axes.describe(
+        "number invited", "profit from one dataset", loc="lower right"
+    )
+    return figure.captioned(
         "The profit that the seller can expect from "
         f"{plan.bidders + plan.later} buyers, net of what the auction costs, "
         f"forecast from {plan.datasets} simulated weeks. The band and the bar "
@@ -58,12 +49,10 @@ def growth(
     figure, (axes,) = panels(height=2.9)
     axes.loglog(buyers, formula, color=BLACK, label="the square-root rule")
     axes.loglog(buyers, searched, "o", color=GREEN, label="found by search")
-    axes.minorticks_off()
-    axes.set_xticks(buyers, [f"{n:,}" for n in buyers])
-    axes.set_yticks(searched[::2], map(str, searched[::2]))
-    label(axes, "buyers in all", "best number to invite")
-    return captioned(
-        figure,
+    axes.log_axis("x", buyers)
+    axes.log_axis("y", searched[::2])
+    axes.describe("buyers in all", "best number to invite")
+    return figure.captioned(
         "The best number of bidders on the simulated footfall market, when an "
         "invitation costs 1. Both axes are logarithmic. The dots have the "
         f"slope {power:.2f}, where the rule says a half.",
@@ -82,10 +71,9 @@ def errors(trials: Mapping[str, Sequence[Mapping[str, Any]]]) -> Captioned:
         axes.set_xlim(-reach, reach)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         title = "{} rounds of {} bids".format(*shape.split("x"))
-        label(axes, "forecast's error", "market" * (axes is row[0]), title)
+        axes.describe("forecast's error", "market", title)
     row[0].invert_yaxis()
-    return captioned(
-        figure,
+    return figure.captioned(
         "How far each forecast was above what its advice earned, on simulated "
         "markets. The band is 5% either way; note the scales.",
         "Three panels of dots, one row for each market. The dots spread "

@@ -3,16 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, RED, Captioned, panels
 from mapp.mechanism import ECDF, Demand
 from mapp.numerics.arrays import Array
 from mapp.valuations import Continuous
@@ -34,15 +25,14 @@ def bumps(bids: Array, width: float = 0.8) -> Captioned:
     density.plot(prices, each, color=GREY, lw=0.7)
     density.plot(*densities(smooth), color=COLOURS["kde"], lw=2)
     density.plot(bids, 0 * bids, "|", color=BLACK, ms=12)
-    label(density, "value", "density", "A bump on every bid")
+    density.describe("value", "density", "A bump on every bid")
     rough = ECDF().demand(bids[None])
     for name, curve in ("eCDF", rough), ("KDE", smooth):
         colour, earned = COLOURS[name.lower()], prices * curve.at(prices)[0]
         revenue.plot(prices, earned, color=colour, label=name)
         revenue.plot(curve.best_price(), earned.max(), "o", color=colour)
-    label(revenue, "price", "revenue a buyer", "Estimated revenue")
-    return captioned(
-        figure,
+    revenue.describe("price", "revenue a buyer", "Estimated revenue")
+    return figure.captioned(
         "The ten invented bids again. The eCDF's revenue has a tooth on "
         "each, and chance decides which is tallest. The KDE has one peak.",
         "Ten small bell curves that add up to one broad density, and a "
@@ -59,9 +49,8 @@ def at_the_end(
     axes.plot(values, truth.density(values[None])[0], c=BLACK, label="truth")
     axes.plot(values, plain, "--", color=RED, label="KDE without mirrors")
     axes.plot(values, ours, color=COLOURS["kde"], lw=2, label="with mirrors")
-    label(axes, "value", "density")
-    return captioned(
-        figure,
+    axes.describe("value", "density")
+    return figure.captioned(
         f"{len(bids):,} simulated bids from a market in which most values are "
         "low. Without a mirror, the estimate misses half the density at 1.",
         "A falling density, one estimate that follows it to the left edge, "

@@ -12,8 +12,6 @@ from mapp.figures.style import (
     LABELS,
     RED,
     Captioned,
-    captioned,
-    label,
     panels,
 )
 from mapp.kde import KDE
@@ -38,11 +36,9 @@ def how_low(market: Market, rng: Generator) -> Captioned:
     axes.fill_between(crowds, bottom, regret, color=GREY, alpha=0.15, lw=0)
     axes.text(14, 4 * bottom, "Can any method get down here?")
     axes.set_ylim(bottom=bottom)
-    axes.set_xticks(crowds, map(str, crowds))
-    axes.set_xticks([], minor=True)
-    label(axes, "bidders", "mean regret")
-    return captioned(
-        figure,
+    axes.log_axis("x", crowds)
+    axes.describe("bidders", "mean regret")
+    return figure.captioned(
         "Three sellers on the same simulated footfall weeks. Each loses "
         "less than the last, and all lose less as auctions grow.",
         "Log-log plot of three falling lines, over an empty shaded region.",
@@ -61,10 +57,9 @@ def two_markets(pair: Continuous) -> Captioned:
         regret.plot(prices, losses, dashes, color=colour)
     regret.plot(prices, lost.sum(axis=0), color=GREY, lw=2, label="their sum")
     density.set_ylim(0.09, 0.13)
-    label(density, "value", "density", "Nearly the same bids")
-    label(regret, "price", "regret", "Different best prices")
-    return captioned(
-        figure,
+    density.describe("value", "density", "Nearly the same bids")
+    regret.describe("price", "regret", "Different best prices")
+    return figure.captioned(
         "The widest pair, on an axis that magnifies the bump. Each market "
         "has a price that loses nothing, but no price suits both: the sum "
         "of the two regrets stays above zero.",
@@ -86,10 +81,8 @@ def limits(
         bottom = min(each.min() for each in limit.values()) / 5
         panel.fill_between(crowds, bottom, least, color=GREY, alpha=0.15)
         panel.set_ylim(bottom=bottom)
-        y = "mean regret" * (panel is axes[0])
-        label(panel, "bidders", y, name.capitalize())
-    return captioned(
-        figure,
+        panel.describe("bidders", "mean regret", name.capitalize())
+    return figure.captioned(
         "No seller gets into the shaded region on both markets of the pair. "
         "The best seller's simulated regret lies just above it, so the "
         "lemma gives little away.",
@@ -107,16 +100,17 @@ def near_a_tie(
     below, above = pair.revenue(prices[None])
     revenue.plot(prices, below, color=BLACK, label="θ below the tie")
     revenue.plot(prices, above, "--", color=RED, label="θ above the tie")
-    label(revenue, "price", "revenue a buyer", "Two peaks")
+    revenue.describe("price", "revenue a buyer", "Two peaks")
     styles = zip([BLACK, RED, GREY], ["-", "--", "-."], strict=True)
     for (n, lost), (colour, dashes) in zip(
         regrets.items(), styles, strict=True
     ):
         regret.plot(tilts, lost, dashes, color=colour, label=f"{n:,} bidders")
     regret.set_ylim(0, 1.45 * max(map(np.max, regrets.values())))
-    label(regret, "θ, less its value at the tie", "mean regret", "Near a tie")
-    return captioned(
-        figure,
+    regret.describe(
+        "θ, less its value at the tie", "mean regret", "Near a tie"
+    )
+    return figure.captioned(
         "Simulated shops and chains. Regret is largest just beside the tie. "
         "Four times the bidders halve the hump's height and its width. The "
         "hump is on the left because MAPP posts the larger of two prices, "

@@ -9,8 +9,6 @@ from mapp.figures.style import (
     GREY,
     RED,
     Captioned,
-    captioned,
-    label,
     panels,
 )
 from mapp.mechanism import Outcome
@@ -24,12 +22,11 @@ def staircase(bids: Array) -> Captioned:
     best = np.argmax(prices * sold)
     demand.plot(prices, sold, color=COLOURS["ecdf"])
     demand.plot(bids, 0 * bids, "|", color=BLACK, ms=12, label="bids")
-    label(demand, "price", "share of bids at or above", "Ten answers")
+    demand.describe("price", "share of bids at or above", "Ten answers")
     revenue.plot(prices, prices * sold, color=COLOURS["ecdf"])
     revenue.plot(prices[best], prices[best] * sold[best], "o", color=RED)
-    label(revenue, "price", "revenue a buyer", "The price they suggest")
-    return captioned(
-        figure,
+    revenue.describe("price", "revenue a buyer", "The price they suggest")
+    return figure.captioned(
         "Ten invented answers, and the price that would earn most from them. "
         "The price sits exactly on one person's answer, so an answer can "
         "move the price.",
@@ -48,9 +45,8 @@ def two_groups(outcome: Outcome) -> Captioned:
     axes.vlines(prices, rows - 0.3, rows + 0.3, color=RED, lw=2, label="price")
     axes.set_yticks(rows, ["group 0", "group 1", "later buyers"])
     axes.set(xlim=(2, 10.5), ylim=(2.5, -0.5))
-    label(axes, "bid", "")
-    return captioned(
-        figure,
+    axes.describe("bid", "")
+    return figure.captioned(
         "Each group's price is one of the other group's bids. Later buyers "
         "are offered the larger of the two.",
         "Two rows of five bids, each with a price mark, and a third row "
@@ -63,9 +59,8 @@ def lying(bids: Array, value: float, naive: Array, mapp: Array) -> Captioned:
     axes.plot(bids, naive, color=RED, label="one price from all the bids")
     axes.plot(bids, mapp, color=BLUE, label="MAPP")
     axes.axvline(value, color=GREY, ls=":", label="her true value")
-    label(axes, "her bid", "her utility")
-    return captioned(
-        figure,
+    axes.describe("her bid", "her utility")
+    return figure.captioned(
         "With one price from all the bids, some lies beat the truth. Under "
         "MAPP her bid cannot move her own price, and the truth is on the "
         "highest step.",

@@ -5,16 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from mapp.figures.regrets import key_above
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, Captioned, panels
 from mapp.mechanism import Outcome
 from mapp.myerson import MyersonNet, Staircase, midpoints, virtual_value
 from mapp.numerics.arrays import Array
@@ -36,9 +27,8 @@ def reserves(market: Market, rng: Generator) -> Captioned:
     axes.axvline(best, color=GREY, ls=":")
     axes.text(best + 0.1, 0.2, "the best posted price", fontsize=9, c="#555")
     axes.set_ylim(0, 9.4)
-    label(axes, "reserve", "expected revenue")
-    return captioned(
-        figure,
+    axes.describe("reserve", "expected revenue")
+    return figure.captioned(
         "Simulated second-price auctions, with values uniform from 1 to 10. "
         "The best reserve is the same however many bid, but the more bidders "
         "there are, the less it matters.",
@@ -66,10 +56,9 @@ def ironed_values(
         axes.plot(prices, exact, color=BLACK, lw=1, label="truth, not ironed")
         axes.axhline(0, color=GREY, lw=0.8)
         axes.set_ylim(-12, 14)
-    label(raw, "value", "virtual value", "Slopes between neighbours")
-    label(ironed, "value", "", "After ironing")
-    return captioned(
-        figure,
+    raw.describe("value", "virtual value", "Slopes between neighbours")
+    ironed.describe("value", "", "After ironing")
+    return figure.captioned(
         f"Virtual values from {len(sample)} simulated shops and chains. The "
         "true one plunges in the valley between the two kinds of buyer, and "
         "so do the raw slopes, some off the chart. Ironing replaces the "
@@ -93,10 +82,9 @@ def learnt(nets: Sequence[MyersonNet], history: object = None) -> Captioned:
     path.axhline(5, color=BLACK, lw=1)
     curve.plot(PRICES, 2 * PRICES - 10, color=BLACK, lw=1, label="truth")
     curve.axhline(0, color=GREY, lw=0.8)
-    label(path, "step of training", "reserve", "Finding 5")
-    label(curve, "bid", "virtual value", "What the networks learnt")
-    return captioned(
-        figure,
+    path.describe("step of training", "reserve", "Finding 5")
+    curve.describe("bid", "virtual value", "What the networks learnt")
+    return figure.captioned(
         "MyersonNet on simulated uniform values. From either side it finds "
         "where the virtual value is zero. It does not find the true slope, "
         "and need not: when all bidders share one rising curve, the highest "
@@ -128,11 +116,10 @@ def counted(
     price.set_ylim(bottom=0.8 * best.mean())
     regret.set_ylim(bottom=0)
     x = "how much the bidder at the price counts"
-    label(price, x, "mean price", "What is charged")
-    label(regret, x, "mean regret", "What is lost")
-    key_above(figure)
-    return captioned(
-        figure,
+    price.describe(x, "mean price", "What is charged")
+    regret.describe(x, "mean regret", "What is lost")
+    figure.key_above()
+    return figure.captioned(
         "Ten simulated bidders on the market truncexpon. The more that the "
         "bidder at the price counts, the further the prices overshoot the "
         "best one, and the more they lose. Myerson lies between the two "

@@ -3,18 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.ticker import NullLocator
 from numpy.random import Generator
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, Captioned, panels
 from mapp.kde import KDE
 from mapp.mechanism import Estimator, run_auction
 from mapp.numerics.arrays import Array
@@ -49,14 +40,10 @@ def worth_of_history(
     axes.plot(lengths, regrets.T, color=blue, lw=0.6, alpha=0.3)
     axes.plot(lengths, regrets.mean(axis=0), "o-", color=blue, label="RDE")
     axes.axhline(kde, color=COLOURS["kde"], lw=2, label="KDE, with no history")
-    axes.set(xscale="log", yscale="log")
-    axes.set_xticks(lengths, map(str, lengths))
-    axes.set_yticks([0.1, 0.2, 0.5, 1], ["0.1", "0.2", "0.5", "1"])
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_minor_locator(NullLocator())
-    label(axes, "weeks of history", "mean regret")
-    return captioned(
-        figure,
+    axes.log_axis("x", lengths)
+    axes.log_axis("y", [0.1, 0.2, 0.5, 1])
+    axes.describe("weeks of history", "mean regret")
+    return figure.captioned(
         f"What a history is worth, with {bidders} bidders a week. Each thin "
         "line is one simulated seller who uses RDE, and the line with dots is "
         "their mean. The level line is KDE, which uses no history. "
@@ -80,16 +67,13 @@ def bias(samples: Mapping[int, tuple[Array, Array]]) -> Captioned:
         lw=2,
         label="lower-priced group",
     )
-    label(shape, "bid", "density", f"With {counts[0]} bidders")
+    shape.describe("bid", "density", f"With {counts[0]} bidders")
     means = np.array([[bids.mean() for bids in samples[n]] for n in counts])
     gap.plot(counts, means[:, 0], "o-", color=blue, label="lower-priced group")
     gap.plot(counts, means[:, 1], "s-", color=GREY, label="all bids")
-    gap.set_xscale("log")
-    gap.set_xticks(counts, map(str, counts))
-    gap.xaxis.set_minor_locator(NullLocator())
-    label(gap, "bidders a round", "mean bid", "As auctions grow")
-    return captioned(
-        figure,
+    gap.log_axis("x", counts)
+    gap.describe("bidders a round", "mean bid", "As auctions grow")
+    return figure.captioned(
         "The bids that Algorithm 1 keeps, on the simulated truncexpon "
         "market. They are short of low bids and rich in high ones, and the "
         "gap closes only slowly as auctions grow.",
@@ -109,10 +93,8 @@ def race(regret: Mapping[str, Array]) -> Captioned:
         axes.plot(weeks, gained, styles[name], c=colour, label=SELLERS[name])
     axes.axvspan(0, np.ceil(np.sqrt(len(weeks))), color=BLACK, alpha=0.07)
     axes.set_xlim(0, len(weeks))
-    label(axes, "week", "total gained over KDE, a buyer")
-    axes.legend(frameon=False, fontsize=8.5, loc=(0.08, 0.62))
-    return captioned(
-        figure,
+    axes.describe("week", "total gained over KDE, a buyer", loc=(0.08, 0.62))
+    return figure.captioned(
         "Revenue gained over a seller who keeps to KDE, averaged over the "
         "simulated runs. Algorithm 1 gains nothing while it explores "
         "(shaded), then gains steadily, and faster if it keeps all the bids. "

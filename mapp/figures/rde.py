@@ -1,7 +1,6 @@
 """Figures of the chapter on repeated density estimation."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.patches import Rectangle
@@ -9,23 +8,12 @@ from matplotlib.patches import Rectangle
 from mapp.evidence.checks.findings import Finding
 from mapp.figures.claims import draw
 from mapp.figures.kde import densities
-from mapp.figures.style import (
-    BLACK,
-    BLUE,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, BLUE, GREY, RED, Captioned, panels
 from mapp.kde import KDE, demand_on
 from mapp.numerics.arrays import Array
 from mapp.numerics.grid import Grid
+from mapp.rde import RDE
 from mapp.valuations import Market, Valuations
-
-if TYPE_CHECKING:
-    from mapp.rde import RDE
 
 
 def past_rounds(history: Array) -> Captioned:
@@ -34,12 +22,11 @@ def past_rounds(history: Array) -> Captioned:
     shares = KDE().shares(grid, grid.count(history[:30]))
     values, heights = densities(demand_on(grid, shares))
     plain.plot(values, heights, color=GREY, lw=0.7)
-    label(plain, "value", "density", "Thirty past weeks")
+    plain.describe("value", "density", "Thirty past weeks")
     logs.semilogy(values, heights, color=GREY, lw=0.7)
     logs.set_ylim(1e-4, 1)
-    label(logs, "value", "density", "The same, on a log scale")
-    return captioned(
-        figure,
+    logs.describe("value", "density", "The same, on a log scale")
+    return figure.captioned(
         "A KDE of each of thirty simulated weeks. No two are the same, but "
         "they differ in few ways. On the log scale, most of the difference "
         "is that one end is raised and the other lowered.",
@@ -48,7 +35,7 @@ def past_rounds(history: Array) -> Captioned:
     )
 
 
-def components(rde: "RDE") -> Captioned:
+def components(rde: RDE) -> Captioned:
     figure, axes = panels(3, height=2.6, sharey=True)
     variances = rde.family.scores.var(axis=0)
     for k, panel in enumerate(axes):
@@ -60,9 +47,8 @@ def components(rde: "RDE") -> Captioned:
         panel.plot(values, heights[:, 1], "--", color=BLUE)
         panel.plot(values, heights[:, 2], ":", color=RED)
         title = f"Component {k + 1}: {variances[k] / variances.sum():.0%}"
-        label(panel, "value", "density" * (k == 0), title)
-    return captioned(
-        figure,
+        panel.describe("value", "density", title)
+    return figure.captioned(
         "The mean week (solid), moved 1.5 standard deviations up (dashed) "
         "and down (dotted) along each component, with that component's share "
         "of the variance. The first says whether a week is cheap or dear, "
@@ -84,16 +70,13 @@ def box(scores: Array, guesses: Array) -> Captioned:
                 Rectangle(tuple(corner), *sides, fill=False, ls=dashes)
             )
             top = size * least[0], size * most[1]
-            panel.annotate(
-                f"box={size}", top, (3, 3), textcoords="offset points", size=8
-            )
+            panel.tag(f"box={size}", top, (3, 3), size=8)
         panel.margins(0.06, 0.1)
     axes[0].plot(*scores.T, ".", color=GREY, ms=4)
     axes[1].plot(*guesses.T, ".", color=BLUE, ms=5)
-    label(axes[0], "component 1", "component 2", "Past weeks' scores")
-    label(axes[1], "component 1", "", "New weeks' θ, from five bids")
-    return captioned(
-        figure,
+    axes[0].describe("component 1", "component 2", "Past weeks' scores")
+    axes[1].describe("component 1", "", "New weeks' θ, from five bids")
+    return figure.captioned(
         "The simulated past weeks set the solid box; the authors' is dashed. "
         "Five bids say little about the second component, and "
         f"{edge.any(axis=1).mean():.0%} of the estimates stop at an edge.",
@@ -116,7 +99,7 @@ def flat_family(
     for curve in curves:
         middle = np.array_equal(curve, curves[len(curves) // 2])
         revenue.plot(prices, curve, color=RED if middle else GREY)
-    label(revenue, "price", "revenue a buyer", "The flat family")
+    revenue.describe("price", "revenue a buyer", "The flat family")
     lines = zip(lost.items(), [BLUE, RED], ["o-", "s-"], strict=True)
     for (name, values), colour, style in lines:
         slope = np.polyfit(np.log(crowds), np.log(values), 1)[0]
@@ -125,9 +108,8 @@ def flat_family(
     slope = np.polyfit(np.log(crowds), np.log(allowed), 1)[0]
     shape, named = allowed * values[0] / allowed[0], f"bound: {slope:.2f}"
     regret.loglog(crowds, shape, ":", color=BLACK, label=named)
-    label(regret, "bidders", "mean regret", "RDE under the design")
-    return captioned(
-        figure,
+    regret.describe("bidders", "mean regret", "RDE under the design")
+    return figure.captioned(
         "The middle member's revenue is flat at its peak. On this family "
         "simulated regret falls more slowly than the bound, whose height is "
         "arbitrary. On truncexpon it falls faster.",
@@ -143,16 +125,15 @@ def counterexamples(
     figure, (peaks, slow, wiggles, slower) = panels(2, 2, height=3.3)
     rng, prices = np.random.default_rng(0), np.linspace(1, 4, 301)
     peaks.plot(prices, tied.draw(rng, 8).revenue(prices[None]).T, c=GREY, lw=1)
-    label(peaks, "price", "revenue a buyer", "Two peaks that tie")
+    peaks.describe("price", "revenue a buyer", "Two peaks that tie")
     edges = np.linspace(1, 10, 401)
     logs = np.log(-np.diff(waved.draw(rng, 8).sold(edges[None]))).T
     lines = np.vander(edges[1:], 2) @ np.polyfit(edges[1:], logs, 1)
     wiggles.plot(edges[1:], logs - lines, color=GREY, lw=1)
-    label(wiggles, "value", "log-density less its line", "A rare remainder")
+    wiggles.describe("value", "log-density less its line", "A rare remainder")
     for panel, finding in (slow, tie), (slower, remainder):
         draw(panel, [m for m in finding.measurements if m.curve], BLUE)
-    return captioned(
-        figure,
+    return figure.captioned(
         "Left: eight simulated rounds of each family. Right: a lower bound "
         "on the 1 − 1/n quantile of regret, in red, falls more slowly than "
         "Theorem 2's bound, whose height is arbitrary. In blue, the same "

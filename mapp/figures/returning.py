@@ -4,16 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    LABELS,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, LABELS, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 
 
@@ -26,14 +17,10 @@ def patience(gains: Array, lying: int) -> Captioned:
     axes.axvspan(1, lying, color=BLACK, alpha=0.07, label="she underbids")
     axes.axhline(0, color=BLACK, lw=0.8)
     axes.plot(weeks, mean, color=RED, lw=2, label="mean gain")
-    axes.fill_between(
-        weeks, mean - error, mean + error, color=RED, alpha=0.15, lw=0
-    )
+    axes.band(weeks, mean, error, RED)
     axes.set_xlim(1, len(weeks))
-    label(axes, "week", "her total gain over honesty")
-    axes.legend(frameon=False, fontsize=8.5, loc=(0.12, 0.72))
-    return captioned(
-        figure,
+    axes.describe("week", "her total gain over honesty", loc=(0.12, 0.72))
+    return figure.captioned(
         "What a regular has gained so far by underbidding while Algorithm 1 "
         f"explores, over {len(gains)} simulated markets. The band is two "
         "standard errors. The line dips while she lies, and then climbs for "
@@ -55,9 +42,8 @@ def levers(honest: Array, lying: Array, first: int) -> Captioned:
         axes.plot(weeks, lied, "o", color=RED, ms=4, label="after low bids")
         axes.set_xticks(weeks[4::5])
         axes.margins(y=0.4)
-        label(axes, "week", "her price" * (axes is both[0]), title)
-    return captioned(
-        figure,
+        axes.describe("week", "her price", title)
+    return figure.captioned(
         "One regular's prices in a simulated market, once she has stopped "
         "lying. On the left her early bids still move them. On the right "
         "every dot is exactly on the line.",
@@ -81,13 +67,12 @@ def lattice(
         )
         cost.plot(steps, costs[name], marks, c=colour)
     shares = [0.2, 0.3, 0.5, 1]
-    moved.set_xticks(crowds, [f"{n:,}" for n in crowds])
+    moved.log_axis("x", crowds)
     moved.set_yticks(shares, [f"{share:.0%}" for share in shares])
     moved.minorticks_off()
-    label(moved, "bidders", "chance that a price moves", "With a step of 1")
-    label(cost, "step", "regret, over that with no lattice", "The cost")
-    return captioned(
-        figure,
+    moved.describe("bidders", "chance that a price moves", "With a step of 1")
+    cost.describe("step", "regret, over that with no lattice", "The cost")
+    return figure.captioned(
         "Simulated auctions with a secret offset. On the left, the chance "
         "that some two bidders can move a price falls as the auction grows. "
         "On the right, with 1,000 honest bidders, the extra regret grows "

@@ -13,8 +13,6 @@ from mapp.figures.style import (
     GREY,
     ORANGE,
     Captioned,
-    captioned,
-    label,
     panels,
 )
 from mapp.numerics.arrays import Array, Indices
@@ -32,10 +30,9 @@ def kinds(vendor: Vendor) -> Captioned:
         colour, top = COLOUR.get(name, BLACK), earned.argmax()
         axes.semilogx(prices, earned, color=colour, label=name)
         axes.plot(prices[top], earned[top], "o", color=colour)
-    label(axes, "price", "revenue, per buyer of any kind")
+    axes.describe("price", "revenue, per buyer of any kind")
     gain = each.max(axis=1).sum() / each.sum(axis=0).max()
-    return captioned(
-        figure,
+    return figure.captioned(
         "Revenue from a typical dataset in the simulated market. The three "
         f"kinds' peaks add up to {gain:.2f} times the peak for one price.",
         "Three humps at different prices, under a wider black hump.",
@@ -52,21 +49,14 @@ def levels(
     for name, line in zip(sorted(KINDS), path.T, strict=True):
         left.plot(lengths, line, color=COLOUR[name])
         left.axhline(truth[KINDS.index(name)], color=COLOUR[name], ls=":")
-        left.annotate(
-            name,
-            (lengths[-1], line[-1]),
-            (0, 5),
-            textcoords="offset points",
-            ha="right",
-        )
+        left.tag(name, (lengths[-1], line[-1]), (0, 5), ha="right")
     right.plot(lengths, real, "o-", color=BLACK, label="real kinds")
     right.plot(lengths, idle, "s--", color=GREY, label="random labels")
-    label(left, "weeks of history", "estimated level λ", "One season")
-    label(
-        right, "weeks of history", "share of seasons", "A difference is found"
+    left.describe("weeks of history", "estimated level λ", "One season")
+    right.describe(
+        "weeks of history", "share of seasons", "A difference is found"
     )
-    return captioned(
-        figure,
+    return figure.captioned(
         "On the left, the segments' estimated levels in one simulated season, "
         "with the true levels dotted. What error remains is mostly the "
         "regulars' own, since they are only 60 people. On the right, real "
@@ -79,14 +69,8 @@ def levels(
 
 def seasons(rows: Mapping[str, Mapping[str, Sequence[float]]]) -> Text:
     """Tabulate each market's mean and worst season, under each policy."""
-    header = ["market", *next(iter(rows.values()))]
-    return table(
-        header,
-        [
-            [
-                name,
-                *(f"{mean:.3f} ({worst:.2f})" for mean, worst in row.values()),
-            ]
-            for name, row in rows.items()
-        ],
-    )
+    lines = [
+        [name, *(f"{mean:.3f} ({worst:.2f})" for mean, worst in row.values())]
+        for name, row in rows.items()
+    ]
+    return table(["market", *next(iter(rows.values()))], lines)

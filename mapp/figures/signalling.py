@@ -4,16 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from mapp.figures.style import (
-    BLACK,
-    GREY,
-    PINK,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, GREY, PINK, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 
 LOOKS = (RED, "-", "o"), (PINK, "--", "s"), (BLACK, ":", "^")
@@ -35,9 +26,8 @@ def rotation(
         said = f"earns\n{price * share:g}"
         axes.text(price / 2, share / 2, said, ha="center", va="center")
         axes.set(xlim=(0, 12), xticks=range(0, 12, 2))
-        label(axes, "price", "share who buy" * (axes is row[0]), title)
-    return captioned(
-        figure,
+        axes.describe("price", "share who buy", title)
+    return figure.captioned(
         "Demand for a dataset that suits half of the buyers, as they learn "
         "which half they are in. The shaded area is the most that one price "
         "earns from a buyer. It shrinks, and then grows again.",
@@ -66,9 +56,10 @@ def profits(
             )
         title = f"A copy costs {cost:g}" if cost else "No cost"
         earns = "profit" if cost else "revenue"
-        label(axes, "accuracy of the signal", f"{earns} from one buyer", title)
-    return captioned(
-        figure,
+        axes.describe(
+            "accuracy of the signal", f"{earns} from one buyer", title
+        )
+    return figure.captioned(
         "The formula (lines), and what MAPP earned in simulated sales (marks, "
         "with two standard errors). Private signals do harm before they do "
         "good, and a public one does none. With no cost, nothing beats "

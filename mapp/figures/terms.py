@@ -4,16 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 
 
@@ -23,9 +14,8 @@ def tug(tried: Array, regrets: Array) -> Captioned:
     axes.plot(tried, regrets[:, 0], "o-", color=RED, label="a bidder")
     axes.plot(tried, regrets[:, 1], "s--", color=BLACK, label="a later buyer")
     axes.set_ylim(0)
-    label(axes, "markdown", "mean regret from one buyer")
-    return captioned(
-        figure,
+    axes.describe("markdown", "mean regret from one buyer")
+    return figure.captioned(
         "What the seller loses on each kind of buyer, in simulated auctions "
         "of 20 bidders priced by Bayes. The two curves are lowest at "
         "different markdowns.",
@@ -43,18 +33,11 @@ def cuts(
         axes.plot(tried, loss, color=GREY)
         point = solved[ratio], float(np.interp(solved[ratio], tried, loss))
         axes.plot(*point, "o", color=RED, clip_on=False)
-        axes.annotate(
-            f"M/n = {ratio:g}",
-            point,
-            (0, -14 if ratio else 14),
-            textcoords="offset points",
-            ha="center" if ratio else "left",
-            fontsize=9,
-        )
+        offset, side = ((0, -14), "center") if ratio else ((0, 14), "left")
+        axes.tag(f"M/n = {ratio:g}", point, offset, ha=side, size=9)
     axes.set(ylim=(0.45, 1.3), xlim=(-0.03, tried[-1]))
-    label(axes, "cut, in standard errors", "mean squared error of a price")
-    return captioned(
-        figure,
+    axes.describe("cut, in standard errors", "mean squared error of a price")
+    return figure.captioned(
         "The simulated loss from a buyer at each cut, for four numbers of "
         "later buyers to a bidder. Each dot solves the equation, and lies at "
         "the bottom of its curve. No price does better than 0.5, the best "
@@ -72,19 +55,11 @@ def frontier(
     points = np.transpose(list(told.values()))
     axes.plot(*points, "o-", color=COLOURS["bayes"], label="told M")
     axes.plot(*usual, "s", color=BLACK, label="not told")
-    for later, (x, y) in told.items():
-        axes.annotate(
-            f"{later:,}",
-            (x, y),
-            (-5, -12),
-            textcoords="offset points",
-            ha="right",
-            fontsize=9,
-        )
+    for later, point in told.items():
+        axes.tag(f"{later:,}", point, (-5, -12), ha="right", size=9)
     axes.margins(0.08, 0.15)
-    label(axes, "regret from a bidder", "regret from a later buyer")
-    return captioned(
-        figure,
+    axes.describe("regret from a bidder", "regret from a later buyer")
+    return figure.captioned(
         "The number of later buyers, M, chooses a point on a trade-off. The "
         "seller who is not told is above the curve, since she posts the "
         "larger auction price even when all the bids point higher. The "
@@ -110,9 +85,8 @@ def peaks(sold: Callable[[Array], Array], cost: float) -> Captioned:
     axes.plot(prices[best], profit[best], "o", color=RED)
     axes.axhline(0, color=BLACK, lw=0.8)
     axes.set_ylim(-0.6)
-    label(axes, "price", "money from one buyer")
-    return captioned(
-        figure,
+    axes.describe("price", "money from one buyer")
+    return figure.captioned(
         "Revenue and profit in one simulated week. The price with the most "
         f"revenue makes {profit[naive] / profit[best]:.0%} of the profit that "
         "a higher one would.",
@@ -127,13 +101,10 @@ def discount(gaps: Array, gains: Array, formula: Array) -> Captioned:
     axes.plot(
         gaps, gains, "o", color=COLOURS["kde"], label="simulated, by KDE"
     )
-    label(
-        axes,
-        "a new buyer's cost, less a regular's",
-        "gain a buyer over one price",
+    axes.describe(
+        "a new buyer's cost, less a regular's", "gain a buyer over one price"
     )
-    return captioned(
-        figure,
+    return figure.captioned(
         "What pricing for two costs adds to the profit, with values uniform "
         "up to 10, and 4,000 buyers of each kind. On the right the gain grows "
         "with the square of the gap. On the left regulars cost more, and "

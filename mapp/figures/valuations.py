@@ -6,15 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mapp.figures.style import (
-    BLACK,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, GREY, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 from mapp.valuations import MARKETS, Continuous
 
@@ -32,9 +24,8 @@ def three_prices() -> Captioned:
         panel.set_xticks(buyers)
         panel.axhline(price, color=BLACK, lw=1)
         title = f"Price {price:g} earns {sales * price:.3g}"
-        label(panel, "buyer", "value" * (panel is axes[0]), title)
-    return captioned(
-        figure,
+        panel.describe("buyer", "value", title)
+    return figure.captioned(
         "Ten invented buyers, each as tall as the most she would pay, and "
         "three prices. The red area is the revenue. A low price leaves money "
         "with the buyers, and a high one turns them away.",
@@ -49,16 +40,15 @@ def values_to_revenue(week: Continuous, rng: Generator) -> Captioned:
     sample = week.sample(rng, 2000)[0]
     values.hist(sample, bins=30, density=True, color="#DDDDDD")
     values.plot(PRICES, week.density(PRICES[None])[0], color=BLACK)
-    label(values, "value", "density", "What buyers would pay")
+    values.describe("value", "density", "What buyers would pay")
     demand.plot(PRICES, week.sold(PRICES[None])[0], color=BLACK)
     demand.fill_between([0, best[0]], week.sold(best)[0], color=RED, alpha=0.2)
     demand.set_xlim(0, 10)
-    label(demand, "price", "share who buy", "Demand")
+    demand.describe("price", "share who buy", "Demand")
     revenue.plot(PRICES, week.revenue(PRICES[None])[0], color=BLACK)
     revenue.plot(best, week.best_revenue, "o", color=RED)
-    label(revenue, "price", "revenue a buyer", "Revenue")
-    return captioned(
-        figure,
+    revenue.describe("price", "revenue a buyer", "Revenue")
+    return figure.captioned(
         "One simulated week of the footfall market. Revenue is the area of "
         "a rectangle under the demand curve, and the best price (red) makes "
         "it largest. That price is below what the typical buyer would pay.",
@@ -82,10 +72,9 @@ def four_markets(
         least, most = truth.best_price.min(), truth.best_price.max()
         spans.append(f"{least:.1f} to {most:.1f} in {market.name}")
         first = top is axes[0]
-        label(top, "", "density" * first, market.name)
-        label(bottom, "value or price", "revenue" * first)
-    return captioned(
-        figure,
+        top.describe("", "density" * first, market.name)
+        bottom.describe("value or price", "revenue" * first)
+    return figure.captioned(
         "Twelve simulated rounds of each market, with their best prices in "
         "red. The best price changes from round to round in every market: "
         f"here it runs from {', '.join(spans)}. But in the last two the peak "
@@ -101,13 +90,12 @@ def ironing(prices: Array, quantiles: Array, ironed: Array) -> Captioned:
     top = revenue.argmax()
     by_price.plot(prices, revenue, color=BLACK)
     by_price.plot(prices[top], revenue[top], "o", color=RED)
-    label(by_price, "price", "revenue a buyer", "In price space")
+    by_price.describe("price", "revenue a buyer", "In price space")
     by_quantile.plot(quantiles, revenue, color=BLACK, label="revenue")
     by_quantile.plot(quantiles, ironed, "--", color=RED, label="ironed")
     by_quantile.plot(quantiles[top], revenue[top], "o", color=RED)
-    label(by_quantile, "share who buy", "", "In quantile space")
-    return captioned(
-        figure,
+    by_quantile.describe("share who buy", "", "In quantile space")
+    return figure.captioned(
         "A simulated market of shops and chains. Ironing bridges the valley "
         "between the two peaks and leaves the higher one where it was.",
         "A revenue curve with two peaks, drawn against price and against "

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from mapp.evidence.stored_files import Rows, read_rows, results_folder
+from mapp.evidence.stored_files import pick as pick
+from mapp.evidence.stored_files import where as where
 from mapp.evidence.studies.stored import record
-from mapp.numerics.arrays import Array
 from mapp.simulation.files import read_json, write, write_csv
 from mapp.simulation.results import Results
 from mapp.simulation.workers import processes
@@ -37,20 +38,6 @@ def load(part: str, folder: Path = STORED) -> Rows:
     if part == "cells":
         return load("defaults", folder) + load("bayes", folder)
     return read_rows(folder / f"{part}.csv")
-
-
-def where(rows: Rows, **wanted: Any) -> Rows:
-    """Return the rows that have these values. A list gives alternatives."""
-    allowed = {k: v if isinstance(v, list) else [v] for k, v in wanted.items()}
-    found = [r for r in rows if all(r[k] in allowed[k] for k in allowed)]
-    if not found:
-        raise LookupError(f"no stored row has {wanted}")
-    return found
-
-
-def pick(rows: Rows, column: str = "mean_regret", **wanted: Any) -> Array:
-    """Return one column of those rows, by market and then by bidders."""
-    return np.array([row[column] for row in where(rows, **wanted)])
 
 
 def misses(live: Results, stored: Rows) -> list[float]:

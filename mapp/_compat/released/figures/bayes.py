@@ -12,15 +12,7 @@ from mapp._compat.released.studies.beyond import (
     over_the_floor,
     ratios,
 )
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, Captioned, panels
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
 from mapp.simulation.markdown import Text, table
@@ -48,9 +40,8 @@ def before_and_after(prior: Prior, bids: Array, rng: Generator) -> Captioned:
         panel.plot(prior.prices, mean, color=colour, lw=2.5, label="average")
         panel.plot(prior.prices[top], mean[top], "o", color=colour, ms=8)
         panel.plot(seen[0], 0 * seen[0], "|", color=BLACK, ms=12)
-        label(panel, "price", "revenue a buyer" * (panel is axes[0]), title)
-    return captioned(
-        figure,
+        panel.describe("price", "revenue a buyer", title)
+    return figure.captioned(
         "Revenue curves that this week's footfall dataset could have. "
         "Five bids narrow them down, but not to one. "
         "The price to charge is the peak of their average.",
@@ -69,9 +60,8 @@ def one_sale(seen: Array, plain: Demand, asked: Array) -> Captioned:
         panel.axvline(asked[g], color=colour, ls="--", label="price, shaded")
         panel.plot(seen[g], 0 * seen[g], "|", color=BLACK, ms=12)
         y = "" if g else "expected revenue a buyer"
-        label(panel, "price", y, f"For group {g}")
-    return captioned(
-        figure,
+        panel.describe("price", y, f"For group {g}")
+    return figure.captioned(
         "Each group's expected revenue, given the other group's bids (the "
         "ticks) and 200 simulated weeks. The shade puts each price a little "
         "below the peak, because the larger of the two will be posted.",
@@ -101,9 +91,8 @@ def ladder(stored: Stored) -> Captioned:
     axes.set_xticks([1, 1.5, 2, 3, 5], ["1", "1.5", "2", "3", "5"])
     axes.set_xticks([], minor=True)
     axes.set_yticks(range(len(STEPS)), list(STEPS.values()))
-    label(axes, "mean regret at the posted price, over the floor", "")
-    return captioned(
-        figure,
+    axes.describe("mean regret at the posted price, over the floor", "")
+    return figure.captioned(
         "What each step gains. Dots are the four simulated markets at 10, 50 "
         "and 200 bidders, each from 12,000 auctions on 12 histories of "
         "200x200. Diamonds are their geometric means.",
@@ -131,9 +120,10 @@ def levels(stored: Stored) -> Captioned:
     axes.axhline(groups[0], color=BLACK, ls="--", lw=1, label="two groups")
     axes.axhline(groups[1], color=BLACK, ls=":", lw=1, label="ten groups")
     axes.margins(x=0.12, y=0.15)
-    label(axes, "mean number of prices in an auction", "regret over the floor")
-    return captioned(
-        figure,
+    axes.describe(
+        "mean number of prices in an auction", "regret over the floor"
+    )
+    return figure.captioned(
         "A coarser lattice means fewer prices and more regret. With about "
         "two prices, the consensus does much better than two groups. "
         "Geometric means over the same twelve simulated cases.",

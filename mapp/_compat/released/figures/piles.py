@@ -5,16 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREEN,
-    PINK,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREEN, PINK, Captioned, panels
 from mapp.kde import KDE
 from mapp.mechanism import ECDF
 from mapp.numerics.arrays import Array
@@ -32,9 +23,8 @@ def troubles(rounded: Array, mistyped: Array) -> Captioned:
             panel.plot(prices, revenue, color=colour, label=name)
             panel.plot(prices[revenue.argmax()], revenue.max(), "o", c=colour)
         panel.plot(bids[0], 0 * bids[0], "|", color=BLACK, ms=12)
-        label(panel, "price", "estimated revenue a buyer", title)
-    return captioned(
-        figure,
+        panel.describe("price", "estimated revenue a buyer", title)
+    return figure.captioned(
         "Revenue as eCDF and KDE estimate it from invented bids (the ticks), "
         "with a dot at each one's price. KDE misses the pile at 5, and one "
         "slip carries both far from the honest bids.",
@@ -51,9 +41,8 @@ def influence(fifth: Array, asked: Mapping[str, Array]) -> Captioned:
     axes.set_xticks([7, 20, 70, 200, 700], ["7", "20", "70", "200", "700"])
     axes.set_yticks([4, 10, 100, 700], ["4", "10", "100", "700"])
     axes.minorticks_off()
-    label(axes, "the fifth bid, beside 4.4, 4.9, 6.3 and 7", "price")
-    return captioned(
-        figure,
+    axes.describe("the fifth bid, beside 4.4, 4.9, 6.3 and 7", "price")
+    return figure.captioned(
         "Once one sale at the top bid beats five at the lowest, the eCDF "
         "follows that bid wherever it goes. Our price hardly moves.",
         "One line jumps up at about 22 and keeps rising; the other stays "
@@ -69,9 +58,8 @@ def shading(
         earned, chosen = 100 * tried[n][0], tried[n][1]
         axes.plot(shades, earned, color=colour, label=f"{n} bidders")
         axes.plot(chosen, np.interp(chosen, shades, earned), "o", c=colour)
-    label(axes, "the shade, s", "% of the best revenue earned")
-    return captioned(
-        figure,
+    axes.describe("the shade, s", "% of the best revenue earned")
+    return figure.captioned(
         "What the posted price earns at each shade, over 1,000 simulated "
         "footfall weeks. The dots are the formula's mean shade. Some shade "
         "beats none, and more bidders need less of it.",

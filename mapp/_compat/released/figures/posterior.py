@@ -1,14 +1,6 @@
 """Figures of the chapter on pricing from a given prior."""
 
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, Captioned, panels
 from mapp.numerics.arrays import Array
 
 
@@ -20,9 +12,8 @@ def closed_form(
     axes.plot(prices, after, color=COLOURS["bayes"], lw=3, label="after them")
     axes.plot(prices, exact, "--", color=BLACK, lw=1, label="the closed form")
     axes.set_xlim(0, 11)
-    label(axes, "price", "expected demand")
-    return captioned(
-        figure,
+    axes.describe("price", "expected demand")
+    return figure.captioned(
         "Five bids, most of them higher than she expected, move her demand "
         "curve to the right. The sum over 201 draws lies on the exact answer.",
         "Two falling curves, with a dashed line on the right-hand one.",
@@ -38,9 +29,8 @@ def rehearsal(
     axes.plot(shades[near], gains[0], "o-", c=colour, ms=4, label="rehearsed")
     axes.plot(shades[near], gains[1], color=BLACK, label="2,000 new weeks")
     axes.axvline(chosen, color=colour, ls=":", label="her choice")
-    label(axes, "the shade, s", "gain a buyer, over no shade")
-    return captioned(
-        figure,
+    axes.describe("the shade, s", "gain a buyer, over no shade")
+    return figure.captioned(
         "What the posted price gains from each shade, with ten bidders in "
         "the simulated footfall market. The rehearsal peaks about where the "
         "real earnings do.",

@@ -15,8 +15,6 @@ from mapp.figures.style import (
     ORANGE,
     PINK,
     Captioned,
-    captioned,
-    label,
     panels,
 )
 from mapp.numerics.arrays import Array
@@ -35,10 +33,9 @@ def noise_or_variety(hers: Array, alike: Array) -> Captioned:
     figure, axes = panels(2, sharey=True)
     staircases(axes[0], hers, 1.5)
     staircases(axes[1], alike, 1.5)
-    label(axes[0], "price", "share of bids that reach it", "Her three weeks")
-    label(axes[1], "price", "", "One dataset, three times")
-    return captioned(
-        figure,
+    axes[0].describe("price", "share of bids that reach it", "Her three weeks")
+    axes[1].describe("price", "", "One dataset, three times")
+    return figure.captioned(
         "Three rounds of five bids, twice. The rounds on the right differ by "
         "chance alone, so not all of the difference on the left is real.",
         "Two panels, each with three falling staircases that lie apart.",
@@ -57,10 +54,9 @@ def gallery(
         left.plot(prices, tilts[k, 1:-2], c=colour, label=f"tilt {k + 1}")
         right.plot(prices, shares[1:-2] / widths, color=colour)
     left.set_ylim(-3.5, 6)
-    label(left, "bid", "ψ", "Three tilts")
-    label(right, "bid", "density", "The pool, tilted by each")
-    return captioned(
-        figure,
+    left.describe("bid", "ψ", "Three tilts")
+    right.describe("bid", "density", "The pool, tilted by each")
+    return figure.captioned(
         "The first tilt shifts the pool, the second widens it, and the eighth "
         "adds ripples. Each has θ = 0.4, on 200 simulated footfall weeks.",
         "Left, a line, a parabola and a wave. Right, a grey hump with a "
@@ -78,9 +74,8 @@ def shrinkage(rounds: Array, *fits: tuple[Base, Array]) -> Captioned:
             name = f"week {week + 1}"
             panel.plot(pool.prices, sold[week], c=colour, lw=2, label=name)
         panel.plot(pool.prices, sold[3], "--", c=BLACK, lw=1, label="the pool")
-        label(panel, "price", "demand" * (panel is axes[0]), title)
-    return captioned(
-        figure,
+        panel.describe("price", "demand", title)
+    return figure.captioned(
         "Each week's fitted demand (thick) and its own bids (thin). With "
         "nothing else to go by, the fits keep most of the bids' steps, and "
         "all drop at the pile at 5. After 200 simulated weeks they are "
@@ -98,11 +93,10 @@ def beliefs(early: Prior, late: Prior, truth: Array) -> Captioned:
         some = rng.choice(len(prior.weights), 40, p=prior.weights)
         curves = prior.prices * prior.sold[some]
         panel.plot(prior.prices, curves.T, color=green, lw=0.5)
-        label(panel, "price", "revenue a buyer" * (prior is early), title)
+        panel.describe("price", "revenue a buyer" * (prior is early), title)
     axes[2].plot(late.prices, (late.prices * truth[:40]).T, c=GREY, lw=0.5)
-    label(axes[2], "price", "", "The true family")
-    return captioned(
-        figure,
+    axes[2].describe("price", "", "The true family")
+    return figure.captioned(
         "Forty revenue curves from each prior. Three weeks leave room for odd "
         "shapes. Two hundred simulated weeks of 50 bids give nearly the "
         "family that they came from.",

@@ -3,15 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from mapp.figures.style import (
-    BLACK,
-    GREY,
-    RED,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, GREY, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 
 SHOWN = 8  # rounds
@@ -31,11 +23,10 @@ def three_ways(history: Array, mistyped: Array, varied: Array) -> Captioned:
     views = {"A slip": mistyped, "Unequal worths": varied, "Novelty": history}
     for panel, (title, rounds) in zip(axes, views.items(), strict=True):
         columns(panel, rounds)
-        label(panel, "round", "bid" * (panel is axes[0]), title)
+        panel.describe("round", "bid", title)
     axes[0].plot(mistyped.max(axis=1).argmax() + 1, mistyped.max(), "o", c=RED)
     axes[2].plot(SHOWN + 1, 10 * history[None, SHOWN], "o", color=RED, ms=3)
-    return captioned(
-        figure,
+    return figure.captioned(
         "Three simulated histories, with a dot for each bid, on a log scale. "
         "Red marks a mistyped bid on the left, and this week's bids on the "
         "right. In each, the pool of past bids is a poor guide to the price.",
@@ -50,10 +41,9 @@ def divided(bids: Array, relative: Array) -> Captioned:
     columns(left, bids)
     columns(right, relative)
     right.set_yticks([0.25, 0.5, 1, 2, 4])
-    label(left, "round", "bid", "In money")
-    label(right, "round", "bid over the round's worth", "Divided")
-    return captioned(
-        figure,
+    left.describe("round", "bid", "In money")
+    right.describe("round", "bid over the round's worth", "Divided")
+    return figure.captioned(
         "Rounds that have no amounts in common turn out to share a shape.",
         "Columns of dots at very different heights, and the same columns "
         "lined up around 1.",
@@ -66,9 +56,8 @@ def surprises(usual: Array, doubled: Array, bar: float) -> Captioned:
     axes.hist(usual, edges, color=GREY, label="ordinary weeks")
     axes.hist(doubled, edges, color=RED, alpha=0.7, label="doubled values")
     axes.axvline(bar, color=BLACK, ls="--", lw=1, label="novel at full trust")
-    label(axes, "surprise of ten bids", "weeks")
-    return captioned(
-        figure,
+    axes.describe("surprise of ten bids", "weeks")
+    return figure.captioned(
         "Ordinary simulated weeks stay well under the line. Most doubled ones "
         "pass it, and others count as novel because only wide draws fit them. "
         "Each spike is a number of bids above any that the prior expects.",
