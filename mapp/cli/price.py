@@ -167,7 +167,7 @@ def price(
             if store:
                 trading.dry_run(store, table, given, example)
             else:
-                checking.look_over(table, past, settings)
+                price_table(table, past, settings, checking=True)
         elif store:
             sale = trading.trade(store, table, given, example)
         else:

@@ -382,7 +382,7 @@ class Informed:
         usable = (
             name
             for name, column in self.columns.items()
-            if not column.doubt(features.get(name))
+            if not column.fault(features.get(name))
         )
         effect = self.effect(tuple(usable))
         if effect is None:
@@ -398,12 +398,12 @@ class Informed:
         high = getattr(self.estimator, "high", None) or LARGEST_AMOUNT
         return Moved(inner, np.exp(shift), low, high, self.heaping)
 
-    def doubts(self, features: Features) -> list[str]:
+    def warnings(self, features: Features) -> list[str]:
         """Say which of a dataset's features cannot be used, and why."""
         return [
-            f"{name!r} {doubt}, so it is left out."
+            f"{name!r} {fault}, so it is left out."
             for name, column in self.columns.items()
-            if (doubt := column.doubt(features.get(name)))
+            if (fault := column.fault(features.get(name)))
         ]
 
 
@@ -527,7 +527,7 @@ A column that varies within a dataset is refused.
 
 # %% tags=["active-ipynb"]
 # odd = [{"size": None}, {"size": 5000}, {"size": "large"}]
-# say("\n".join(f"- {informed.doubts(each)[0]}" for each in odd))
+# say("\n".join(f"- {informed.warnings(each)[0]}" for each in odd))
 
 # %% tags=["active-ipynb"]
 # assert all(informed.given(each) is informed.given({}) for each in odd), (

@@ -157,6 +157,12 @@ def standing_group(secret: bytes, name: bytes, groups: int | None) -> int:
     return drawn % (groups or NUMBERS)
 
 
+def in_one_fold(today: Bids, past: Bids, groups: int | None) -> bool:
+    """Say whether every buyer who has ever bid falls in the same fold."""
+    known = np.append(today.groups, past.groups)
+    return not np.ptp(known % (groups or NUMBERS) % FOLDS)
+
+
 def regulars_of(
     today: Bids,
     past: Bids,
@@ -164,11 +170,10 @@ def regulars_of(
     groups: int | None = None,
 ) -> tuple[Bids, Regulars]:
     """Turn the buyers' lasting numbers into groups, as `sell` takes them."""
-    folds, count = min(groups or FOLDS, FOLDS), groups or NUMBERS
-    known = np.union1d(today.groups, past.groups)
-    if not np.ptp(known % count % folds):  # All are in one fold.
-        away = np.setdiff1d(known, today.groups).tolist()
+    if in_one_fold(today, past, groups):
+        away = np.setdiff1d(past.groups, today.groups).tolist()
         return today, Regulars(past, learn, NUMBERS, [*away, -1])
+    folds, count = min(groups or FOLDS, FOLDS), groups or NUMBERS
     today, past = (replace(b, groups=b.groups % count) for b in (today, past))
     absent = list(range(-folds, 0))  # No buyer has a negative number.
     if groups:

@@ -9,8 +9,7 @@ import numpy as np
 from mapp.mechanism import Estimator
 from mapp.methods import BACKTESTED, HISTORYLESS, LEARNERS, automatic
 from mapp.reading.table import Layout, Round, Table
-from mapp.selling.advice.dry_run import DryRun
-from mapp.selling.advice.history import read_history, returning_in
+from mapp.selling.advice.history import read_history
 from mapp.selling.advice.ranking import Entry, rank, recommend
 from mapp.selling.advice.replay import Replay, replay_all
 from mapp.selling.advice.scores import FEWEST, INFORMED, SEGMENTED, Backtest
@@ -88,33 +87,22 @@ def backtest(
     """
     check_count("bidders", bidders, least=1)
     reading = Layout.of(features=features, segment=segment, **layout)
-    dealt, columns = 2 if groups is None else groups, tuple(reading.features)
-    terms = Settings(
-        low,
-        high,
-        "auto",
-        dealt,
-        seed,
-        tick,
-        later,
-        cost,
-        columns,
-        reading.segment,
-    )
+    terms = Settings(low, high, seed=seed, tick=tick, later=later, cost=cost)
     chosen, in_use = contenders(methods, method, bidders)
+    table, terms, rules = read_history(
+        history, reading, terms, groups, returning
+    )
     # An estimator may bring its own range, where the seller has given none.
     settings = [replace(terms, method=each) for each in chosen]
-    regulars = returning_in(returning, groups)
-    table = read_history(history, reading, terms, returning)
     scored, others = split(table, bidders, seed)
     auctions = RETURNING_AUCTIONS if returning else AUCTIONS
     if returning:
         scored, others = scored[:auctions], others + scored[auctions:]
 
-    names = unique([Pricer(each, scored).method for each in settings])
+    names = unique([each.method_name for each in settings])
     entries = with_columns(names, settings)
     informed = [each for _, _, each, _ in entries if each.features]
-    if columns and not informed:
+    if terms.features and not informed:
         warn("the features have no effect: none of these methods learns")
     rng = np.random.default_rng(seed % 2**64)
     draws = min(max(auctions // len(scored), 1), 100)
@@ -124,8 +112,10 @@ def backtest(
         if informed:
             warn_of_features(table, rounds, Pricer.of(informed[0], past))
         drawn = [Replay.of(r, bidders, draws, rng, terms) for r in rounds]
-        runs = (DryRun.of(entry.settings, past, regulars) for entry in entries)
-        takings.append([replay_all(drawn, run) for run in runs])
+        pricers = (Pricer.of(entry.settings, past) for entry in entries)
+        takings.append(
+            [replay_all(drawn, rules.auctioneer(p)) for p in pricers]
+        )
         replays += drawn
     earned, best = np.hstack(takings), np.array([r.best for r in replays])
     current = names[in_use]
@@ -137,8 +127,8 @@ def backtest(
         table.currency,
         terms.cost,
         later,
-        columns,
-        reading.segment,
+        tuple(terms.features),
+        terms.segment,
         bool(returning),
         current,
         recommend(entries, earned[..., 0], best, current, len(scored[::2])),
@@ -172,14 +162,12 @@ def with_columns(names: list[str], settings: list[Settings]) -> list[Entry]:
     for name, full in zip(names, settings, strict=True):
         own, columns = replace(full, features=(), segment=None), ""
         entries.append(Entry(name, columns, own, None))
-        if full.features and Pricer(full).learns:
+        if full.features and full.learns:
             own, columns = replace(own, features=full.features), INFORMED
             entries.append(Entry(name, columns, own, len(entries) - 1))
         if full.segment:
-            own, columns = (
-                replace(own, segment=full.segment),
-                columns + SEGMENTED,
-            )
+            own = replace(own, segment=full.segment)
+            columns += SEGMENTED
             entries.append(Entry(name, columns, own, len(entries) - 1))
     return entries
 

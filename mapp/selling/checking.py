@@ -6,11 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Table
-from mapp.selling.cautions.market import warn_of_strays
 from mapp.selling.money import count
-from mapp.selling.pricing import price_table
+from mapp.selling.pricing import price_table, read_both
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError, InputWarning
 
@@ -60,19 +58,9 @@ def check_bids(bids: Any, history: Any = None, **options: Any) -> Check:
     """
     given, layout = sort_options(options)
     with noting() as noted:
-        table = read_table(bids, layout=layout)
-        if history is not None:
-            layout = layout.for_history()
-            history = read_table(history, history=True, layout=layout)
-        look_over(table, history, Settings(**given))
+        table, past = read_both(bids, history, layout)
+        price_table(table, past, Settings(**given), checking=True)
     return Check(table, tuple(noted))
-
-
-def look_over(table: Table, history: Table | None, settings: Settings) -> None:
-    """Give the warnings and refusals of a sale outside any market."""
-    price_table(table, history, settings, checking=True)
-    if len(table.rounds) > 1:
-        warn_of_strays(table, table.rounds, stored=False)
 
 
 def sort_options(options: dict[str, Any]) -> tuple[dict[str, Any], Layout]:

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
+from functools import cache, cached_property
+from itertools import chain, compress
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mapp.extensions.answers import (
     largest_shift,
@@ -12,18 +15,62 @@ from mapp.extensions.answers import (
     posterior,
     weight,
 )
-from mapp.extensions.segments import UNKNOWN, Names, Segments
+from mapp.extensions.segments import UNKNOWN, Names
 from mapp.mechanism import Demand
-from mapp.numerics.arrays import Array
+from mapp.numerics.arrays import Array, Indices, Mask
 from mapp.reading.table import Round, normalise
 
+if TYPE_CHECKING:
+    from mapp.selling.sale import Auction
 
-def segments_of(*rounds: Round) -> Names:
-    """Return every bid's segment, in the form in which names are compared."""
-    each = (r.segments or [UNKNOWN] * len(r.bids) for r in rounds)
-    given = [*chain.from_iterable(each)]
-    plain = {name: normalise(name) for name in set(given)}
-    return np.array([plain[name] for name in given], dtype=str)
+
+class Stacked:
+    """Some rounds' bids in one line. Each array has an entry for each bid."""
+
+    def __init__(self, rounds: "Sequence[Round | Auction]") -> None:
+        self._rounds = rounds
+        self.sizes = np.array([len(sold.bids) for sold in rounds], np.intp)
+        self.bids: Array = np.concatenate([[], *(r.bids for r in rounds)])
+        self.rounds = np.arange(len(rounds)).repeat(self.sizes)
+
+    @cached_property
+    def segments(self) -> Names:
+        """The segments, in the form in which names are compared."""
+        each = (r.segments or [UNKNOWN] * len(r.bids) for r in self._rounds)
+        return np.array([*map(cache(normalise), chain(*each))], dtype=str)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The bidders' names, as they were given."""
+        return [name for sold in self._rounds for name in sold.bidders]
+
+    @cached_property
+    def buyers(self) -> Indices:
+        """The bidders, numbered in the order of their names."""
+        names = [*map(cache(normalise), self.names)]
+        numbers = {name: i for i, name in enumerate(sorted(set(names)))}
+        return np.array([numbers[name] for name in names], np.intp)
+
+    def of_segment(self, name: str) -> tuple[Array, Indices]:
+        """Return a segment's bids and their rounds; with no name, all."""
+        own = self.segments == normalise(name) if name else slice(None)
+        return self.bids[own], self.rounds[own]
+
+    def split(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        """Cut an array with an entry for each bid into one for each round."""
+        return np.split(values, self.sizes.cumsum())[:-1]
+
+
+def only(sold: Round, kept: Mask) -> Round:
+    """Return a round as if only these bidders, and nobody later, had come."""
+    chosen = kept.tolist()
+    return Round(
+        sold.dataset,
+        tuple(compress(sold.bidders, chosen)),
+        sold.bids[kept],
+        features=sold.features,
+        segments=tuple(compress(sold.segments, chosen)),
+    )
 
 
 def spellings(rounds: Iterable[Round]) -> dict[str, str]:
@@ -33,19 +80,11 @@ def spellings(rounds: Iterable[Round]) -> dict[str, str]:
     return {key: spelt[key] for key in sorted(spelt) if key != UNKNOWN}
 
 
-def learn_segments(
-    past: Sequence[Round], clip: Callable[[Array], Array]
-) -> Segments:
-    """Return what these rounds say about their segments."""
-    numbers: dict[str, int] = {}
-    names = chain.from_iterable(sold.bidders for sold in past)
-    buyers = [numbers.setdefault(normalise(n), len(numbers)) for n in names]
-    return Segments(
-        clip(np.concatenate([[], *(sold.bids for sold in past)])),
-        np.repeat(np.arange(len(past)), [len(sold.bids) for sold in past]),
-        segments_of(*past),
-        np.array(buyers, dtype=np.intp),
-    )
+def respelt(names: Iterable[str], spelt: dict[str, str]) -> tuple[str, ...]:
+    """Return bidders' segments in these `spellings`, if there are any."""
+    if not spelt:
+        return ()
+    return tuple(spelt.get(normalise(name), UNKNOWN) for name in names)
 
 
 class Answers:

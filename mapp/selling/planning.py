@@ -11,13 +11,13 @@ from mapp.mechanism import Estimator
 from mapp.numerics.arrays import Array
 from mapp.reading.table import Layout, Table
 from mapp.selling.advice.fixed_price import fixed_price
-from mapp.selling.advice.history import read_history, returning_in
+from mapp.selling.advice.history import read_history
 from mapp.selling.advice.plans import Forecast, Plan
 from mapp.selling.advice.simulation import Effort, Simulation
 from mapp.selling.cautions.bids import warn
 from mapp.selling.labels import spellings
 from mapp.selling.money import count
-from mapp.selling.pricer import LEVEL, Pricer
+from mapp.selling.pricer import LEVEL, ranked
 from mapp.selling.settings import LARGEST_INTEGER, Settings
 from mapp.validation.arguments import as_amounts, check_count
 from mapp.validation.errors import InputError
@@ -90,29 +90,18 @@ def plan(
     invite = amount_of("the cost of an invitation", invite_cost)
     fixed = amount_of("the cost of an auction", auction_cost)
     reading = Layout.of(features=features, segment=segment, **layout)
-    dealt, columns = 2 if groups is None else groups, tuple(reading.features)
-    settings = Settings(
-        low,
-        high,
-        method,
-        dealt,
-        seed,
-        tick,
-        None,
-        cost,
-        columns,
-        reading.segment,
+    terms = Settings(low, high, method, seed=seed, tick=tick, cost=cost)
+    table, settings, rules = read_history(
+        history, reading, terms, groups, returning
     )
-    regulars = returning_in(returning, groups)
-    table = read_history(history, reading, settings, returning)
     check_history(table, settings)
 
     rng = np.random.default_rng(seed % 2**64)
-    past = Pricer.of(settings, table.rounds).past  # whatever the rows' order
+    past = ranked(table.rounds, settings.features)
     alone = fixed_price(past, settings.terms, rng)
     rows = np.array([[0], [alone.expected], [alone.error]])
     if buyers > 1:
-        stage = Simulation(settings, past, regulars, int(buyers), rng)
+        stage = Simulation(settings, past, rules, int(buyers), rng)
         rows = np.hstack([rows, auctions(stage, alone.expected, invite)])
     numbers, each, errors = rows
     if not table.anonymous:
@@ -132,7 +121,7 @@ def plan(
         return Forecast(int(numbers[i]), float(profit[i]), (least, most))
 
     chosen = forecast(best)
-    if chosen.bidders == Effort.of(settings, regulars).bidders < buyers:
+    if chosen.bidders == Effort.of(settings, rules).bidders < buyers:
         warn(
             f"no auction of over {chosen.bidders:,} bidders was tried, and a "
             "larger one may earn a little more. Does an invitation cost so "
@@ -222,10 +211,10 @@ def check_history(table: Table, settings: Settings) -> None:
             f"{count(len(history), 'dataset')}), so the plan is rough. An "
             "auction also adds to the history, which the plan does not count."
         )
-    if settings.features and not (pricer := Pricer(settings)).learns:
+    if settings.features and not settings.learns:
         warn(
             "--feature has no effect: it is learnt from a history, and the "
-            f"method {pricer.method} makes no use of one."
+            f"method {settings.method_name} makes no use of one."
         )
 
 

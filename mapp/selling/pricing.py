@@ -5,23 +5,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mapp.mechanism import Estimator
-from mapp.methods import HISTORYLESS, LEARNERS
+from mapp.methods import HISTORYLESS
 from mapp.reading.currencies import compatible
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table, normalise
-from mapp.selling.auctions import Kept, hold_auctions
-from mapp.selling.cautions import bids as cautions
-from mapp.selling.cautions.bids import and_more, warn
-from mapp.selling.cautions.names import require_names, warn_of_names
-from mapp.selling.cautions.review import (
-    after_pricing,
-    before_pricing,
+from mapp.selling.auctions import Auctioneer, Kept
+from mapp.selling.cautions import prices
+from mapp.selling.cautions.bids import and_more, refuse_lone_bidders, warn
+from mapp.selling.cautions.names import (
+    require_names,
+    warn_of_names,
+    warn_of_strays,
 )
+from mapp.selling.cautions.review import before_pricing
 from mapp.selling.cautions.segments import check_segments, warn_of_pooling
 from mapp.selling.groups import names_in, shuffle
 from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
-from mapp.selling.regulars import ReturningMarket
+from mapp.selling.regulars import ReturningAuctioneer
 from mapp.selling.sale import Auction, Sale
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError
@@ -37,6 +38,14 @@ class MarketRules:
     secret: bytes | None = None  # if it is for returning buyers
     standing_groups: int | None = None  # of those buyers; or a group each
     kept: Kept = field(default_factory=dict)  # of datasets being sold again
+
+    def auctioneer(self, pricer: Pricer) -> Auctioneer:
+        later = pricer.settings.later
+        if not self.secret:
+            return Auctioneer(pricer, later, self.kept)
+        return ReturningAuctioneer(
+            pricer, later, secret=self.secret, groups=self.standing_groups
+        )
 
 
 def price(
@@ -96,17 +105,24 @@ def price(
     input that looks odd gives an ``InputWarning``.
     """
     reading = Layout.of(features=features, segment=segment, **layout)
-    names = tuple(reading.features)
+    columns = reading.features, reading.segment
     settings = Settings(
-        low, high, method, groups, seed, tick, later, cost, names, segment
+        low, high, method, groups, seed, tick, later, cost, *columns
     )
-    table = read_table(bids, layout=reading)
+    return price_table(*read_both(bids, history, reading), settings)
+
+
+def read_both(
+    bids: Any, history: Any, layout: Layout
+) -> tuple[Table, Table | None]:
+    """Read the bids, and any history, which borrows their layout."""
+    table = read_table(bids, layout=layout)
     if history is None:
-        return price_table(table, None, settings)
+        return table, None
     if history is bids:  # Then even made-up names mean the same datasets.
-        return price_table(table, replace(table, named=True), settings)
-    past = read_table(history, history=True, layout=reading.for_history())
-    return price_table(table, past, settings)
+        return table, replace(table, named=True)
+    layout = layout.for_history()
+    return table, read_table(history, history=True, layout=layout)
 
 
 def price_table(
@@ -123,52 +139,48 @@ def price_table(
     bidder is the only buyer that it knows. When only ``checking``, no
     warning shows a price.
     """
-    currency, lots = prepare(table, history, settings, rules)
-    held: list[Auction] = []
-    for rounds, pricer in lots:
-        if rules and rules.secret:
-            market = ReturningMarket(
-                pricer, rules.secret, rules.standing_groups
-            )
-            held += (a for sold in rounds for a in market.auctions(sold))
-        else:
-            held += hold_auctions(rounds, pricer, rules.kept if rules else {})
-    if table.anonymous:
-        held = [replace(auction, named=False) for auction in held]
-    place = {sold.dataset: i for i, sold in enumerate(table.rounds)}
-    sale = Sale(tuple(sorted(held, key=lambda a: place[a.dataset])), currency)
-    after_pricing(sale.auctions, market=bool(rules), checking=checking)
-    if settings.segment and not checking:
-        warn_of_pooling(sale.auctions)
-    return sale
-
-
-def prepare(
-    table: Table,
-    history: Table | None,
-    settings: Settings,
-    rules: MarketRules | None = None,
-) -> tuple[str | None, list[Lot]]:
-    """Give the warnings and refusals that need no price.
-
-    Return the sale's currency and its lots.
-    """
-    if rules and rules.secret:
+    market, rules = rules is not None, rules or MarketRules()
+    if rules.secret:
         require_names(table)
-        currency, lots = survey(table, history, settings, market=True)
-        return currency, [for_regulars(table, *lot) for lot in lots]
-    currency, lots = survey(table, history, settings, market=bool(rules))
+    currency, lots = survey(table, history, settings, market)
+    if rules.secret:
+        lots = [for_regulars(table, *lot) for lot in lots]
+    else:
+        check_plain(table, lots, settings.groups)
+    auctions: list[Auction] = []
     for rounds, pricer in lots:
-        pricer.check()
+        auctions += rules.auctioneer(pricer).auctions(rounds)
+    place = {sold.dataset: i for i, sold in enumerate(table.rounds)}
+    auctions.sort(key=lambda auction: place[auction.dataset])
+    if table.anonymous:
+        auctions = [replace(auction, named=False) for auction in auctions]
+    if not checking:
+        prices.warn_of_gifts(auctions)
+    prices.warn_of_thin_support(auctions, market, checking)
+    if settings.segment and not checking:
+        warn_of_pooling(auctions)
+    if checking and not market and len(table.rounds) > 1:
+        warn_of_strays(table, table.rounds, stored=False)
+    return Sale(tuple(auctions), currency)
+
+
+def check_plain(table: Table, lots: list[Lot], groups: int) -> None:
+    """Refuse what a plain market has no bids to price from."""
+    for rounds, pricer in lots:
+        if pricer.lacks_history:
+            raise InputError(
+                f"the method {pricer.settings.method} learns from the bids on "
+                "other datasets, and there are none: give a history, or use "
+                "the method auto"
+            )
         if pricer.method in HISTORYLESS:
-            cautions.refuse_lone_bidders(table, rounds)
+            refuse_lone_bidders(table, rounds)
     most = max((len(sold.bids) for sold in table.rounds), default=0)
-    if settings.groups > max(most, 2):
+    if groups > max(most, 2):
         warn(
-            f"--groups {settings.groups:,} is more than any dataset has "
-            f"bidders ({most:,} at most), so each bidder is a group alone."
+            f"--groups {groups:,} is more than any dataset has bidders "
+            f"({most:,} at most), so each bidder is a group alone."
         )
-    return currency, lots
 
 
 def for_regulars(table: Table, rounds: list[Round], pricer: Pricer) -> Lot:
@@ -178,10 +190,10 @@ def for_regulars(table: Table, rounds: list[Round], pricer: Pricer) -> Lot:
     of the history, and so move her own later prices.
     """
     warn_of_names(table, pricer.past)
-    if pricer.settings.method in LEARNERS and not pricer.past:
+    if pricer.lacks_history:
         warn(
-            f"the method {pricer.method} needs a history, and there is none "
-            "yet: the method auto sets these prices."
+            f"the method {pricer.settings.method} needs a history, and there "
+            "is none yet: the method auto sets these prices."
         )
     regulars = names_in(pricer.past)
     lone = [r for r in rounds if len(regulars | names_in([r])) == 1]

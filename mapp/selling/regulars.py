@@ -1,125 +1,97 @@
 """Put named buyers who return into their standing groups, for `sell`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from itertools import chain
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from mapp.extensions.returning import regulars_of, standing_group
+from mapp.extensions.returning import (
+    Cautious,
+    in_one_fold,
+    regulars_of,
+    standing_group,
+)
+from mapp.extensions.terms import LaterSeller
 from mapp.mechanism import Bids, Outcome, Seller, sell
-from mapp.methods import LEARNERS
 from mapp.numerics.arrays import Indices
 from mapp.reading.table import Round
-from mapp.selling.auctions import (
-    Prices,
-    by_segment,
-    in_order,
-    record,
-    shuffled,
-)
+from mapp.selling.auctions import Auctioneer, in_order, shuffled
 from mapp.selling.groups import key
+from mapp.selling.labels import only
 from mapp.selling.pricer import Features, Pricer
 from mapp.selling.sale import Auction
 
 
-@dataclass(frozen=True, eq=False)
-class ReturningMarket:
-    """A history, with the secret that draws its buyers' groups."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ReturningAuctioneer(Auctioneer):
+    """Sells to buyers who return, whose groups a `secret` draws.
 
-    whole: Pricer  # which has every past bid, and any answers
+    Her `pricer` has every past bid, and any answers. It sets posted prices.
+    """
+
     secret: bytes
     groups: int | None  # or a group each
     drawn: dict[str, int] = field(default_factory=dict)
     taught: dict[bytes, Pricer] = field(default_factory=dict)
 
-    def numbers(self, names: Sequence[str]) -> Indices:
+    def auctions(self, rounds: Sequence[Round]) -> Iterator[Auction]:
+        """Sell each dataset apart, since each has its own bids to hide."""
+        for sold in rounds:
+            order = shuffled([sold], seed=0)
+            numbers = self.deal(sold.bidders)[order[0]]
+            today = in_order([sold], order, numbers, self.pricer.settings)
+            if self.groups and not in_one_fold(today, self.past, self.groups):
+                groups = numbers % self.groups
+            else:  # A buyer's number is secret, so count in the names' order.
+                names = np.array([key(n) for n in sold.bidders], dtype=object)
+                groups = names.argsort().argsort()[order[0]]
+            prices = self.sell(today, sold.features)
+            yield from prices.auctions([sold], order, groups)
+
+    def deal(self, names: Sequence[str]) -> Indices:
         """Return each buyer's lasting number, from which her group follows."""
         for name in set(names) - self.drawn.keys():
             self.drawn[name] = standing_group(self.secret, key(name), None)
         return np.array([self.drawn[name] for name in names], dtype=np.intp)
 
     @cached_property
-    def history(self) -> Bids:
-        """Every past bid in one row, labelled with its round and its place."""
-        sizes = [len(sold.bids) for sold in self.whole.past]
-        names = [
-            *chain.from_iterable(sold.bidders for sold in self.whole.past)
-        ]
-        labels = {
-            "round": np.repeat(np.arange(len(sizes)), sizes),
-            "place": np.concatenate([*map(np.arange, [0, *sizes])]),
-        }
-        amounts = np.concatenate(
-            [[], *(sold.bids for sold in self.whole.past)]
-        )
-        return Bids(amounts[None], self.numbers(names), labels)
+    def past(self) -> Bids:
+        """Every past bid in one row, labelled with its place in that row."""
+        every = self.pricer.stacked
+        labels = {"place": np.arange(len(every.bids))}
+        return Bids(every.bids[None], self.deal(every.names), labels)
 
-    def pricer(self, shown: Bids) -> Pricer:
-        """Return what these past bids teach. The same bids are fitted once."""
-        rounds, places = shown.labels["round"], shown.labels["place"]
-        which = rounds.tobytes() + places.tobytes()
-        if which not in self.taught:
-            numbers, starts = np.unique(rounds, return_index=True)
-            each = zip(numbers, np.split(places, starts)[1:], strict=True)
-            past = [
-                only(self.whole.past[number], kept) for number, kept in each
-            ]
-            settings = self.whole.settings
-            if not past and settings.method in LEARNERS:
-                settings = replace(settings, method="auto")
-            self.taught[which] = Pricer.of(settings, past)
+    def taught_by(self, shown: Bids) -> Pricer:
+        """Return what these past bids teach, with no answers, fitted once."""
+        whole, kept = self.pricer, np.zeros(len(self.past.groups), bool)
+        kept[shown.labels["place"]] = True
+        if kept.all() and not whole.answered:
+            return whole
+        if (which := kept.tobytes()) not in self.taught:
+            each = zip(whole.past, whole.stacked.split(kept), strict=True)
+            past = [only(sold, own) for sold, own in each if own.any()]
+            self.taught[which] = Pricer.of(whole.settings, past)
         return self.taught[which]
 
-    @cached_property
-    def poster(self) -> Pricer:
-        """What sets the posted price. It alone learns from answers."""
-        every = self.pricer(self.history)
-        return self.whole if self.whole.answered else every
+    def sell_to(
+        self, segment: str, today: Bids, features: Features
+    ) -> Outcome:
+        """Price bids whose ``groups`` hold their bidders' lasting numbers."""
 
-    def sell(self, today: Bids, features: Features) -> tuple[Bids, Prices]:
-        """Price bids whose ``groups`` hold their bidders' lasting numbers.
-
-        Return the bids in their standing groups too.
-        """
-
-        def learn(segment: str, shown: Bids) -> Seller:
-            pricer = self.pricer(shown)
-            return pricer.seller_to_regulars(features, segment, self.groups)
-
-        def sell_to(segment: str) -> Outcome:
-            seller = self.poster.seller_to_regulars(
-                features, segment, self.groups
+        def seller_of(pricer: Pricer) -> Seller:
+            estimator, poster = pricer.given(features, segment), None
+            if pricer.answers.shifts(segment).any():
+                visitors = pricer.of_visitors(features, segment)
+                poster = Seller(visitors, pricer.terms)
+            if pricer.past:
+                estimator = Cautious(estimator)
+            return LaterSeller(
+                estimator, pricer.terms, self.groups, self.later, poster
             )
-            own = replace(regulars, learn=partial(learn, segment))
-            return sell(grouped, seller, own)
 
-        grouped, regulars = regulars_of(
-            today, self.history, partial(learn, ""), self.groups
-        )
-        return grouped, by_segment(grouped, self.poster, sell_to)
+        def learn(shown: Bids) -> Seller:
+            return seller_of(self.taught_by(shown))
 
-    def auctions(self, sold: Round) -> Iterator[Auction]:
-        """Sell one dataset."""
-        order = shuffled([sold], seed=0)
-        numbers = self.numbers(sold.bidders)[order[0]]
-        today = in_order([sold], order, numbers, self.whole)
-        today, prices = self.sell(today, sold.features)
-        if np.array_equal(today.groups, numbers):
-            # A buyer's own number is secret, so count in the order of names.
-            names = np.array([key(n) for n in sold.bidders], dtype=object)
-            today = replace(today, groups=names.argsort().argsort()[order[0]])
-        return record([sold], order, today, prices, self.poster)
-
-
-def only(sold: Round, kept: Indices) -> Round:
-    """Return a round as if only the bidders in these places had come."""
-    places = kept.tolist()
-    return Round(
-        sold.dataset,
-        tuple(sold.bidders[i] for i in places),
-        sold.bids[kept],
-        features=sold.features,
-        segments=sold.segments and tuple(sold.segments[i] for i in places),
-    )
+        today, regulars = regulars_of(today, self.past, learn, self.groups)
+        return sell(today, seller_of(self.pricer), regulars)

@@ -7,7 +7,6 @@ import numpy as np
 
 from mapp.extensions.answers import largest_rise, shifted_demand
 from mapp.mechanism import Demand, Seller
-from mapp.methods import LEARNERS
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.auctions import in_order, shuffled
 from mapp.selling.labels import Answers
@@ -28,17 +27,15 @@ def reprice(
     ``first`` holds the prices first posted, if they were above ``least``. With
     no segments, the one key of each mapping is "".
     """
-    if not history and settings.method in LEARNERS:
-        settings = replace(settings, method="auto")
     pricer = Pricer.of(settings, history.rounds if history else ())
 
     def expected(sold: Round, segment: str) -> Demand:
-        bidders = pricer.forecaster.demand(sold, segment)
+        bidders = pricer.forecast(sold, segment)
         return shifted_demand(bidders, pricer.answers.shifts(segment))
 
     own = Answers([sold], expected, bool(settings.segment))
     order = shuffled([sold], settings.seed)
-    everyone = in_order([sold], order, 0 * order[0], pricer)
+    everyone = in_order([sold], order, 0 * order[0], settings)
     posted, yes = {}, sum(each.yes for each in sold.answers)
     for name, lowest in least.items():
         segment = normalise(name)

@@ -12,6 +12,7 @@ from mapp.reading.table import Round, normalise
 from mapp.selling.money import count, margin, money
 from mapp.selling.pricer import Pricer
 from mapp.selling.settings import Settings
+from mapp.store.records import PriceList
 from mapp.validation.errors import InputError
 
 Interval = tuple[float, float] | None
@@ -30,18 +31,14 @@ class Auction:
     prices: Array  #: What each bidder pays if she buys.
     # The interval, or a function that works it out when it is first wanted.
     _interval: Interval | Callable[[], Interval]
-    _pricer: Pricer = field(repr=False)
-    #: The posted price, if it is not simply the largest auction price.
-    posted: float | None = None
-    cost: float | None = None  #: What it costs to serve one buyer, if given.
+    _pricer: Pricer
+    _posted: PriceList
+    #: The least that may ever be posted to each segment: the most that any of
+    #: its bidders could have been asked. With no segments, the key is "".
+    least_prices: PriceList
     #: What the seller knew of the dataset before anybody bid.
     features: Mapping[str, float | str | None] = field(default_factory=dict)
     segments: tuple[str, ...] = ()  #: Each bidder's, if there are segments.
-    #: Each segment's posted price, if there are segments.
-    posted_prices: Mapping[str, float] = field(default_factory=dict)
-    #: The least that may ever be posted to each segment: the most that any of
-    #: its bidders could have been asked. With no segments, the key is "".
-    least_prices: Mapping[str, float] = field(default_factory=dict)
     emails: tuple[str, ...] = ()  #: Each bidder's, or "", if any is known.
     named: bool = True  #: False if `bidders` holds only row numbers.
 
@@ -64,7 +61,19 @@ class Auction:
 
         With segments it is the largest of ``posted_prices``.
         """
-        return float(self.prices.max() if self.posted is None else self.posted)
+        return self._posted.largest
+
+    posted = posted_price
+
+    @property
+    def posted_prices(self) -> dict[str, float]:
+        """Each segment's posted price, if there are segments."""
+        return self._posted.by_segment
+
+    @property
+    def cost(self) -> float | None:
+        """What it costs to serve one buyer, if that was given."""
+        return self.settings.cost
 
     @property
     def revenue(self) -> float:
@@ -94,7 +103,7 @@ class Auction:
             features=self.features,
             segments=self.segments,
         )
-        return self._pricer.forecaster.demand(sold, segment or "")
+        return self._pricer.unbounded.demand(sold, segment or "")
 
     def rows(self) -> Iterator[tuple[str, float, int, float, bool]]:
         """Return each bidder's name, bid, group, price and purchase."""
@@ -112,7 +121,7 @@ class Auction:
         for key, column in ("segment", self.segments), ("email", self.emails):
             for bidder, entry in zip(bidders, column, strict=False):
                 bidder[key] = entry
-        posted = dict(self.posted_prices)
+        posted = self.posted_prices
         return {
             "dataset": self.dataset,
             "method": self.method,
@@ -125,7 +134,7 @@ class Auction:
         }
 
     @property
-    def _posted(self) -> str:
+    def _posting(self) -> str:
         """The posted prices, in words."""
         each = (f"{money(p)} for {k}" for k, p in self.posted_prices.items())
         return ", ".join(each) or money(self.posted_price)
@@ -133,7 +142,7 @@ class Auction:
     def __repr__(self) -> str:
         return (
             f"<Auction {self.dataset!r} by {self.method}: posted price "
-            f"{self._posted}, {self.buys.sum()} of "
+            f"{self._posting}, {self.buys.sum()} of "
             f"{count(len(self.bids), 'bidder')} buy>"
         )
 
@@ -147,7 +156,7 @@ class Auction:
             header += ("segment",)
             rows = [(*r, k) for r, k in zip(rows, self.segments, strict=True)]
         caption = (
-            f"{self.dataset}: posted price {self._posted} ({self.method})"
+            f"{self.dataset}: posted price {self._posting} ({self.method})"
         )
         return html_table(caption, header, rows)
 
@@ -187,13 +196,10 @@ class Sale:
     def records(self) -> list[dict[str, Any]]:
         """Return a dictionary for each bid, as `pandas.DataFrame` takes."""
         return [
-            {"dataset": auction.dataset, **bidder, "posted_price": posted}
+            {"dataset": auction.dataset, **bidder}
+            | {"posted_price": auction._posted.to(bidder.get("segment", ""))}
             for auction in self
-            for largest in [auction.posted_price]
             for bidder in auction.to_dict()["bidders"]
-            for posted in [
-                auction.posted_prices.get(bidder.get("segment"), largest)
-            ]
         ]
 
     def __len__(self) -> int:

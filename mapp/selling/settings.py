@@ -1,10 +1,11 @@
 """Everything that a seller chooses for a sale, checked once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 from mapp.mechanism import Estimator
-from mapp.methods import METHODS
+from mapp.methods import HISTORYLESS, METHODS
 from mapp.selling.money import Chargeable, lowest_price
 from mapp.validation.arguments import (
     LARGEST_AMOUNT,
@@ -14,7 +15,7 @@ from mapp.validation.arguments import (
     check_range,
 )
 from mapp.validation.errors import InputError
-from mapp.validation.estimators import check_estimator
+from mapp.validation.estimators import check_estimator, learns
 
 LARGEST_INTEGER = 2**63 - 1  # that a market file can hold
 
@@ -31,7 +32,7 @@ class Settings:
     tick: float | None = None
     later: int | None = None
     cost: float | None = None
-    features: tuple[str, ...] = ()
+    features: Sequence[str] = ()
     segment: str | None = None
 
     def __post_init__(self) -> None:
@@ -89,6 +90,20 @@ class Settings:
                 f"no multiple of the tick ({self.tick:g}) lies in the range "
                 f"{start:g} to {self.high:g}: use a smaller tick"
             )
+
+    @property
+    def method_name(self) -> str:
+        """The name of the method that was asked for."""
+        if isinstance(self.method, str):
+            return self.method
+        return type(self.method).__name__.lower()
+
+    @property
+    def learns(self) -> bool:
+        """Whether the method makes use of a history, if there is one."""
+        if isinstance(self.method, str):
+            return self.method not in HISTORYLESS
+        return learns(self.method)
 
     @property
     def terms(self) -> Chargeable:

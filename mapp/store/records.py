@@ -9,15 +9,38 @@ from typing import Any, NamedTuple
 from mapp.numerics.arrays import Array, Indices
 from mapp.reading.table import Round, normalise
 
-# Prices by segment. The key is "" where a sale had no segments.
-Prices = Mapping[str, float]
+
+class PriceList(dict[str, float]):
+    """A dataset's price for each segment. With none, the one key is ""."""
+
+    @property
+    def largest(self) -> float:
+        return max(self.values())
+
+    @property
+    def by_segment(self) -> dict[str, float]:
+        """The prices as a seller is given them: none, without segments."""
+        return {name: price for name, price in self.items() if name}
+
+    def to(self, segment: str) -> float:
+        """A segment's price. A buyer of unknown segment meets the largest."""
+        key = normalise(segment)
+        own = (price for name, price in self.items() if normalise(name) == key)
+        return next(own, self.largest)
+
+    def to_dict(self, kind: str) -> dict[str, Any]:
+        """The two keys by which JSON gives prices of this kind."""
+        return {
+            f"{kind}_price": self.largest,
+            f"{kind}_prices": self.by_segment,
+        }
 
 
 class Posting(NamedTuple):
     """The prices that were posted for a dataset, and when."""
 
     when: str
-    prices: Prices
+    prices: PriceList
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +61,7 @@ class StoredAuction:
     prices: Array
     interval: tuple[float, float] | None
     postings: Sequence[Posting]
-    least_prices: Prices
+    least_prices: PriceList
 
 
 @dataclass(frozen=True)
@@ -86,13 +109,6 @@ class StoredAnswer:
     date: str | None
     segment: str
     replaced_by: int | None = None
-
-
-def price_for(prices: Prices, segment: str) -> float:
-    """A segment's price. A buyer of unknown segment meets the largest."""
-    key = normalise(segment)
-    own = (price for name, price in prices.items() if normalise(name) == key)
-    return max(own if key else (), default=max(prices.values()))
 
 
 def numbered(names: Sequence[str]) -> bool:

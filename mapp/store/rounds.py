@@ -18,7 +18,7 @@ from mapp.store.database import damaged, transaction
 from mapp.store.migration import migrate
 from mapp.store.records import (
     Posting,
-    Prices,
+    PriceList,
     StoredAnswer,
     StoredAuction,
     StoredRound,
@@ -270,7 +270,7 @@ class Store:
             )
         self._settle_currency()
 
-    def post(self, entry: StoredRound, prices: Prices) -> None:
+    def post(self, entry: StoredRound, prices: PriceList) -> None:
         """Post new prices for a round. The earlier ones stay on record."""
         assert entry.auction, "only an auction posts prices"
         revision = len(entry.auction.postings)
@@ -353,7 +353,7 @@ def _auction_columns(auction: StoredAuction) -> dict[str, Any]:
         "known_rounds": auction.known_rounds,
         "known_answers": auction.known_answers,
         "method": auction.method,
-        "posted_price": float(max(auction.postings[0].prices.values())),
+        "posted_price": float(auction.postings[0].prices.largest),
         "revenue_low": least,
         "revenue_high": most,
     }
@@ -413,13 +413,17 @@ def _auction(
         as_amounts(prices, "prices"),
         None if least is None else (float(least), float(most)),
         [
-            Posting(when, {r["segment"]: float(r["price"]) for r in rows})
+            Posting(when, _price_list(rows, "price"))
             for (_, when), rows in groupby(
                 posted, itemgetter("revision", "stored")
             )
         ],
-        {row["segment"]: float(row["least_price"]) for row in posted},
+        _price_list(posted, "least_price"),
     )
+
+
+def _price_list(rows: Iterable[sqlite3.Row], column: str) -> PriceList:
+    return PriceList({row["segment"]: float(row[column]) for row in rows})
 
 
 @contextmanager

@@ -461,3 +461,13 @@ def test_the_example_waits_for_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "numpy" in loaded
     assert not loaded & {"scipy", "matplotlib", "pandas", "jinja2"}
+
+
+def test_a_check_also_leaves_bids_out_of_a_history_that_is_themselves():
+    bids = np.random.default_rng(0).uniform(1, 10, (4, 8)).tolist()
+    with pytest.warns(mapp.InputWarning) as given:
+        mapp.price(bids, bids)
+    with pytest.warns(mapp.InputWarning):
+        check = mapp.check_bids(bids, bids)
+    assert check.warnings[0] == str(given[0].message)
+    assert "never part of its own history" in check.warnings[0]

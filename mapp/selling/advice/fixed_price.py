@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from mapp.extensions.invitations import buyers_error, corrected, prudent
 from mapp.numerics.arrays import Array
-from mapp.reading.table import Round, normalise
-from mapp.selling.labels import segments_of
+from mapp.reading.table import Round
+from mapp.selling.labels import Stacked
 from mapp.selling.money import Chargeable
 
 CANDIDATES = 300  # prices, spread evenly over the past bids
@@ -29,10 +29,9 @@ def fixed_price(
     rounds: Sequence[Round], terms: Chargeable, rng: Generator
 ) -> FixedPrice:
     """Choose the prices from the past bids, at their real amounts."""
-    bids = np.concatenate([sold.bids for sold in rounds])
-    segments = segments_of(*rounds)
-    sizes = np.array([len(sold.bids) for sold in rounds])
-    owners = np.repeat(np.arange(len(rounds)), sizes)
+    past = Stacked(rounds)
+    bids, segments = past.bids, past.segments
+    sizes, owners = past.sizes, past.rounds
 
     def profits(segment: str, prices: Array) -> Array:
         """Return one segment's part of the profit, (datasets, prices)."""
@@ -62,7 +61,5 @@ def fixed_price(
     for segment, price in prices.items():
         met[segments == segment] = price
     paid = (met - terms.cost) / unit * (bids >= met)
-    names = [normalise(name) for sold in rounds for name in sold.bidders]
-    numbers = {name: i for i, name in enumerate(sorted(set(names)))}
-    shared = buyers_error(paid, owners, np.array([*map(numbers.get, names)]))
+    shared = buyers_error(paid, owners, past.buyers)
     return FixedPrice(prices, float(unit * expected), float(error), shared)

@@ -5,29 +5,36 @@ from typing import Any
 
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Table
-from mapp.selling.advice.dry_run import Returning
 from mapp.selling.cautions import review
 from mapp.selling.cautions.bids import warn_of_terms
 from mapp.selling.cautions.names import require_names
 from mapp.selling.cautions.segments import check_segments
+from mapp.selling.pricing import MarketRules
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError
 
 
-def returning_in(returning: bool, groups: int | None) -> Returning | None:
+def read_history(
+    history: Any,
+    layout: Layout,
+    terms: Settings,
+    groups: int | None,
+    returning: bool,
+) -> tuple[Table, Settings, MarketRules]:
+    """Return the past bids, and the settings and rules to sell them by.
+
+    It gives the warnings that `price` gives of a history. Later buyers'
+    answers are left out: advice takes the past bidders to stand for every
+    buyer.
+    """
+    dealt = terms.groups if groups is None else groups
+    settings = replace(
+        terms, groups=dealt, features=layout.features, segment=layout.segment
+    )
     if returning not in (True, False):
         raise InputError(f"returning must be True or False, not {returning!r}")
-    return Returning(groups) if returning else None
-
-
-def read_history(
-    history: Any, layout: Layout, settings: Settings, returning: bool
-) -> Table:
-    """Return the past bids, after the warnings that `price` gives of them.
-
-    Later buyers' answers are left out: advice takes the past bidders to stand
-    for every buyer.
-    """
+    secret = b"%d" % settings.seed  # No money changes hands.
+    rules = MarketRules(secret if returning else None, groups)
     table = read_table(history, history=True, layout=layout)
     if returning:
         require_names(table)
@@ -40,7 +47,7 @@ def read_history(
     rounds = [replace(sold, answers=()) for sold in table.rounds]
     if not settings.segment:  # A market's rounds may have them all the same.
         rounds = [replace(sold, segments=()) for sold in rounds]
-    return replace(table, rounds=tuple(rounds))
+    return replace(table, rounds=tuple(rounds)), settings, rules
 
 
 def require_columns(table: Table, settings: Settings) -> None:

@@ -9,10 +9,11 @@ from numpy.random import Generator
 from mapp.extensions.segments import Names
 from mapp.numerics.arrays import Array, Indices
 from mapp.reading.table import Round, normalise
-from mapp.selling.advice.dry_run import DryRun, posted_to
+from mapp.selling.auctions import Auctioneer
 from mapp.selling.groups import BATCH
-from mapp.selling.labels import segments_of
+from mapp.selling.labels import Stacked
 from mapp.selling.pricer import Features
+from mapp.selling.regulars import ReturningAuctioneer
 from mapp.selling.settings import Settings
 
 
@@ -52,7 +53,7 @@ class Replay:
         )
         reach = each[np.argsort(-dealt)].cumsum(axis=1)
         best = np.max(np.maximum(bids[::-1] - cost, 0) * reach, axis=1).mean()
-        buyers = bids, segments_of(sold)[order], names, sold.features
+        buyers = bids, Stacked([sold]).segments[order], names, sold.features
         return cls(
             *buyers, dealt[:, :bidders].copy(), float(best), cost, weight
         )
@@ -63,10 +64,8 @@ class Replay:
         `asked` has a price for each early bid, and `posted` has each segment's
         price in each draw. The score is the profit from each buyer who counts.
         """
-        early, late = (
-            self.bids[self.early],
-            len(self.bids) - self.early.shape[1],
-        )
+        early = self.bids[self.early]
+        late = len(self.bids) - early.shape[1]
         revenue = profit = 0.0
         for segment, prices in posted.items():
             own = self.segments == segment
@@ -81,9 +80,9 @@ class Replay:
         return np.array([score, revenue, profit])
 
 
-def replay_all(replays: Sequence[Replay], run: DryRun) -> Array:
+def replay_all(replays: Sequence[Replay], run: Auctioneer) -> Array:
     """Return one method's takings on each dataset, (datasets, 3)."""
-    if run.market:  # Each auction has its own bidders' past bids to hide.
+    if isinstance(run, ReturningAuctioneer):  # Each hides other past bids.
         return np.array(
             [np.mean([*one_by_one(r, run)], axis=0) for r in replays]
         )
@@ -94,20 +93,20 @@ def replay_all(replays: Sequence[Replay], run: DryRun) -> Array:
     return np.array(takings)
 
 
-def one_by_one(replay: Replay, run: DryRun) -> Iterator[Array]:
+def one_by_one(replay: Replay, run: Auctioneer) -> Iterator[Array]:
     for early in replay.early:
         yield from together([replace(replay, early=early[None])], run)
 
 
-def together(batch: Sequence[Replay], run: DryRun) -> Iterator[Array]:
+def together(batch: Sequence[Replay], run: Auctioneer) -> Iterator[Array]:
     """Sell these datasets' auctions as one batch, and yield their takings."""
     bids = np.vstack([r.bids[r.early] for r in batch])
     segments = np.vstack([r.segments[r.early] for r in batch])
     first, start = batch[0], 0
     names = [first.names[i] for i in first.early[0]]
-    prices = run.sell(bids, segments, names, first.features)
+    prices = run.dry_run(bids, segments, names, first.features)
     for replay in batch:
         rows = slice(start, start := start + len(replay.early))
         kinds = np.unique(replay.segments).tolist()
-        posted = {name: posted_to(prices, name)[rows] for name in kinds}
+        posted = {name: prices.posted_to(name)[rows] for name in kinds}
         yield replay.takings(prices.asked[rows], posted)

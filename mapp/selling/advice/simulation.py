@@ -14,10 +14,10 @@ from mapp.extensions.invitations import Staircases, imagine, per_buyer
 from mapp.extensions.segments import Names
 from mapp.numerics.arrays import Array, Indices
 from mapp.reading.table import Round
-from mapp.selling.advice.dry_run import DryRun, Returning, posted_to
 from mapp.selling.auctions import Prices
-from mapp.selling.labels import segments_of
+from mapp.selling.labels import Stacked
 from mapp.selling.pricer import Pricer
+from mapp.selling.pricing import MarketRules
 from mapp.selling.settings import Settings
 
 
@@ -30,13 +30,11 @@ class Effort:
     bidders: int = 2048  # in one auction, at most
 
     @classmethod
-    def of(cls, settings: Settings, returning: Returning | None) -> "Effort":
+    def of(cls, settings: Settings, rules: MarketRules) -> "Effort":
         """Do less where each dataset, or each bidder, is priced apart."""
-        effort = (
-            cls(auctions=120, datasets=120, bidders=128)
-            if returning
-            else cls()
-        )
+        effort = cls()
+        if rules.secret:
+            effort = cls(auctions=120, datasets=120, bidders=128)
         return replace(effort, datasets=40) if settings.features else effort
 
 
@@ -76,7 +74,7 @@ def imitate(
     sold: Round, segment: str, world: Pricer, times: int, rng: Generator
 ) -> Imitation:
     """Imitate a round so many times, with its bids held out by turns."""
-    kinds, size = segments_of(sold), len(sold.bids)
+    kinds, size = Stacked([sold]).segments, len(sold.bids)
     order = rng.permutation(np.lexsort((kinds, sold.bids)))
     shown = max(3 * size // 4, 1)  # A lone bid has to serve twice.
     turns = np.arange(size) + np.arange(times)[:, None] * (size - shown)
@@ -106,24 +104,20 @@ class Simulation:
         self,
         settings: Settings,
         rounds: Sequence[Round],
-        returning: Returning | None,
+        rules: MarketRules,
         buyers: int,
         rng: Generator,
     ) -> None:
-        self.settings, self.rounds, self.returning = (
-            settings,
-            rounds,
-            returning,
-        )
+        self.settings, self.rounds, self.rules = settings, rounds, rules
         self.buyers, self.cost = buyers, settings.cost or 0.0
-        self.effort = Effort.of(settings, returning)
+        self.effort = Effort.of(settings, rules)
         scales = np.array([sold.bids.mean() for sold in rounds])
         self.imitated, self.times, self.weights = allot(scales, self.effort)
         self.owners = self.imitated.repeat(self.times)
         # Each dataset is sold by a seller who learnt from the other half.
         self.halves = scales.argsort(kind="stable").argsort() % 2
         self.pasts = [[*compress(rounds, self.halves != h)] for h in (0, 1)]
-        kinds = segments_of(*rounds)
+        kinds = Stacked(rounds).segments
         names, counts = np.unique(kinds, return_counts=True)
         self.mix = dict(zip(names.tolist(), counts / len(kinds), strict=True))
 
@@ -175,13 +169,15 @@ class Simulation:
         names = [f"invited {i}" for i in range(max(sizes))]
         found = np.zeros((3, len(sizes), len(bids)))
         for half, past in enumerate(self.pasts):
-            run = DryRun.of(self.settings, past, self.returning)
+            run = self.rules.auctioneer(Pricer.of(self.settings, past))
             for i, n in enumerate(sizes):
-                run = run.expecting(self.buyers - n)
+                run = replace(run, later=self.buyers - n)  # with the same fits
                 for rows in self.alike(half):
                     features = self.rounds[self.owners[rows[0]]].features
                     own = kinds[rows, :n]
-                    sold = run.sell(bids[rows, :n], own, names[:n], features)
+                    sold = run.dry_run(
+                        bids[rows, :n], own, names[:n], features
+                    )
                     found[:, i, rows] = self.score(sold, own, rows)
         return self.by_dataset(found)
 
@@ -189,7 +185,7 @@ class Simulation:
         """Return these auctions' profits, (ways, auctions)."""
         found = np.zeros((3, len(rows)))
         for name, share in self.mix.items():
-            own, posted = kinds == name, posted_to(sold, name)
+            own, posted = kinds == name, sold.posted_to(name)
             # If no bidder stands for the segment, its posted price does.
             absent = ~own.any(axis=1, keepdims=True)
             asked = np.where(absent, posted[:, None], sold.asked)

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mapp.reading.table import Round, Table, normalise
+from mapp.selling.labels import Stacked
 from mapp.selling.money import count
 from mapp.selling.pricer import Pricer
+from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
 from mapp.validation.errors import InputError, InputWarning
 
@@ -31,6 +33,12 @@ def and_more(number: int, noun: str) -> str:
     return f" and {count(number - 1, f'other {noun}')}" * (number > 1)
 
 
+def some(rounds: Sequence[Round | Auction]) -> str:
+    """The first of some datasets, and how many more there are."""
+    more = f" and {len(rounds) - 1:,} more" * (len(rounds) > 1)
+    return repr(rounds[0].dataset) + more
+
+
 def refuse_lone_bidders(table: Table, rounds: Iterable[Round]) -> None:
     for sold in rounds:
         if len(sold.bids) == 1:
@@ -50,15 +58,12 @@ def warn_of_range(
         return
     low = settings.low or 0.0
     high = np.inf if settings.high is None else settings.high
-    bids = np.concatenate([sold.bids for sold in table.rounds])
+    bids = (every := Stacked(table.rounds)).bids
     below, above = bids < low, bids > high
     if not (outside := np.flatnonzero(below | above)).size:
         return
-    bidder = int(outside[0])
-    for sold in table.rounds:
-        if bidder < len(sold.bids):
-            break
-        bidder -= len(sold.bids)
+    first = every.rounds[outside[0]]
+    sold, bidder = table.rounds[first], outside[0] - every.sizes[:first].sum()
     span = f"to {high:.15g}" if high < np.inf else "and up"
     more = f", like {count(len(outside) - 1, 'other bid')}"
     message = (
@@ -115,18 +120,21 @@ def warn_of_features(
     """Say which features could not be used, and for which datasets."""
     if not pricer.settings.features:
         return
-    if not pricer.informed:
+    if not (informed := pricer.informed):
         why = "there is none"
-        if pricer.history or not pricer.learns:
+        if not pricer.settings.learns:
             why = f"the method {pricer.method} makes no use of one"
         warn(
             f"--feature has no effect: it is learnt from a history, and {why}."
         )
         return
-    found = [(sold, pricer.doubts(sold.features)) for sold in rounds]
-    found = [(sold, doubts) for sold, doubts in found if doubts]
-    for sold, doubts in found[:NAMED]:
-        warn(f"{place(table, sold)}: {sold.dataset!r}: {' '.join(doubts)}")
+    found = [
+        (sold, " ".join(faults))
+        for sold in rounds
+        if (faults := informed.warnings(sold.features))
+    ]
+    for sold, said in found[:NAMED]:
+        warn(f"{place(table, sold)}: {sold.dataset!r}: {said}")
     if len(found) > NAMED:
         warn(
             f"{table.source}: a feature was left out for "

@@ -21,18 +21,11 @@ from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
 
 ALIKE = 2 / 3  # of two rounds' bids, if one nearly repeats the other
-CLOSE = 0.8  # difflib's ratio, for a name that may be a typo for another
-NEAR = 0.6  # and for one whose bids agree too
+NEAR = 0.6  # difflib's ratio, for a typo in a name whose bids agree too
 LATEST = 20  # rounds with the same bid from a bidder that are compared
 # So many sales with hardly a refusal suggest that refusals are not recorded:
 # in a market that has never seen one, and in one that used to see them.
 FIRST_SALES, LATEST_SALES, HARDLY = 5, 20, 0.02
-
-
-def some(rounds: Sequence[Round]) -> str:
-    """The first of some datasets, and how many more there are."""
-    more = f" and {len(rounds) - 1:,} more" * (len(rounds) > 1)
-    return repr(rounds[0].dataset) + more
 
 
 def typed(*words: object) -> str:
@@ -157,36 +150,6 @@ def warn_of_owners(store: Store, sold: Auction) -> None:
             "was voided. The account counts both payments. If you refund the "
             "first, record it again with a price of 0."
         )
-
-
-def warn_of_strays(
-    table: Table, new: Sequence[Round], stored: bool = True
-) -> None:
-    """Point out a few rows that a mistyped name may have made a round of."""
-    most = max((len(sold.bids) for sold in table.rounds), default=0)
-    small = [sold for sold in new if len(sold.bids) <= max(1, most / 4)]
-    small.sort(key=lambda sold: len(sold.bids))
-    for sold in small[:5]:
-        size, own = len(sold.bids), set(map(normalise, sold.bidders))
-        larger = {r.dataset: r for r in table.rounds if len(r.bids) > size}
-        meant = [
-            name
-            for name in get_close_matches(sold.dataset, larger, 1, CLOSE)
-            if table.anonymous
-            or own.isdisjoint(map(normalise, larger[name].bidders))
-        ]
-        if size > 1 and not meant:
-            continue
-        lone = [r for r in small if len(r.bids) == 1]
-        has = "only one bidder" if size == 1 else f"only {size} bidders"
-        typo = f"a typo for {meant[0]!r}" if meant else "mistyped"
-        like = f", like {count(len(lone) - 1, 'other')}" * (len(lone) > 1)
-        undo = " `mapp market void` withdraws a round stored by mistake."
-        warn(
-            f"{place(table, sold)}: {sold.dataset!r} has {has}{like}. Is the "
-            f"dataset's name {typo}?{undo * stored}"
-        )
-        return
 
 
 def warn_of_near_repeats(store: Store, new: Table) -> None:

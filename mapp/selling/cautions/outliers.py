@@ -9,23 +9,23 @@ from mapp.numerics.arrays import Array
 from mapp.reading.table import Round, Table
 from mapp.selling.cautions.bids import NAMED, RECENT, place, warn
 from mapp.selling.groups import batches
-from mapp.selling.labels import segments_of
+from mapp.selling.labels import Stacked
 from mapp.selling.pricer import Pricer
+from mapp.selling.settings import Settings
 
 
-def comparable(rounds: Sequence[Round], pricer: Pricer) -> list[Array]:
+def comparable(rounds: Sequence[Round], settings: Settings) -> list[Array]:
     """Return the bids; with segments, each over its segment's median bid.
 
     A fund's bid is no outlier for being far above the academics'.
     """
-    if not (pricer.settings.segment and rounds):
+    if not settings.segment:
         return [sold.bids for sold in rounds]
-    kinds = segments_of(*rounds)
-    bids = np.concatenate([sold.bids for sold in rounds])
+    every = Stacked(rounds)
+    bids, kinds = every.bids, every.segments
     for name in np.unique(kinds[bids > 0]):
         bids[kinds == name] /= np.median(bids[(kinds == name) & (bids > 0)])
-    ends = np.cumsum([len(sold.bids) for sold in rounds])
-    return np.split(bids, ends[:-1])
+    return every.split(bids)
 
 
 def warn_of_outliers(
@@ -33,16 +33,14 @@ def warn_of_outliers(
 ) -> None:
     """Name the bids on sale that are far above the rest."""
     found: list[tuple[Round, int]] = []
-    every = comparable([*rounds, *pricer.past], pricer)
-    judged, history = (
-        dict(zip(rounds, every, strict=False)),
-        every[len(rounds) :],
-    )
+    every = comparable([*rounds, *pricer.past], pricer.settings)
+    judged = dict(zip(rounds, every, strict=False))
+    history = every[len(rounds) :]
     for batch in batches(rounds):
         bids = np.array([judged[sold] for sold in batch])
         places = np.argwhere(outliers(bids, history)).tolist()
         found += [(batch[i], bidder) for i, bidder in places]
-    effect = weight(pricer)
+    effect = weight(pricer.settings)
     if len({id(sold) for sold, _ in found}) < len(found):
         effect = (
             "Among several on one dataset, such an outlier may set other "
@@ -56,13 +54,13 @@ def warn_of_outliers(
 
 
 def warn_of_past_outliers(
-    history: Table, pricer: Pricer, market: bool
+    history: Table, settings: Settings, market: bool
 ) -> None:
     """Name the past bids that are far above the rest.
 
     A market's rounds cannot be edited, so only its latest are pointed out.
     """
-    masks = outliers_in_history(comparable(history.rounds, pricer))
+    masks = outliers_in_history(comparable(history.rounds, settings))
     marked = list(zip(history.rounds, masks, strict=True))
     found = [
         (sold, int(bidder))
@@ -74,7 +72,7 @@ def warn_of_past_outliers(
         if market:
             remedy = "`mapp market void` withdraws its round"
         warn(
-            f"{name_outliers(history, found)} {weight(pricer)}. If it is "
+            f"{name_outliers(history, found)} {weight(settings)}. If it is "
             f"mistyped, {remedy}."
         )
 
@@ -101,11 +99,11 @@ def name_outliers(table: Table, found: list[tuple[Round, int]]) -> str:
     )
 
 
-def weight(pricer: Pricer) -> str:
+def weight(settings: Settings) -> str:
     """Say what the method makes of an outlier."""
-    if pricer.settings.method in ("auto", "bayes", "bayes-vague"):
+    if settings.method in ("auto", "bayes", "bayes-vague"):
         return "Such an outlier counts for less in setting prices"
     return (
-        f"Unlike auto, the method {pricer.method} may let such an outlier set "
-        "other people's prices"
+        f"Unlike auto, the method {settings.method_name} may let such an "
+        "outlier set other people's prices"
     )

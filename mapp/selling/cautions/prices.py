@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mapp.numerics.arrays import Array, Indices, Mask
 from mapp.reading.table import normalise
-from mapp.selling.cautions.bids import NAMED, warn
-from mapp.selling.labels import segments_of
+from mapp.selling.cautions.bids import NAMED, some, warn
+from mapp.selling.labels import Stacked
 from mapp.selling.money import count, money
 from mapp.selling.pricer import Pricer
 from mapp.selling.sale import Auction
@@ -33,37 +33,14 @@ class Support(NamedTuple):
     past_bids: int
 
 
-class Lined(NamedTuple):
-    """Several rounds' bids in one line, with their rounds and segments."""
-
-    bids: Array
-    rounds: Indices
-    segments: Any
-
-    @classmethod
-    def of(cls, rounds: Sequence[Any], segmented: bool) -> "Lined":
-        bids = [sold.bids for sold in rounds]
-        numbers = np.repeat(np.arange(len(bids)), [*map(len, bids)])
-        segments = segments_of(*rounds) if segmented else None
-        return cls(np.concatenate([[], *bids]), numbers, segments)
-
-    def only(self, segment: str) -> "Lined":
-        if not segment:
-            return self
-        own = self.segments == normalise(segment)
-        return Lined(self.bids[own], self.rounds[own], None)
-
-
 def warn_of_gifts(auctions: Sequence[Auction]) -> None:
     """Say if a dataset is about to be given away."""
     if not auctions or np.concatenate([a.prices for a in auctions]).all():
         return
     free = [auction for auction in auctions if not auction.prices.all()]
-    more = f" and {len(free) - 1:,} more" * (len(free) > 1)
     warn(
-        f"some bidders on {free[0].dataset!r}{more} pay 0, because the "
-        "bids that set their price are 0. The low end of the range "
-        "(--low) sets a least price."
+        f"some bidders on {some(free)} pay 0, because the bids that set their "
+        "price are 0. The low end of the range (--low) sets a least price."
     )
 
 
@@ -126,21 +103,13 @@ def thinly_supported(
     auctions: Sequence[Auction], pricer: Pricer
 ) -> Iterator[Support]:
     """Yield the posted prices, to a segment or to all, that are in doubt."""
-    segmented = bool(pricer.settings.segment)
-    today, past = (
-        Lined.of(each, segmented) for each in (auctions, pricer.past)
-    )
+    today, past = Stacked(auctions), pricer.stacked
     least = max(pricer.terms.least, pricer.terms.tick or 0)
-    names = {name for auction in auctions for name in auction.posted_prices}
+    names = {name for auction in auctions for name in auction._posted if name}
     # The seller's own terms may have forced a price up.
     forced = np.bincount(today.rounds, today.bids >= least) == 0
     for name in sorted(names) or [""]:
-        posted = np.array(
-            [
-                a.posted_prices.get(name, 0) if name else a.posted_price
-                for a in auctions
-            ]
-        )
+        posted = np.array([a._posted.get(name, 0) for a in auctions])
         # A later buyer's yes counts as a bid of the price that she paid.
         paid = [
             np.full(tally.yes, tally.price)
@@ -148,19 +117,19 @@ def thinly_supported(
             for tally in sold.answers
             if not name or normalise(tally.segment) == normalise(name)
         ]
-        known = np.sort(np.concatenate([past.only(name).bids, *paid]))
+        known = np.sort(np.concatenate([past.of_segment(name)[0], *paid]))
         alone = not (len(known) or name)
-        doubtful, *counts = in_doubt(today.only(name), posted, known, alone)
-        for i in np.flatnonzero(
-            doubtful & ~forced & (posted > least)
-        ).tolist():
-            facts: list[Any] = [*(int(c[i]) for c in counts), len(known)]
-            where = auctions[i].dataset, name, float(posted[i])
-            yield Support(*where, *facts)
+        doubtful, *counts = in_doubt(
+            *today.of_segment(name), posted, known, alone
+        )
+        doubtful &= ~forced & (posted > least)
+        for i in np.flatnonzero(doubtful).tolist():
+            facts = [*(int(each[i]) for each in counts), len(known)]
+            yield Support(auctions[i].dataset, name, float(posted[i]), *facts)
 
 
 def in_doubt(
-    today: Lined, posted: Array, known: Array, alone: bool
+    bids: Array, rounds: Indices, posted: Array, known: Array, alone: bool
 ) -> tuple[Mask, Indices, Indices, Indices]:
     """Judge each round's posted price, given the `known` past bids, sorted.
 
@@ -172,15 +141,15 @@ def in_doubt(
     Return which prices are in doubt; how many bids reach each, and of how
     many; and how many past bids do.
     """
-    sizes = np.bincount(today.rounds, minlength=len(posted))
+    sizes = np.bincount(rounds, minlength=len(posted))
     reached, near = (
-        np.bincount(today.rounds[today.bids >= least], minlength=len(posted))
-        for least in (posted[today.rounds], posted[today.rounds] / NEAR)
+        np.bincount(rounds[bids >= least], minlength=len(posted))
+        for least in (posted[rounds], posted[rounds] / NEAR)
     )
     # A second outlier, just under the price, must not hide the gap.
-    lower = today.bids * (today.bids < posted[today.rounds] / NEAR)
+    lower = bids * (bids < posted[rounds] / NEAR)
     runner_up, below = np.zeros(len(posted)), sizes - near
-    np.maximum.at(runner_up, today.rounds, lower)
+    np.maximum.at(runner_up, rounds, lower)
     # The largest of only a few bids is often low by chance.
     factor = np.minimum(GAP * (1 + 6 / np.maximum(below, 1) ** 2), 10)
     gap = (posted / factor > runner_up) & (runner_up > 0)

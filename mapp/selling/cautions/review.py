@@ -1,11 +1,10 @@
-"""Every warning about a sale's amounts, in the order in which it is given."""
+"""The warnings that need no price, in the order in which they are given."""
 
 from collections.abc import Sequence
 
 from mapp.reading.table import Round, Table
-from mapp.selling.cautions import bids, outliers, prices, units
+from mapp.selling.cautions import bids, outliers, units
 from mapp.selling.pricer import Pricer
-from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
 
 
@@ -15,8 +14,8 @@ def of_history(
     """Warn about bids that are only to be learnt from."""
     if not market:
         bids.warn_of_range(history, settings)
-    if (pricer := Pricer(settings)).learns:
-        outliers.warn_of_past_outliers(history, pricer, market)
+    if settings.learns:
+        outliers.warn_of_past_outliers(history, settings, market)
         units.warn_of_past_units(history, market)
 
 
@@ -36,15 +35,6 @@ def before_pricing(
             bids.warn_of_copies(table, history)
     for rounds, pricer in lots:
         outliers.warn_of_outliers(table, rounds, pricer)
-        if pricer.learns:
+        if settings.learns:
             units.warn_of_distance(table, rounds, pricer.past, pricer.method)
         bids.warn_of_features(table, rounds, pricer)
-
-
-def after_pricing(
-    auctions: Sequence[Auction], market: bool = False, checking: bool = False
-) -> None:
-    """Warn about prices. While `checking`, no warning may show one."""
-    if not checking:
-        prices.warn_of_gifts(auctions)
-    prices.warn_of_thin_support(auctions, market, checking)

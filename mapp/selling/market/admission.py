@@ -5,8 +5,8 @@ from dataclasses import replace
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.cautions import market as cautions
 from mapp.selling.cautions import review
-from mapp.selling.cautions.bids import place, warn
-from mapp.selling.cautions.names import require_names
+from mapp.selling.cautions.bids import place, some, warn
+from mapp.selling.cautions.names import require_names, warn_of_strays
 from mapp.selling.market.history import as_spelt
 from mapp.selling.pricing import one_currency
 from mapp.selling.settings import Settings
@@ -66,11 +66,11 @@ def sort_out(
             again.append((sold, entry))
     if withdrawn:
         warn(
-            f"{cautions.some(withdrawn)}: these very bids were voided in "
+            f"{some(withdrawn)}: these very bids were voided in "
             f"{store.path}, and are left out."
         )
     fresh = replace(table, rounds=tuple(new))
-    cautions.warn_of_strays(table, new)
+    warn_of_strays(table, new)
     cautions.warn_of_near_repeats(store, fresh)
     cautions.warn_of_row_numbers(store, fresh)
     return again, fresh

@@ -13,9 +13,8 @@ from itertools import count as counting
 from mapp.reading.currencies import compatible
 from mapp.reading.table import Answer, normalise
 from mapp.selling.cautions.bids import and_more, warn
-from mapp.selling.market.conversion import by_segment
 from mapp.selling.money import money
-from mapp.store.records import StoredAnswer, StoredRound, price_for
+from mapp.store.records import StoredAnswer, StoredRound
 from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
 
@@ -176,7 +175,7 @@ class Book:
         assert self.auction, "`fault` has asked for a price"
         postings = self.auction.postings
         by_then = [p for p in postings if p.when[:10] <= (row.date or "")]
-        price = price_for((by_then or postings)[-1].prices, segment)
+        price = (by_then or postings)[-1].prices.to(segment)
         prices = postings[-1].prices
         if len(set(prices.values())) > 1 and segment not in prices:
             self.found["segment"].append((row, price, price))
@@ -199,14 +198,14 @@ class Book:
                 note("corrected", sale.price)
             elif not new.bought and not earlier:
                 note("bought", sale.price)
-        priced = by_segment(self.auction.least_prices) if self.auction else {}
+        priced = self.auction.least_prices.by_segment if self.auction else {}
         if priced and row.segment and new.given and new.segment not in priced:
             note("unpriced", new.price)
         refund = sales and not new.price
         if self.auction and new.bought and new.given and not refund:
-            least = price_for(self.auction.least_prices, new.segment)
+            least = self.auction.least_prices.to(new.segment)
             postings = self.auction.postings
-            posted = min(price_for(p.prices, new.segment) for p in postings)
+            posted = min(p.prices.to(new.segment) for p in postings)
             if new.price < least:
                 note("promise", least)
             elif new.price < posted:

@@ -3,16 +3,11 @@
 from typing import Any
 
 from mapp.reading.table import Round, normalise
+from mapp.selling.labels import respelt
 from mapp.selling.pricer import Pricer
 from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
-from mapp.store.records import (
-    Posting,
-    Prices,
-    StoredAuction,
-    StoredRound,
-    now,
-)
+from mapp.store.records import Posting, StoredAuction, StoredRound, now
 from mapp.store.rounds import OPTIONS, Store
 
 
@@ -33,9 +28,8 @@ def auction_of(
     stored, sold = entry.auction, sent or entry.round
     order: Any = slice(None)
     posted = stored.postings[0].prices
-    spelt = {normalise(name): name for name in by_segment(posted)}
-    typed = entry.round.segments if spelt else ()
-    segments = tuple(spelt.get(normalise(name), "") for name in typed)
+    spelt = {normalise(name): name for name in posted.by_segment}
+    segments = respelt(entry.round.segments, spelt)
     emails = entry.round.emails
     if sent:
         index = {normalise(n): i for i, n in enumerate(entry.round.bidders)}
@@ -51,14 +45,12 @@ def auction_of(
         stored.prices[order],
         stored.interval,
         pricer or Pricer.of(settings_of(store, stored), ()),
-        posted=max(posted.values()),
-        cost=stored.options["cost"],
-        features=entry.round.features,
-        segments=segments,
-        posted_prices=by_segment(posted),
-        least_prices=stored.least_prices,
-        emails=emails,
-        named=entry.named,
+        posted,
+        stored.least_prices,
+        entry.round.features,
+        segments,
+        emails,
+        entry.named,
     )
 
 
@@ -66,7 +58,6 @@ def record_of(
     auction: Auction, settings: Settings, rounds: int, answers: int
 ) -> StoredAuction:
     """What to store of an auction that knew so many rounds and answers."""
-    posted = dict(auction.posted_prices) or {"": auction.posted_price}
     return StoredAuction(
         rounds,
         answers,
@@ -75,11 +66,6 @@ def record_of(
         auction.groups,
         auction.prices,
         auction.revenue_interval,
-        [Posting(now(), posted)],
+        [Posting(now(), auction._posted)],
         auction.least_prices,
     )
-
-
-def by_segment(prices: Prices) -> dict[str, float]:
-    """Stored prices as a sale gives them: none, if it had no segments."""
-    return {} if list(prices) == [""] else dict(prices)

@@ -15,7 +15,7 @@ from mapp.selling.market.conversion import auction_of
 from mapp.selling.market.history import is_accounted
 from mapp.selling.outputs import sheets
 from mapp.selling.outputs.paths import Kind, check_outputs, further_headings
-from mapp.store.records import StoredRound, price_for
+from mapp.store.records import StoredRound
 from mapp.store.rounds import Store, opened
 from mapp.store.staging import staged
 from mapp.validation.errors import InputError
@@ -140,7 +140,7 @@ def rows_of(store: Store, entry: StoredRound) -> Iterator[dict[str, Any]]:
                 "price": answer.price,
                 "buys": answer.bought,
                 "posted_price": auction
-                and price_for(auction.postings[0].prices, answer.segment),
+                and auction.postings[0].prices.to(answer.segment),
                 "segment": answer.segment or None,
             }
         )

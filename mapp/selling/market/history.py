@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mapp.methods import HISTORYLESS
 from mapp.online import lower_priced, schedule
 from mapp.reading.currencies import compatible
 from mapp.reading.table import Round, Table, Tally, normalise
+from mapp.selling.labels import only
 from mapp.selling.settings import Settings
 from mapp.store.records import StoredRound
 from mapp.store.rounds import Store
@@ -31,7 +31,7 @@ def history_of(
         learnt, _ = schedule(len(past), store.horizon)
         settings = replace(settings, method="rde" if learnt else "kde")
         rounds = list(map(training_bids, past[:learnt], rounds))
-    if not rounds or settings.method in HISTORYLESS:
+    if not rounds:
         return None, settings
     return Table(str(store.path), tuple(rounds), store.currency), settings
 
@@ -82,14 +82,8 @@ def training_bids(entry: StoredRound, sold: Round) -> Round:
     if auction is None:
         return sold
     places: Any = np.arange(len(sold.bids))
-    kept = lower_priced(places, auction.groups, auction.prices).astype(int)
-    return replace(
-        sold,
-        bidders=tuple(sold.bidders[i] for i in kept),
-        bids=sold.bids[kept],
-        segments=sold.segments and tuple(sold.segments[i] for i in kept),
-        emails=(),
-    )
+    kept = lower_priced(places, auction.groups, auction.prices)
+    return only(sold, np.isin(places, kept))
 
 
 def as_spelt(sold: Round, features: Sequence[str]) -> Round:

@@ -5,10 +5,10 @@ from typing import Any
 
 from mapp.selling.cautions import market as cautions
 from mapp.selling.cautions.bids import warn
-from mapp.selling.market.conversion import by_segment, settings_of
+from mapp.selling.market.conversion import settings_of
 from mapp.selling.market.history import answers_of, as_learnt, history_of
 from mapp.selling.repricing import reprice
-from mapp.store.records import StoredRound
+from mapp.store.records import PriceList, StoredRound
 from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
 
@@ -53,7 +53,7 @@ def repost(store: Store, entry: StoredRound) -> Repricing:
         learnt = answers if store.learn_from_sales else {}
         history, settings = history_of(store, earlier, then, learnt)
         first = auction.postings[0].prices
-        new = reprice(sold, history, settings, least, first)
+        new = PriceList(reprice(sold, history, settings, least, first))
     else:
         warn(
             f"{store.path} holds no answers on {dataset!r}, so its prices "
@@ -65,7 +65,7 @@ def repost(store: Store, entry: StoredRound) -> Repricing:
         dataset,
         store.currency,
         sum(tally.yes + tally.no for tally in sold.answers),
-        *(max(new.values()), by_segment(new)),
-        *(max(old.values()), by_segment(old)),
-        *(max(least.values()), by_segment(least)),
+        **new.to_dict("posted"),
+        **old.to_dict("previous"),
+        **least.to_dict("least"),
     )

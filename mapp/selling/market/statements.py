@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from mapp.reading.table import Tally
-from mapp.selling.market.conversion import auction_of, by_segment
+from mapp.selling.market.conversion import auction_of
 from mapp.selling.market.history import is_accounted
 from mapp.selling.sale import total
-from mapp.store.records import Posting, StoredAnswer, StoredRound
+from mapp.store.records import StoredAnswer, StoredRound
 from mapp.store.rounds import Store
 
 # What only a round that had its auction here has. One that is only history
@@ -99,10 +99,12 @@ def round_to_dict(
         "seed": options["seed"],
         "options": options | {"features": list(options["features"])},
         "auction_prices": [None if p < 0 else p for p in dearest.tolist()],
-        **posted(stored.postings[-1]),
-        "least_price": max(stored.least_prices.values()),
-        "least_prices": by_segment(stored.least_prices),
-        "postings": [{"since": p.when, **posted(p)} for p in stored.postings],
+        **stored.postings[-1].prices.to_dict("posted"),
+        **stored.least_prices.to_dict("least"),
+        "postings": [
+            {"since": since, **prices.to_dict("posted")}
+            for since, prices in stored.postings
+        ],
         "buyers": int(auction.buys.sum()),
         "revenue": auction.revenue,
         "revenue_interval": stored.interval and list(stored.interval),
@@ -114,13 +116,6 @@ def round_to_dict(
         listed["profit"] = auction.profit
         listed["later_profit"] = takings(answers, auction.cost)
     return listed
-
-
-def posted(posting: Posting) -> dict[str, Any]:
-    return {
-        "posted_price": max(posting.prices.values()),
-        "posted_prices": by_segment(posting.prices),
-    }
 
 
 def takings(answers: Sequence[Tally], cost: float = 0.0) -> float:

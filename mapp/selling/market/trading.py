@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mapp.methods import HISTORYLESS
 from mapp.reading.table import Round, Table, normalise
 from mapp.selling.cautions import market as cautions
-from mapp.selling.cautions.bids import place, warn
+from mapp.selling.cautions.bids import place, some, warn
 from mapp.selling.market.admission import sort_out
 from mapp.selling.market.conversion import auction_of, record_of, settings_of
 from mapp.selling.market.history import Answers, answers_of, history_of
@@ -157,7 +157,7 @@ def offerings_of(
     for asked, rounds in alike.items():
         if asked != settings:
             warn(
-                f"{cautions.some(rounds)}: a voided dataset keeps its groups, "
+                f"{some(rounds)}: a voided dataset keeps its groups, "
                 f"so it is sold with --seed {asked.seed} and --groups "
                 f"{asked.groups}, as it was before."
             )
@@ -193,7 +193,7 @@ def recall(
         repriced += [sold] * (len(stored.postings) > 1)
     if again:
         differ = any(settings != asked for *_, settings in pricers)
-        held = cautions.some([sold for sold, _ in again])
+        held = some([sold for sold, _ in again])
         warn(
             f"{store.path} already holds {held}, and a round that is sent "
             "again gets the stored prices"
@@ -201,7 +201,7 @@ def recall(
         )
     if repriced:
         warn(
-            f"{cautions.some(repriced)}: these are the prices that the "
+            f"{some(repriced)}: these are the prices that the "
             "auction posted, and they have been repriced since. "
             "`mapp market show` has today's."
         )

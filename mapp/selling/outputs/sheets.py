@@ -16,7 +16,6 @@ from mapp.reading.cells import Column
 from mapp.reading.spelling import guard, spell
 from mapp.reading.table import Round
 from mapp.selling.sale import Auction
-from mapp.store.records import price_for
 from mapp.validation.errors import InputError
 
 Value: TypeAlias = str | float | bool | None
@@ -101,7 +100,7 @@ def posted_to_each(sold: Auction | Round) -> Sequence[float | None]:
         return [None] * len(sold.bids)
     if not sold.posted_prices or not sold.segments:
         return [sold.posted_price] * len(sold.bids)
-    prices = {s: price_for(sold.posted_prices, s) for s in set(sold.segments)}
+    prices = {s: sold._posted.to(s) for s in set(sold.segments)}
     return [prices[segment] for segment in sold.segments]
 
 

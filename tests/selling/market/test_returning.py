@@ -123,3 +123,10 @@ def test_a_missing_name_does_not_make_strangers_of_everybody():
     bids = write_rows(Path("bids.csv"), rows, header)
     assert "row 2: a name is" in refusal("price", bids, "--market", MARKET)
     assert sell(bids, "--bidder-column", "email")
+
+
+def test_a_round_that_fell_back_on_auto_can_be_sent_again_for_a_report():
+    MarketFile.init(MARKET, returning=True)
+    first = sell(sheet(1), "--method", "rde")
+    assert first[0]["method"] == "bayes-vague"
+    assert sell(sheet(1), "--method", "rde", "--report", "r.html") == first
