@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mapp.reading.cells import Row, text
 from mapp.reading.currencies import currencies_in, meanings
@@ -54,9 +54,10 @@ class Wanted(NamedTuple):
         name = getattr(self.layout, f"{role}_column", None)
         return () if name is None else (str(name),)
 
-    def plain(self) -> "Wanted":
-        """The same, with the column of bids left to be found."""
-        return self._replace(layout=replace(self.layout, bid_column=None))
+    def without(self, *options: str) -> "Wanted":
+        """The same, with what some options say left to be found."""
+        unset: dict[str, Any] = dict.fromkeys(options)
+        return self._replace(layout=replace(self.layout, **unset))
 
     def among(self, row: Row) -> dict[str, list[int]]:
         """The columns that a row names for each role, by whole headings."""

@@ -1,6 +1,5 @@
 """Read a table from a file, standard input or data in memory."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,10 +19,6 @@ from mapp.reading.table import Answer, Layout, Table
 __all__ = ["Layout", "read_sales", "read_table"]
 
 _AUTOMATIC = Layout()
-# Plain lists have no header of their own for these options to refer to.
-_NO_HEADINGS: dict[str, Any] = dict.fromkeys(
-    ["header_row", "bid_column", "bidder_column", "dataset_column"]
-)
 
 
 def read_table(
@@ -136,9 +131,10 @@ def _load(
         if not layout.borrowed or (name == "sheet" and layout.own_sheet):
             option = "history-" * layout.borrowed + name
             findings.add("idle", option=option, format=grid.format)
-    if grid.literal:
-        layout = replace(layout, **_NO_HEADINGS)
-    return grid, wanted._replace(layout=layout)
+    if grid.literal:  # It has no header of its own for options to refer to.
+        columns = "bid_column", "bidder_column", "dataset_column"
+        wanted = wanted.without("header_row", *columns)
+    return grid, wanted
 
 
 def _refuse_empty(entries: Entries) -> None:

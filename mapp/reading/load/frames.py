@@ -87,7 +87,7 @@ def _are_headings(keys: Iterable[Any], wanted: Wanted) -> bool:
     meant = "bid" in wanted.among(row) or not wanted.layout.borrowed
     if (wanted.named("bid") and meant) or wanted.layout.segment in names:
         return True
-    found = wanted.plain().among(row)
+    found = wanted.without("bid_column").among(row)
     if wanted.main not in found:
         return "bidder" in names
     sure = any(not role_of(names[c]).synonym for c in found[wanted.main])

@@ -6,6 +6,7 @@ something that one language could spell, and the detector only breaks ties.
 """
 
 import re
+from contextlib import suppress
 from itertools import islice
 
 from mapp.reading.currencies import meanings
@@ -58,14 +59,12 @@ def likeliest(data: bytes) -> str | None:
         few = len(set(re.findall(rb"[\x80-\xff].", sample))) < 6
         if few and tied[:2] == ["cp949", "gbk"]:
             return None
-        page = _detected(sample, tied) if best and tied[0] in _OTHER else None
-        page = page or tied[0]
-        try:
+        unsure = best and tied[0] in _OTHER and len(tied) > 1
+        page = _detected(sample, tied) if unsure else tied[0]
+        with suppress(UnicodeError):
             data.decode(page)
-        except UnicodeError:
-            del scores[page]
-        else:
             return page
+        del scores[page]
     return None
 
 
@@ -93,13 +92,12 @@ def _plausible(word: str, page: str) -> bool:
     )
 
 
-def _detected(sample: bytes, pages: list[str]) -> str | None:
-    if len(pages) == 1:
-        return None
+def _detected(sample: bytes, pages: list[str]) -> str:
+    """The page that a detector is sure of, or else the first."""
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[\x80-\xff]+", sample))
     match = from_bytes(words, cp_isolation=pages).best()
     if match and match.coherence and match.encoding in pages:
         return match.encoding
-    return None
+    return pages[0]

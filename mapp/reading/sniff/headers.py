@@ -88,16 +88,15 @@ def find_header(grid: Grid, wanted: Wanted) -> Header:
     """The header that has the main column, or else the likeliest one."""
     if wanted.layout.header_row is not None:
         given = _given(grid, wanted.layout.header_row, wanted)
-        free = wanted._replace(layout=replace(wanted.layout, header_row=None))
         if wanted.layout.borrowed and given.sure < 2:
-            guessed = find_header(grid, free)
+            guessed = find_header(grid, wanted.without("header_row"))
             return guessed if guessed.sure > 1 else given
         return given
     count = min(len(grid.numbers), limits.HEADER_ROWS)
     rows = [grid.row(i) for i in range(count)]
-    found = search(rows, wanted)
-    if wanted.layout.borrowed and not found and search(rows, wanted.plain()):
-        return find_header(grid, wanted.plain())
+    found, usual = search(rows, wanted), wanted.without("bid_column")
+    if wanted.layout.borrowed and not found and search(rows, usual):
+        return find_header(grid, usual)
     if found:
         top = found[0]
         above = rows[top - 1] if top and wanted.named("bid") else {}
