@@ -1,7 +1,6 @@
 """Draw a market's rounds by number, and notice one that cannot be."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -9,16 +8,15 @@ from scipy import special
 
 from mapp.numerics.arrays import Array, Indices
 from mapp.validation.errors import InputWarning
+from mapp.validation.estimators import overrides
 from mapp.valuations import MARKETS, Market, Valuations
 
 STRETCHES, STRETCH = 10, 250  # of the rounds in a trial
 FALSE_ALARMS = 1e-9
 
 
-def knows_its_round(market: Any) -> bool:
-    inherited = "Market.draw_at"  # which ignores the rounds' numbers
-    own = getattr(market, "draw_at", None)
-    return getattr(own, "__qualname__", inherited) != inherited
+def knows_its_round(market: Market) -> bool:
+    return overrides(market, "Market.draw_at")  # which ignores the numbers
 
 
 def draw_at(market: Market, rng: Generator, numbers: Indices) -> Valuations:

@@ -56,11 +56,15 @@ def within(thing: Thing, low: float | None, high: float | None) -> Thing:
     return ready
 
 
-def learns(thing: Any) -> bool:
+def overrides(thing: object, idle: str) -> bool:
+    """Say whether this has a method in place of one such as `Class.fit`."""
+    own = getattr(thing, idle.partition(".")[2], None)
+    return callable(own) and getattr(own, "__qualname__", "") != idle
+
+
+def learns(thing: object) -> bool:
     """Say whether a history can make any difference to this."""
-    inherited = "Estimator.fit"  # which does nothing
-    fit = getattr(thing, "fit", None)
-    return callable(fit) and getattr(fit, "__qualname__", "") != inherited
+    return overrides(thing, "Estimator.fit")  # which does nothing
 
 
 def fitted(thing: Thing, history: History, strict: bool = True) -> Thing:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pytest
@@ -152,6 +153,17 @@ def test_a_market_that_drifts_without_its_round_is_noticed(kind):
     with pytest.warns(mapp.InputWarning, match="draw_at"):
         mapp.experiment(kind("mine", 0, 4), 2, Fixed(), **SMALL)
     mapp.experiment(Steady("mine", 1, 10), 2, Fixed(), **SMALL)
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_callable_can_draw_a_markets_numbered_rounds():
+    class Borrowing(ByPosition):
+        draw_at = staticmethod(partial(DRIFTING.draw_at))
+
+    size = {"experiments": 1, "rounds": 2700}
+    own = mapp.experiment(Borrowing("mine", 0, 4), 2, Fixed(), **size)
+    lent = mapp.experiment(DRIFTING, 2, Fixed(), **size)
+    assert own.cells[0].mean_regret == pytest.approx(lent.cells[0].mean_regret)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
