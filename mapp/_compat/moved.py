@@ -14,7 +14,7 @@ MOVED = {
     "mapp.numerics.coding": "extensions.design_matrix",
     "mapp.numerics.copies": "validation.copies",
     "mapp.numerics.errors": "validation.errors",
-    "mapp.numerics.markdown": "simulation.markdown",
+    "mapp.numerics.markdown": "simulation.markdown figures",
     "mapp.numerics.paths": "validation.paths",
     "mapp.numerics.strangers": "validation.estimators",
     "mapp.prior": "_compat.released.tilts _compat.released.worth",

@@ -10,7 +10,6 @@ import typer
 
 from mapp.cli.terminal import plain
 from mapp.validation.errors import InputError
-from mapp.validation.paths import expanded
 
 if TYPE_CHECKING:
     from mapp.evidence.aws3_blocks import Aws3
@@ -128,13 +127,11 @@ def experiment(
 
     names = market or (papers.MARKETS if paper else ())
     spectrum = read_aws3(names, fcc)
-    asked: dict[str, Any] = {
-        "markets": [spectrum if name == "aws3" else name for name in names],
-        "bidders": bidders,
-        "methods": method,
-    }
+    markets: list[Any] = [spectrum if n == "aws3" else n for n in names]
     results = runner.experiment(
-        **{name: given for name, given in asked.items() if given},
+        markets or None,
+        bidders or papers.BIDDERS,
+        method or None,
         paper=paper,
         experiments=experiments,
         rounds=rounds,
@@ -148,7 +145,7 @@ def experiment(
         progress=True,
     )
     if out and spectrum:
-        write_blocks(spectrum, expanded(out))
+        write_blocks(spectrum, out)
     if as_json:
         document = {
             "cells": results.rows(),

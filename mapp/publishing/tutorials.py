@@ -1,14 +1,13 @@
 """The chapters as notebooks for plain Jupyter, which knows no MyST."""
 
-import os
 import re
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from mapp.evidence.studies.stored import book_file
 from mapp.figures.links import flat_links
 from mapp.publishing.notebooks import CHAPTERS, as_text, notebook
+from mapp.simulation.files import write
 from mapp.validation.errors import InputError
 
 _HIDDEN = {"hide-cell", "hide-input", "remove-input"}
@@ -102,17 +101,6 @@ def tutorial(chapter: str, install: str = "") -> str:
     return as_text(made)
 
 
-def write_whole(path: Path, text: bytes) -> None:
-    """Write all or nothing: half a notebook would pass for the reader's."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        draft.write_bytes(text)
-        draft.replace(path)
-    finally:
-        with suppress(OSError):  # Do not hide why the write failed.
-            draft.unlink()
-
-
 def write_tutorials(folder: Path, install: str = "") -> dict[Path, bool]:
     """Write every chapter that `folder` lacks, and overwrite nothing.
 
@@ -120,17 +108,15 @@ def write_tutorials(folder: Path, install: str = "") -> dict[Path, bool]:
     holds this release's chapter (and not something of the user's).
     ``install`` is as for `tutorial`.
     """
-    texts = {
-        folder / f"{c}.ipynb": tutorial(c, install).encode() for c in CHAPTERS
-    }
+    texts = {folder / f"{c}.ipynb": tutorial(c, install) for c in CHAPTERS}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path, text in texts.items():
             if not path.exists():
-                write_whole(path, text)
+                write(path, text)  # Half would pass for the reader's own.
     except OSError as error:
         raise InputError(
             f"The notebooks cannot be written in {folder}: {error.strerror}. "
             "Name another folder."
         ) from error
-    return {path: path.read_bytes() == text for path, text in texts.items()}
+    return {path: path.read_bytes() == texts[path].encode() for path in texts}

@@ -4,9 +4,9 @@ import hashlib
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -108,21 +108,20 @@ def measure(
     ]
 
 
-class Restarting:
-    """A policy that starts afresh with each experiment."""
+def selling(seller: Any) -> Callable[[Array, Array, Indices], Outcome]:
+    """Return how to sell batches. A policy starts afresh each experiment."""
+    fresh = lru_cache(maxsize=1)(partial(with_own_luck, seller))
 
-    def __init__(self, policy: Any) -> None:
-        self.policy, self.experiment, self.seller = policy, -1, None
-
-    def sell(self, bids: Array, later: Array, owner: Indices) -> Outcome:
-        outcomes = []
-        for experiment in np.unique(owner):
-            if experiment != self.experiment:
-                self.experiment = experiment
-                self.seller = with_own_luck(self.policy, int(experiment))
-            own = owner == experiment
-            outcomes.append(sell(self.seller, bids[own], later[own]))
+    def sell_batch(bids: Array, later: Array, owner: Indices) -> Outcome:
+        if not is_policy(seller):
+            return sell(seller, bids)
+        outcomes = [
+            sell(fresh(number), bids[owner == number], later[owner == number])
+            for number in np.unique(owner).tolist()
+        ]
         return joined(bids, outcomes)
+
+    return sell_batch
 
 
 def simulate(plan: Plan, market: Market, history: int) -> tuple[Array, Array]:
@@ -131,12 +130,11 @@ def simulate(plan: Plan, market: Market, history: int) -> tuple[Array, Array]:
     experiments = plan.experiments_on(history)
     shape = len(plan.bidders), len(sellers), len(MEASURES), experiments
     totals, cumulative = np.zeros(shape), []
+    policies = any(map(is_policy, sellers))
     for cell, bidders in zip(totals, plan.bidders, strict=True):
         place = plan.seed, market.name, history, bidders
         rng, afterwards = stream("values", *place), stream("later", *place)
-        policies = {
-            i: Restarting(s) for i, s in enumerate(sellers) if is_policy(s)
-        }
+        sales = list(map(selling, sellers))
         running = RunningTotals(plan.checkpoints, len(sellers))
         for owner, numbers in batches(experiments, plan.rounds, bidders):
             truth = draw_at(market, rng, numbers)
@@ -145,10 +143,7 @@ def simulate(plan: Plan, market: Market, history: int) -> tuple[Array, Array]:
             found = np.empty((len(sellers), len(MEASURES), len(owner)))
             for i, method in enumerate(plan.methods):
                 try:
-                    if i in policies:
-                        sold = policies[i].sell(bids, later, owner)
-                    else:
-                        sold = sell(sellers[i], bids)
+                    sold = sales[i](bids, later, owner)
                 except InputError as error:
                     message = f"method {method.name!r}: {error}"
                     raise InputError(message) from error

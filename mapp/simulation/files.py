@@ -6,6 +6,7 @@ import json
 import os
 import platform
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,12 @@ from mapp.reading.spelling import guard
 def write(path: Path, text: str) -> None:
     """Write a whole file or, if the run is killed, leave the old one."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    draft.write_text(text, encoding="utf-8", newline="")
-    draft.replace(path)
+    try:
+        draft.write_bytes(text.encode())
+        draft.replace(path)
+    finally:
+        with suppress(OSError):  # Do not hide why the write failed.
+            draft.unlink()
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -25,9 +30,8 @@ def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(rows[0])
     for row in rows:
-        writer.writerow(
-            guard(v) if isinstance(v, str) and v else v for v in row.values()
-        )
+        cells = row.values()
+        writer.writerow(guard(c) if isinstance(c, str) else c for c in cells)
     write(path, text.getvalue())
 
 

@@ -5,7 +5,6 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -65,21 +64,16 @@ class Folder:
             )
 
     def write_manifest(self, **state: object) -> None:
-        content = {
-            "settings": self.settings,
-            "versions": versions(),
-            **state,
-        }
-        text = json.dumps(content, indent=2)
+        about = {"settings": self.settings, "versions": versions()}
+        text = json.dumps(about | state, indent=2)
         write(self.path / "manifest.json", text + "\n")
 
     def chunk_file(self, market: int, history: int) -> Path:
         return self.path / "chunks" / f"{market}-{history}.json"
 
     def save(self, chunk: Chunk) -> None:
-        content = asdict(chunk)
-        content |= {name: content[name].tolist() for name in ARRAYS}
-        text = json.dumps({"settings": self.stamp, **content})
+        content = {"settings": self.stamp} | vars(chunk)
+        text = json.dumps(content, default=np.ndarray.tolist)
         write(self.chunk_file(chunk.market, chunk.history), text)
 
     def read_chunks(self) -> Iterator[Chunk]:
@@ -100,7 +94,7 @@ class Folder:
         notes = results.notes
         cells = [r | {"note": notes[r["market"]]} for r in results.rows()]
         write_csv(self.path / "cells.csv", cells)
-        write_csv(self.path / "experiments.csv", list(by_experiment(results)))
+        write_csv(self.path / "experiments.csv", by_experiment(results))
         if differences := results.differences():
             write_csv(self.path / "differences.csv", differences)
         write_csv(self.path / "cumulative.csv", results.cumulative_regret())
@@ -119,15 +113,15 @@ class Folder:
         self.write_manifest(finished=True, notes=notes, **results.cost)
 
 
-def by_experiment(results: Results) -> Iterator[dict[str, Any]]:
-    for cell in results.cells:
-        for i, history in enumerate(results.history_of.tolist()):
-            yield {
-                "market": cell.market,
-                "bidders": cell.bidders,
-                "method": cell.method,
-                "experiment": i,
-                "history_number": history if cell.history else None,
-                "regret": float(cell.regrets[i]),
-                "auction_regret": float(cell.auction_regrets[i]),
-            }
+def by_experiment(results: Results) -> list[dict[str, Any]]:
+    return [
+        {
+            **cell.label,
+            "experiment": i,
+            "history_number": history if cell.history else None,
+            "regret": float(cell.regrets[i]),
+            "auction_regret": float(cell.auction_regrets[i]),
+        }
+        for cell in results.cells
+        for i, history in enumerate(results.history_of.tolist())
+    ]

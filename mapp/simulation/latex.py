@@ -1,7 +1,7 @@
 """Write a table as LaTeX that needs no package."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 
 SPECIAL = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
@@ -25,14 +25,20 @@ def text(name: str) -> str:
     return re.sub("-(?=-)", "-{}", escaped)  # or two would make a dash
 
 
-def number(figures: str) -> str:
-    """Give a number a true minus sign."""
-    return re.sub("^-", "$-$", figures)
-
-
-def tabular(columns: str, blocks: Iterable[Iterable[Sequence[str]]]) -> str:
-    """Set blocks of rows, which are LaTeX already, between rules."""
-    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline"]
-    for block in blocks:
-        lines += [" & ".join(row) + r" \\" for row in block] + [r"\hline"]
+def tabular(
+    sizes: Iterable[int],
+    blocks: Mapping[str, Mapping[str, list[str]]],
+    notes: Iterable[str],
+) -> str:
+    """Set each market's methods between rules, with a figure for each size."""
+    header = [f"$n = {n}$" for n in sizes]
+    lines = [f"% {text(note)}" for note in notes]
+    lines += [rf"\begin{{tabular}}{{ll{'r' * len(header)}}}", r"\hline"]
+    lines += [" & ".join(["market", "method", *header]) + r" \\", r"\hline"]
+    for market, block in blocks.items():
+        for i, (method, figures) in enumerate(block.items()):
+            names = text(market) * (not i), text(method)
+            signed = (re.sub("^-", "$-$", figure) for figure in figures)
+            lines.append(" & ".join([*names, *signed]) + r" \\")
+        lines.append(r"\hline")
     return "\n".join([*lines, r"\end{tabular}"])

@@ -50,20 +50,10 @@ def market_trial(market: Market) -> str:
 
 
 def method_trials(plan: Plan) -> list[str]:
-    small = replace(
-        plan,
-        methods=tuple(
-            replace(method, history=method.history and (20, 20))
-            for method in plan.methods
-        ),
-        experiments=1,
-        rounds=50,
-        histories=1,
-    )
-    return [
-        f"{averages[:, :3].sum():.8g}"
-        for averages in run_chunk(small, 0, 0).averages.swapaxes(0, 1)
-    ]
+    short = [replace(m, history=m.history and (20, 20)) for m in plan.methods]
+    small = replace(plan, experiments=1, rounds=50, histories=1)
+    averages = run_chunk(replace(small, methods=tuple(short)), 0, 0).averages
+    return [f"{own[:, :3].sum():.8g}" for own in averages.swapaxes(0, 1)]
 
 
 def settings(plan: Plan) -> dict[str, Any]:
@@ -72,13 +62,10 @@ def settings(plan: Plan) -> dict[str, Any]:
     Attributes do not show an edit to the code of a researcher's estimator
     or market. So each is also given a short trial, whose score would.
     """
+    plain = "seed", "paper", "experiments", "rounds", "histories", "groups"
+    trials = zip(plan.methods, method_trials(plan), strict=True)
     return {
-        "seed": plan.seed,
-        "paper": plan.paper,
-        "experiments": plan.experiments,
-        "rounds": plan.rounds,
-        "histories": plan.histories,
-        "groups": plan.groups,
+        **{name: getattr(plan, name) for name in plain},
         "bidders": list(plan.bidders),
         "markets": [market.name for market in plan.markets],
         "methods": [method.name for method in plan.methods],
@@ -89,9 +76,7 @@ def settings(plan: Plan) -> dict[str, Any]:
         },
         "method_settings": {
             method.name: describe(method.estimator) | {"trial": trial}
-            for method, trial in zip(
-                plan.methods, method_trials(plan), strict=True
-            )
+            for method, trial in trials
         },
         "mapp": version("mapp-pricing"),
     }

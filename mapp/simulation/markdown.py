@@ -17,11 +17,6 @@ class Text:
         return self.markdown
 
 
-def say(markdown: str) -> Text:
-    """Show a sentence whose numbers the page has computed."""
-    return Text(markdown)
-
-
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Text:
     """Show rows as a table. Floats get three significant digits."""
 

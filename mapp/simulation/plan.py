@@ -1,7 +1,8 @@
 """What an experiment is to run, checked once."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, TypeAlias
@@ -11,11 +12,10 @@ import numpy as np
 from mapp.mechanism import Estimator
 from mapp.methods import METHODS
 from mapp.numerics.arrays import Indices
-from mapp.simulation.drift import check_steady
 from mapp.simulation.memory import BYTES_AN_AVERAGE, check_fits
 from mapp.simulation.paper import ESTIMATORS as PAPERS_ESTIMATORS
 from mapp.simulation.sellers import Seller, check_seller, is_policy
-from mapp.validation.arguments import check_choice, check_count
+from mapp.validation.arguments import check_choice
 from mapp.validation.errors import InputError
 from mapp.validation.estimators import can, learns, within
 from mapp.valuations import MARKETS, Market
@@ -143,10 +143,7 @@ def built_in(name: str, paper: bool = False) -> Estimator:
 
 
 def read_method(
-    name: str | None,
-    method: str | Seller,
-    size: Size,
-    paper: bool,
+    name: str | None, method: str | Seller, size: Size, paper: bool
 ) -> Method:
     """Read a method. Its name may end in a size of its own: ``rde@20x200``."""
     if isinstance(method, str):
@@ -163,50 +160,28 @@ def read_method(
     return Method(name, seller, size if learns(seller) else None)
 
 
-def check_distinct(what: str, names: list[str], remedy: str) -> None:
-    for name in names:
-        if names.count(name) > 1:
+def check_distinct(what: str, things: Sequence[Any], remedy: str) -> None:
+    for name, count in Counter(thing.name for thing in things).items():
+        if count > 1:
             raise InputError(f"two {what} are called {name!r}: {remedy}")
 
 
-def make_plan(
-    markets: str | Market | Iterable[str | Market],
-    bidders: int | Iterable[int],
-    methods: Methods,
-    history_size: str | Size,
-    paper: bool = False,
-    **counts: int,
-) -> Plan:
-    """Check the arguments of ``mapp.experiment``, and look up the names."""
-    for name, count in counts.items():
-        check_count(name, count, {"groups": 2, "seed": 0}.get(name, 1))
-    counts = {name: int(count) for name, count in counts.items()}
-    counts["histories"] = min(counts["histories"], counts["experiments"])
-    sizes = listed("number of bidders", bidders)
-    for count in sizes:
-        check_count("bidders", count, least=1)
+def read_markets(given: Any) -> tuple[Market, ...]:
+    markets = tuple(map(read_market, listed("market", given)))
+    check_distinct("markets", markets, "give each its own name=")
+    return markets
 
+
+def read_methods(
+    given: Methods, history_size: str | Size, paper: bool
+) -> tuple[Method, ...]:
     named: list[tuple[str | None, str | Seller]]
-    if isinstance(methods, Mapping) and methods:
-        named = [(str(name), method) for name, method in methods.items()]
+    if isinstance(given, Mapping) and given:
+        named = [(str(name), method) for name, method in given.items()]
     else:
-        named = [(None, method) for method in listed("method", methods)]
+        named = [(None, method) for method in listed("method", given)]
     size = read_size(history_size)
-    plan = Plan(
-        tuple(map(read_market, listed("market", markets))),
-        tuple(map(int, sizes)),
-        tuple(read_method(*m, size, paper) for m in named),
-        paper=bool(paper),
-        **counts,
-    )
-    check_distinct(
-        "markets", [m.name for m in plan.markets], "give each its own name="
-    )
-    check_distinct(
-        "methods",
-        [m.name for m in plan.methods],
-        "name them in a dict, as in methods={'narrow': ..., 'wide': ...}",
-    )
-    for market in plan.markets:
-        check_steady(market)
-    return plan
+    methods = tuple(read_method(*pair, size, paper) for pair in named)
+    remedy = "name them in a dict, as in methods={'narrow': ..., 'wide': ...}"
+    check_distinct("methods", methods, remedy)
+    return methods

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -59,6 +59,11 @@ class Cell:
     cumulative_regrets: Array = field(repr=False, compare=False)
     #: Their standard errors, which are NaN where they cannot be known.
     cumulative_errors: Array = field(repr=False, compare=False)
+
+    @property
+    def label(self) -> dict[str, Any]:
+        """The market, bidders and method, with which a tidy row begins."""
+        return {k: getattr(self, k) for k in ("market", "bidders", "method")}
 
     def row(self) -> dict[str, Any]:
         """Return everything but the arrays."""
@@ -179,24 +184,20 @@ class Results:
     def of(cls, plan: Plan, chunks: Iterable[Chunk]) -> Self:
         # Chunks finish in any order.
         ordered = sorted(chunks, key=lambda chunk: chunk.history)
-        cells, alone = [], np.arange(plan.experiments)
-        history_of = plan.history_of
-        sizes = np.bincount(history_of)
+        cells, history_of = [], plan.history_of
+        sizes, alone = np.bincount(history_of), np.arange(plan.experiments)
         for place, market in enumerate(plan.markets):
             own = [chunk for chunk in ordered if chunk.market == place]
             averages = np.concatenate([c.averages for c in own], axis=-1)
             sums = np.array([chunk.cumulative for chunk in own])
-            for (i, bidders), (j, method) in product(
-                enumerate(plan.bidders), enumerate(plan.methods)
-            ):
+            for i, j in np.ndindex(len(plan.bidders), len(plan.methods)):
+                method = plan.methods[j]
                 size = method.history and "{}x{}".format(*method.history)
-                found = summarise(
-                    averages[i, j], history_of if size else alone
-                )
+                clusters = history_of if size else alone
+                found = summarise(averages[i, j], clusters)
                 found |= accumulate(sums[:, i, j], sizes, bool(size))
-                cells.append(
-                    Cell(market.name, bidders, method.name, size, **found)
-                )
+                label = market.name, plan.bidders[i], method.name
+                cells.append(Cell(*label, size, **found))
         return cls(
             tuple(cells),
             {market.name: note_on(market) for market in plan.markets},
@@ -235,12 +236,7 @@ class Results:
             raise InputError(
                 "only cells of one market and number of bidders are paired"
             )
-        row: dict[str, Any] = {
-            "market": cell.market,
-            "bidders": cell.bidders,
-            "method": cell.method,
-            "against": other.method,
-        }
+        row = cell.label | {"against": other.method}
         shared = cell.history or other.history
         clusters = self.history_of if shared else np.arange(len(cell.regrets))
         for prefix, gaps in (
@@ -273,9 +269,7 @@ class Results:
         """Return a tidy table of mean regret, added up to each checkpoint."""
         return [
             {
-                "market": cell.market,
-                "bidders": cell.bidders,
-                "method": cell.method,
+                **cell.label,
                 "round": int(sold),
                 "cumulative_regret": float(total),
                 "standard_error": known(error),
@@ -297,25 +291,15 @@ class Results:
         """
         rows = self.differences(against) if against else self.rows()
         column = "difference" if against else "mean_regret"
-        sizes = list(dict.fromkeys(cell.bidders for cell in self.cells))
+        sizes = dict.fromkeys(cell.bidders for cell in self.cells)
         blocks: dict[str, dict[str, list[str]]] = {}
         for row in rows:
             entry = with_error(row[column], row["standard_error"], "{} ({})")
             block = blocks.setdefault(row["market"], {})
-            block.setdefault(row["method"], []).append(latex.number(entry))
-        header = ["market", "method", *(f"$n = {n}$" for n in sizes)]
-        body = [
-            [
-                [latex.text(market) * (not i), latex.text(method), *entries]
-                for i, (method, entries) in enumerate(block.items())
-            ]
-            for market, block in blocks.items()
-        ]
+            block.setdefault(row["method"], []).append(entry)
         what = f" less that of {against}" if against else ""
         about = f"Mean regret{what} (standard error), with n bidders."
-        notes = (f"% {latex.text(note)}" for note in [about, *self.footnotes])
-        grid = latex.tabular("ll" + "r" * len(sizes), [[header], *body])
-        return "\n".join([*notes, grid])
+        return latex.tabular(sizes, blocks, [about, *self.footnotes])
 
     @property
     def footnotes(self) -> list[str]:

@@ -5,8 +5,15 @@ from collections.abc import Iterable
 from contextlib import closing
 
 from mapp.simulation import paper as papers
+from mapp.simulation.drift import check_steady
 from mapp.simulation.folder import Folder
-from mapp.simulation.plan import Methods, make_plan
+from mapp.simulation.plan import (
+    Methods,
+    Plan,
+    listed,
+    read_markets,
+    read_methods,
+)
 from mapp.simulation.progress import track
 from mapp.simulation.results import Results
 from mapp.simulation.workers import (
@@ -15,6 +22,7 @@ from mapp.simulation.workers import (
     on_cluster,
     processes,
 )
+from mapp.validation.arguments import check_count
 from mapp.validation.keywords import known_keywords
 from mapp.valuations import MARKETS, Market
 
@@ -80,18 +88,21 @@ def experiment(
         methods = papers.METHODS if paper else METHODS
     if experiments is None:
         experiments = papers.EXPERIMENTS if paper else EXPERIMENTS
-    plan = make_plan(
-        markets,
-        bidders,
-        methods,
-        history_size,
-        paper,
+    experiments = check_count("experiments", experiments, least=1)
+    sizes = listed("number of bidders", bidders)
+    plan = Plan(
         experiments=experiments,
-        rounds=rounds,
-        histories=histories,
-        groups=groups,
-        seed=seed,
+        rounds=check_count("rounds", rounds, least=1),
+        histories=min(check_count("histories", histories, 1), experiments),
+        groups=check_count("groups", groups, least=2),
+        seed=check_count("seed", seed, least=0),
+        bidders=tuple(check_count("bidders", n, least=1) for n in sizes),
+        markets=read_markets(markets),
+        methods=read_methods(methods, history_size, paper),
+        paper=bool(paper),
     )
+    for market in plan.markets:
+        check_steady(market)
     workers = min(processes(jobs or 1), plan.histories * len(plan.markets))
     plan.check_memory(0 if scheduler else workers)
     folder = None if out is None else Folder(out, plan)

@@ -4,10 +4,11 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, as_completed
+from functools import partial
 from numbers import Integral
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
@@ -52,13 +53,16 @@ def work(parcel: bytes, market: int, history: int) -> tuple[Chunk, list[Said]]:
     return chunk, list(dict.fromkeys(said))
 
 
-def relay(chunk: Chunk, said: list[Said], heard: set[Said]) -> Chunk:
-    """Pass a worker's warnings, once each, through the caller's filters."""
-    for warning in said:
-        if warning not in heard:
-            heard.add(warning)
-            warnings.warn_explicit(*warning)
-    return chunk
+def relayed(finished: Iterable[Any]) -> Iterator[Chunk]:
+    """Yield futures' chunks, and raise their warnings here, once each."""
+    heard = set[Said]()
+    for future in finished:
+        chunk, said = future.result()
+        for warning in said:
+            if warning not in heard:
+                heard.add(warning)
+                warnings.warn_explicit(*warning)
+        yield chunk
 
 
 def end_with(parent: int) -> None:
@@ -85,15 +89,13 @@ def locally(
     if count <= 1:
         yield from (run_chunk(plan, *each) for each in todo)
         return
-    parcel, heard = pack(plan), set[Said]()
+    parcel = pack(plan)
     pool = ProcessPoolExecutor(
         count, initializer=end_with, initargs=(os.getpid(),)
     )
     try:
         futures = [pool.submit(work, parcel, *each) for each in todo]
-        for future in as_completed(futures):
-            chunk, said = future.result()
-            yield relay(chunk, said, heard)
+        yield from relayed(as_completed(futures))
     except TerminatedWorkerError as error:
         raise ChildProcessError(
             "a worker was killed, perhaps for want of memory: try fewer jobs"
@@ -121,18 +123,15 @@ def on_cluster(
         ) from None
     with client:
         # As bytes, which the scheduler passes on and need not understand.
-        parcel, heard = pack(plan), set[Said]()
+        parcel = pack(plan)
         if not client.nthreads():
             message = f"the scheduler at {address} has no workers yet: waiting"
             warnings.warn(message, InputWarning, stacklevel=2)
-        futures = [
-            client.submit(work, parcel, *chunk, pure=False) for chunk in todo
-        ]
+        submit = partial(client.submit, work, parcel, pure=False)
         try:
-            for future in finishing(futures, loop=client.loop):
-                chunk, said = future.result()
-                yield relay(chunk, said, heard)
-                future.release()  # or it is run again if its worker dies
+            # Keep no list: a future that is held is rerun if its worker dies.
+            done = finishing([submit(*c) for c in todo], loop=client.loop)
+            yield from relayed(done)
         except (CancelledError, KilledWorker) as error:
             raise ConnectionError(
                 f"the cluster at {address} gave up before the end: {error}"

@@ -69,12 +69,13 @@ def check_range(low: float | None, high: float | None) -> None:
         )
 
 
-def check_count(name: str, count: object, least: int) -> None:
-    """Refuse a setting that is not a whole number, or is too small."""
+def check_count(name: str, count: object, least: int) -> int:
+    """Return a setting as an int, unless it is not whole or is too small."""
     if not isinstance(count, Integral) or int(count) < least:
         raise InputError(
             f"{name} must be a whole number from {least} up, not {count!r}"
         )
+    return int(count)
 
 
 def check_choice(name: str, choice: object, known: Collection[str]) -> None:
