@@ -291,8 +291,10 @@ round's bids and is the best single price for the history.
 """
 
 # %% tags=["active-ipynb", "hide-input"]
-# from mapp.evidence.studies import authors, aws3, section_five as study
-# from mapp.evidence.studies.section_five import misses, pick, where
+# from mapp.evidence import aws3
+# from mapp.evidence.stored_files import pick, where
+# from mapp.evidence.studies import authors, section_five as study
+# from mapp.evidence.studies.section_five import misses
 #
 # rows, four = study.load("paper"), list(mapp.MARKETS)
 # simulated = where(rows, market=four)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from mapp.evidence.aws3_blocks import Aws3, curve
+from mapp.evidence.aws3 import Aws3, curve
 from mapp.figures.style import (
     BLACK,
     BLUE,

@@ -62,11 +62,9 @@ def slower_rates(
     worst: Mapping[int, Sequence[float]],
 ) -> Captioned:
     figure, (revenue, regret) = panels(2)
-    styles = zip([BLACK, RED, PINK], ["-", "--", "-."], strict=True)
-    for (order, truth), (colour, dashes) in zip(
-        peaks.items(), styles, strict=True
-    ):
-        curve, name = truth.revenue(PRICES[None])[0], f"order {order}"
+    styles = (BLACK, "-"), (RED, "--"), (PINK, "-.")
+    for order, (colour, dashes) in zip(peaks, styles, strict=True):
+        curve, name = peaks[order].revenue(PRICES[None])[0], f"order {order}"
         revenue.plot(PRICES, curve, dashes, color=colour, label=name)
         regret.loglog(sizes, worst[order], dashes, color=colour)
     revenue.describe("price", "revenue a buyer", "Flatter peaks")

@@ -101,7 +101,7 @@ def near_a_tie(
     revenue.plot(prices, below, color=BLACK, label="θ below the tie")
     revenue.plot(prices, above, "--", color=RED, label="θ above the tie")
     revenue.describe("price", "revenue a buyer", "Two peaks")
-    styles = zip([BLACK, RED, GREY], ["-", "--", "-."], strict=True)
+    styles = (BLACK, "-"), (RED, "--"), (GREY, "-.")
     for (n, lost), (colour, dashes) in zip(
         regrets.items(), styles, strict=True
     ):

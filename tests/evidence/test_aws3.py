@@ -8,9 +8,8 @@ import pytest
 from scipy import integrate, stats
 
 import mapp
-from mapp.evidence import aws3_blocks as blocks
+from mapp.evidence import aws3
 from mapp.evidence.real_data import data_file
-from mapp.evidence.studies import aws3
 from tests.evidence.fcc_file import write_fcc
 
 HEADER = "round,item_name,block,bidder_name,bid_amount\n"
@@ -96,11 +95,11 @@ def test_a_faulty_file_is_refused_with_its_line(tmp_path, text, cause):
 
 @pytest.mark.parametrize("block", aws3.PUBLISHED)
 def test_a_block_from_the_figure_has_its_curve_and_its_statistics(block):
-    logs, row = np.log(blocks.from_curve(block)), aws3.PUBLISHED[block]
+    logs, row = np.log(aws3.from_curve(block)), aws3.PUBLISHED[block]
     assert (len(logs), logs.min(), logs.max()) == pytest.approx(row[:3], 1e-6)
     assert logs.mean() == pytest.approx(row.mean, abs=0.03)
     assert logs.std() == pytest.approx(row.sd, abs=0.08)
-    points, density = blocks.curve(block)
+    points, density = aws3.curve(block)
     below = integrate.cumulative_trapezoid(density, points, initial=0)
     assert below[-1] == pytest.approx(1, abs=0.02)
     found = stats.ecdf(logs).cdf.evaluate(points)
@@ -110,9 +109,9 @@ def test_a_block_from_the_figure_has_its_curve_and_its_statistics(block):
 @needs_block_g
 def test_block_gs_curve_is_the_kernel_estimate_of_its_real_bids():
     real = np.log(aws3.market().blocks["G"])
-    points, density = blocks.curve("G")
+    points, density = aws3.curve("G")
     assert abs(stats.gaussian_kde(real)(points) - density).max() < 0.0004
-    drawn = np.log(blocks.from_curve("G"))
+    drawn = np.log(aws3.from_curve("G"))
     assert stats.ks_2samp(real, drawn).statistic < 0.01
 
 

@@ -12,17 +12,20 @@ import mapp
 from mapp.evidence.checks import section_five as checks
 from mapp.evidence.checks import section_five_runs as runs
 from mapp.evidence.real_data import data_file
+from mapp.evidence.stored_files import pick, where
 from mapp.evidence.studies import authors, section_five
-from mapp.evidence.studies import section_five_parts as parts
 from mapp.experiments import StrictECDF, regrets
 from mapp.simulation import paper
 
-QUICK = [name for name in parts.METHODS if name != "myersonnet"]
+QUICK = [name for name in section_five.METHODS if name != "myersonnet"]
 
 
 @pytest.mark.parametrize(
     ("part", "methods"),
-    [("paper", parts.METHODS), ("cells", [*parts.METHODS, "bayes"])],
+    [
+        ("paper", section_five.METHODS),
+        ("cells", [*section_five.METHODS, "bayes"]),
+    ],
 )
 def test_the_stored_study_is_complete(part, methods):
     cells = section_five.load(part)
@@ -39,14 +42,14 @@ def test_each_stored_part_says_how_it_was_made():
     manifest = section_five.manifest()
     assert set(manifest) == set(section_five.PARTS)
     for made in manifest.values():
-        assert (made["shrink"], made["seed"]) == (1, parts.SEED)
+        assert (made["shrink"], made["seed"]) == (1, section_five.SEED)
         assert made["versions"]["mapp"]
 
 
 @pytest.mark.parametrize(
     ("part", "markets", "bidders", "methods"),
     [
-        ("paper", ["beta", "truncexpon"], [10, 100], parts.METHODS),
+        ("paper", ["beta", "truncexpon"], [10, 100], section_five.METHODS),
         ("defaults", ["truncnorm", "truncpareto"], [10, 100], QUICK),
         ("defaults", "beta", 10, ["myersonnet"]),
         ("bayes", ["beta", "truncexpon"], 10, ["bayes"]),
@@ -59,12 +62,12 @@ def test_the_stored_study_is_not_stale(part, markets, bidders, methods):
     assert max(section_five.misses(live, section_five.load(part))) < 4
 
 
-@pytest.mark.parametrize("name", parts.REAL_FILES)
+@pytest.mark.parametrize("name", section_five.REAL_FILES)
 def test_the_stored_backtests_are_not_stale(name):
     path = data_file(name) or pytest.skip(f"MAPP_DATA lacks {name}")
-    stored = section_five.where(section_five.load("real"), market=path.stem)
+    stored = where(section_five.load("real"), market=path.stem)
     for score in mapp.backtest(path, bidders=10).methods:
-        (row,) = section_five.where(stored, method=score.method)
+        (row,) = where(stored, method=score.method)
         assert abs(score.share - row["share"]) < row["standard_error"]
 
 
@@ -85,8 +88,10 @@ def test_a_bidder_who_is_turned_away_loses_her_price():
 
 def test_remaking_without_real_bids_keeps_their_rows(tmp_path, monkeypatch):
     monkeypatch.delenv("MAPP_DATA", raising=False)
-    monkeypatch.setattr(parts, "BIDDERS", (10,))
-    monkeypatch.setattr(parts, "MARKETS", {"beta": mapp.MARKETS["beta"]})
+    monkeypatch.setattr(section_five, "BIDDERS", (10,))
+    monkeypatch.setattr(
+        section_five, "MARKETS", {"beta": mapp.MARKETS["beta"]}
+    )
     for part in section_five.PARTS:
         stored = section_five.load(part)
         section_five.store(part, stored, tmp_path)
@@ -126,10 +131,10 @@ def test_one_batch_of_all_sizes_posts_the_mechanisms_prices(method, groups):
 
 def test_the_ledgers_study_measures_what_the_paper_flag_does():
     study = runs.Study(3, 8, 200, (mapp.MARKETS["beta"],), (10, 50))
-    stored = section_five.where(section_five.load("paper"), market="beta")
+    stored = where(section_five.load("paper"), market="beta")
     for method, (i, n) in product(("ecdf", "kde", "rde"), [(0, 10), (1, 50)]):
         means = study.means(method)[:, 0, i]
-        (kept,) = section_five.pick(stored, method=method, bidders=n)
+        (kept,) = pick(stored, method=method, bidders=n)
         assert abs(means.mean() - kept) < 5 * stats.sem(means)
 
 

@@ -74,8 +74,8 @@ def staying_away(rng: Generator, full: bool) -> Iterator[Measurement]:
     If she stays away, the other bidders are dealt into groups again. Every
     deal is enumerated here, so each expected price is exact.
     """
-    market, auctions = FOOTFALL, 6000 if full else 3000
-    pasts = (market.history(rng, 200, 200) for _ in range(4))
+    auctions = 6000 if full else 3000
+    pasts = (FOOTFALL.history(rng, 200, 200) for _ in range(4))
     sellers = [*(RDE(1, 10).fit(past) for past in pasts), KDE(1, 10)]
 
     def savings(*sizes: int) -> Array:
@@ -91,7 +91,7 @@ def staying_away(rng: Generator, full: bool) -> Iterator[Measurement]:
     odd, even = what + "3 or 5 bidders", what + "4 or 6 bidders"
     yield no_gain("gain", odd, savings(3, 5))
     yield no_gain("even_gain", even, savings(4, 6), "baseline")
-    saved = saving(market.history(rng, 3 * auctions, 2), sellers[0])
+    saved = saving(FOOTFALL.history(rng, 3 * auctions, 2), sellers[0])
     what = "share of footfall auctions in which it pays, RDE, 3 bidders"
     share = np.mean(saved > ROUNDING)
     yield Measurement.exact("share", what, share, role="context")

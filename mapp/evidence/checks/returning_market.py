@@ -126,10 +126,8 @@ def across_rounds(rng: Generator, full: bool) -> Iterator[Measurement]:
             values[:, 0] = values.max(axis=1) + 1  # She always wants to buy.
             plans = rng.choice(MULTIPLES, (tries, len(values)))
             plans[::2, IMPORTED:] = 1  # Half of the plans lie only at first.
-            weeks, rules = (
-                rounds_of(values),
-                MarketRules(rng.bytes(16), groups),
-            )
+            weeks = rounds_of(values)
+            rules = MarketRules(rng.bytes(16), groups)
             ours.append(best_gain(rules, settings, weeks, plans))
             plain.append(best_gain(PLAIN, settings, weeks, plans))
     yield from absences(rng, Settings(method="pooled"), 40 if full else 12)

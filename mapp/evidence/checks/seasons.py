@@ -37,11 +37,10 @@ def earned(
         tally = Tally("", price[0], yes, 100 - yes)
         rounds[week] = replace(rounds[week], answers=(tally,))
     auctions = sale(rounds[PAST:], rounds[:PAST], settings)
+    effects = season.effects[PAST:]
     shares = [
         vendor.share(*vendor.met(auction, effect), effect)
-        for auction, effect in zip(
-            auctions, season.effects[PAST:], strict=True
-        )
+        for auction, effect in zip(auctions, effects, strict=True)
     ]
     return float(np.mean(shares))
 

@@ -9,13 +9,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from mapp.evidence.aws3_blocks import Aws3, available, from_curve, rescale
+from mapp.evidence import aws3
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.rates import LEVEL, estimate, interval, resampled
 from mapp.evidence.checks.section_five_runs import (
@@ -26,11 +25,10 @@ from mapp.evidence.checks.section_five_runs import (
     Reading,
     Study,
 )
-from mapp.evidence.stored_files import read_rows, results_folder
+from mapp.evidence.stored_files import pick, read_rows, results_folder, where
 from mapp.kde import KDE
 from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array
-from mapp.simulation.plan import read_market
 from mapp.valuations import Market
 
 # "Competitive" and "suffices" can be read in two ways. Strictly, a method
@@ -406,20 +404,15 @@ def stored_ranking(
     key: str, what: str, bidders: tuple[int, ...]
 ) -> Measurement:
     """Return RDE's largest ratio to a rival in the stored run on real bids."""
-    rows = {
-        (row["method"], row["bidders"]): row
-        for row in read_rows(results_folder() / "study" / "paper.csv")
-        if row["market"] == "aws3"
-    }
+    rows = where(
+        read_rows(results_folder() / "study/paper.csv"), market="aws3"
+    )
     found = []
     for rival, n in product(RIVALS, bidders):
-        pair = rows["rde", n], rows[rival, n]
-        ratio = pair[0]["mean_regret"] / pair[1]["mean_regret"]
-        error = np.hypot(
-            *(r["standard_error"] / r["mean_regret"] for r in pair)
-        )
+        pair = [where(rows, method=m, bidders=n)[0] for m in ("rde", rival)]
+        error = np.hypot(*pick(pair, "standard_error") / pick(pair))
         reach = stats.t.isf((1 - LEVEL) / 2, pair[0]["histories"] - 1) * error
-        found.append(ratio * np.exp([0, -reach, reach]))
+        found.append(np.divide(*pick(pair)) * np.exp([0, -reach, reach]))
     value, low, high = np.max(found, axis=0)
     what += " (from the stored study, since the bids are not here)"
     return Measurement(key, what, value, low, high, at_most=1)
@@ -443,15 +436,15 @@ def on_aws3(rng: Generator, full: bool) -> Iterator[Measurement]:
 
     The verdict is the same either way.
     """
-    study = drawn = replace(Study.of(rng, full), markets=(Aws3.of({}),))
-    if available():
-        study = replace(drawn, markets=(read_market("aws3"),))
+    study = drawn = replace(Study.of(rng, full), markets=(aws3.Aws3.of({}),))
+    if aws3.available():
+        study = replace(drawn, markets=(aws3.market(),))
     thin = slice(2)
     what = "largest ratio of RDE's regret to any rival's"
 
-    def on_real_bids(key: str, where: str, sizes: slice) -> Measurement:
-        told = f"{what}, real block G, {where}"
-        if not available():
+    def on_real_bids(key: str, when: str, sizes: slice) -> Measurement:
+        told = f"{what}, real block G, {when}"
+        if not aws3.available():
             return stored_ranking(key, told, study.bidders[sizes])
         return ranking(study, key, told, sizes=sizes, closely=full)
 
@@ -462,7 +455,7 @@ def on_aws3(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield ranking(drawn, "curve", told, closely=False).as_role("context")
     found = ranking(drawn, "thin", f"{told}, {few}", sizes=thin)
     yield found.as_role("condition")
-    told = f"{what}, real block G" if available() else told
+    told = f"{what}, real block G" if aws3.available() else told
     for reading in READINGS[1:]:
         key, said = f"ratio{reading.suffix}", f"{told}, {reading.name}"
         yield ranking(study, key, said, reading).as_role("context")
@@ -482,7 +475,7 @@ def on_aws3(rng: Generator, full: bool) -> Iterator[Measurement]:
     section="claim-aws3",
 )
 def negative_regret(rng: Generator, full: bool) -> Iterator[Measurement]:
-    truth = Aws3.of({}).draw(rng, 20_000 if full else 2000)
+    truth = aws3.Aws3.of({}).draw(rng, 20_000 if full else 2000)
     outcome = run_auction(truth.sample(rng, 10), KDE(1, 10))
     what = "our least regret in any round, block G from the figure, 10 bidders"
     least = truth.regret(outcome.posted_price).min()
@@ -492,7 +485,7 @@ def negative_regret(rng: Generator, full: bool) -> Iterator[Measurement]:
 def share_of_dollars(dollars: Array) -> float:
     """Return what the best rescaled price earns, over the best in dollars."""
     truth = Market.from_sample(dollars).draw(np.random.default_rng(0), 1)
-    rescaled = rescale(truth.values)
+    rescaled = aws3.rescale(truth.values)
     chosen = np.argmax(rescaled * np.arange(len(dollars), 0, -1))
     earned = truth.revenue(truth.values[[chosen]])
     return float(earned[0] / truth.best_revenue[0])
@@ -511,13 +504,12 @@ def share_of_dollars(dollars: Array) -> float:
 def log_scale(rng: Generator, full: bool) -> Iterator[Measurement]:
     """A mild change of scale keeps nine tenths of the money."""
     what = "share of the best dollar revenue at the best rescaled price"
-    share = share_of_dollars(from_curve("G"))
+    share = share_of_dollars(aws3.from_curve("G"))
     yield Measurement.exact(
         "share", f"{what}, block G from the figure", share, at_least=0.9
     )
-    if available():
-        real: Any = read_market("aws3")
-        share = share_of_dollars(real.blocks["G"])
+    if aws3.available():
+        share = share_of_dollars(aws3.market().blocks["G"])
         what = "the same, the FCC's real block G"
         yield Measurement.exact("real_share", what, share, role="context")
 

@@ -60,10 +60,8 @@ def explore(
     """Bring each seller many bids in each of her first √T / haste rounds."""
 
     def start(horizon: float) -> tuple[OnlineMAPP, Array]:
-        told, n = (
-            round(horizon / haste**2),
-            online_design(horizon, constant)[0],
-        )
+        told = round(horizon / haste**2)
+        n = online_design(horizon, constant)[0]
         seller = seller_on(path, told, box)
         return seller, path.regrets(rng, seller.sell, n, ceil(sqrt(told)))
 

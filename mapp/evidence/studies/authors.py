@@ -12,9 +12,8 @@ from scipy import optimize
 
 from mapp.mechanism import Demand, Estimator
 from mapp.numerics.arrays import Array
-from mapp.simulation.paper import BIDDERS, PapersKDE
-
-__all__ = ["BIDDERS", "PUBLISHED", "TheirECDF", "TheirKDE"]
+from mapp.simulation.paper import BIDDERS as BIDDERS
+from mapp.simulation.paper import PapersKDE
 
 #: Mean regret at each of ``BIDDERS``, read off their published histograms.
 #: Trust one or two digits.

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mapp.evidence.aws3_blocks import rescale
+from mapp.evidence.aws3 import read_block, rescale
 from mapp.evidence.real_data import data_file, required_file
-from mapp.evidence.studies.aws3 import read_block
 from mapp.evidence.studies.stored import read_results
 from mapp.extensions.returning import Snapped, chance_of_moving, search
 from mapp.kde import KDE

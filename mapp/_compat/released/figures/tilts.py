@@ -93,7 +93,7 @@ def beliefs(early: Prior, late: Prior, truth: Array) -> Captioned:
         some = rng.choice(len(prior.weights), 40, p=prior.weights)
         curves = prior.prices * prior.sold[some]
         panel.plot(prior.prices, curves.T, color=green, lw=0.5)
-        panel.describe("price", "revenue a buyer" * (prior is early), title)
+        panel.describe("price", "revenue a buyer", title)
     axes[2].plot(late.prices, (late.prices * truth[:40]).T, c=GREY, lw=0.5)
     axes[2].describe("price", "", "The true family")
     return figure.captioned(
