@@ -142,12 +142,21 @@ buyer a group and a fold of her own, and also works out a price for each absent
 buyer whom she knows, and for a newcomer. If she knows only one buyer, she
 sells nothing, and keeps the bid as history.
 
+A crowded round needs one more rule. With a group each, $n$ bidders would take
+$n$ estimates from $n - 1$ bids, so the time would grow like $n^2$. So if at
+least 128 of today's bids lie outside a fold, the seller **merges** that fold
+into one group for the round, and prices it from those bids alone. The rule
+counts none of the fold's own bids, so no buyer can change whether her fold is
+merged. A large round then takes two prices a fold, however many bid: one for
+its bidders, and one for those who are absent.
+
 [The function `sell`](#mapp-mechanism) does the hiding. The function below only
 tells it the groups, the folds and who is absent.
 """
 
 # %%
 FOLDS = 8  # More would take longer, and fewer would hide more past bids.
+CROWD = 128  # bids outside a fold, which are enough to price all of it
 NUMBERS = 2**56  # that a name can be given
 
 
@@ -179,6 +188,9 @@ def regulars_of(
     if groups:
         away = np.setdiff1d(np.arange(groups), today.groups).tolist()
         absent = list({group % folds: group for group in away}.values())
+    fold = today.groups % folds
+    merged = len(fold) - np.bincount(fold)[fold] >= CROWD
+    today = replace(today, groups=np.where(merged, fold, today.groups))
     return today, Regulars(past, learn, folds, absent)
 
 
@@ -271,7 +283,8 @@ plan. Otherwise define her price $q_t$ by two cases.
 1. If all the others are in her fold, $q_t$ is the price from all of their
    bids, past and present.
 2. If not, $q_t$ is the price from the past bids outside her fold, and today's
-   bids outside her group.
+   bids outside her group. If 128 or more of today's bids lie outside her fold,
+   take her group to be the whole fold.
 
 Neither the case nor those bids depend on her plan, so neither does $q_t$. A
 past round in which only she bid leaves no trace in them.
@@ -342,7 +355,8 @@ one.
 
 ## What a market for returning buyers costs
 
-**More prices.** With a group each, every bidder may get a price of her own.
+**More prices.** With a group each, every bidder may get a price of her own,
+until the round is so large that its folds are merged.
 With $K$ standing groups (`--groups K`) there are at most $K$ auction prices,
 unless all the buyers fall in one fold. The posted price may be one more.
 

@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mapp
+from mapp.extensions import returning
+from mapp.mechanism import Bids, Seller, sell
 from mapp.methods import METHODS
 from mapp.reading.table import Round, Table, Tally
 from mapp.selling.pricing import MarketRules, price_table
@@ -145,6 +147,43 @@ def test_so_do_segments_answers_and_any_standing_groups(
 ):
     segment = "kind" if rounds[0].segments else None
     check(rounds, terms_of(method, chosen, segment=segment), rules, her, lies)
+
+
+@pytest.mark.parametrize("groups", [None, 3, 20])
+@pytest.mark.parametrize("others", range(126, 210, 3))
+def test_a_crowd_has_her_price_ready_whether_or_not_she_comes(others, groups):
+    # The number of bids outside her fold passes the one at which it merges.
+    rng = np.random.default_rng(others)
+    numbers = rng.choice(10**6, others + 1, replace=False)
+    past, today = (Bids(rng.random((1, others + 1)), numbers) for _ in "ab")
+
+    def learn(shown):
+        return Seller(Mean().fit(shown.amounts))
+
+    def sold(today, past):
+        today, regulars = returning.regulars_of(today, past, learn, groups)
+        return sell(today, learn(past), regulars)
+
+    price, rest = sold(today, past).auction_prices[0, 0], numbers != numbers[0]
+    lie = replace(today, amounts=today.amounts * rest)
+    assert sold(lie, past.where(rest)).auction_prices[0, 0] == price
+    assert price in sold(today.where(rest), past).group_prices
+
+
+def test_a_crowded_round_takes_few_estimates_and_keeps_its_groups():
+    seen = []
+
+    class Counted(Mean):
+        def demand(self, bids):
+            seen.append(bids.shape[1])
+            return super().demand(bids)
+
+    bids = np.random.default_rng(0).uniform(1, 10, 1000)
+    table = Table("bids", (Round("d", tuple(map(str, range(1000))), bids),))
+    terms, rules = Settings(method=Counted()), MarketRules(b"s")
+    (sold,) = price_table(table, None, terms, rules)
+    assert len(seen) <= 2 * returning.FOLDS and min(seen) > 800
+    assert sorted(sold.groups) == list(range(1000))
 
 
 @pytest.mark.parametrize("history", [None, [[4, 7, 5], [6, 3, 9]]])
