@@ -22,6 +22,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/extensions/returning
+      - file: book/extensions/collusion
       - file: book/extensions/terms
       - file: book/extensions/invitations
       - file: book/extensions/features

@@ -23,7 +23,7 @@ MOVED = {
     "mapp.prior.novelty": "_compat.released.worth",
     "mapp.prior.worth": "_compat.released.worth",
     "mapp.reading.real": "evidence.real_data",
-    "mapp.returning": "extensions.returning",
+    "mapp.returning": "extensions.returning extensions.collusion",
     "mapp.selling.charts": "selling.outputs.charts",
     "mapp.selling.currencies": "reading.currencies",
     "mapp.selling.database": "store.database",

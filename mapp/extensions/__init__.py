@@ -2,6 +2,7 @@
 
 CHAPTERS = (
     "returning",
+    "collusion",
     "terms",
     "invitations",
     "features",

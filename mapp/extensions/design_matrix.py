@@ -89,9 +89,9 @@ class Column:
         if not numeric or 2 < len(counts) <= counts.total() / 4:
             self.codings.append(self.kinds)
         #: The values, with None for any that cannot be used.
-        self.values = [None if self.fault(v) else v for v in values]
+        self.values = [None if self.doubt(v) else v for v in values]
 
-    def fault(self, value: Any) -> str | None:
+    def doubt(self, value: Any) -> str | None:
         """Say why the history shows nothing about a value, if so."""
         if not kind_of(value):
             return "is missing"

@@ -382,7 +382,7 @@ class Informed:
         usable = (
             name
             for name, column in self.columns.items()
-            if not column.fault(features.get(name))
+            if not column.doubt(features.get(name))
         )
         effect = self.effect(tuple(usable))
         if effect is None:
@@ -401,9 +401,9 @@ class Informed:
     def warnings(self, features: Features) -> list[str]:
         """Say which of a dataset's features cannot be used, and why."""
         return [
-            f"{name!r} {fault}, so it is left out."
+            f"{name!r} {doubt}, so it is left out."
             for name, column in self.columns.items()
-            if (fault := column.fault(features.get(name)))
+            if (doubt := column.doubt(features.get(name)))
         ]
 
 
