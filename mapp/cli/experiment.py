@@ -12,7 +12,7 @@ from mapp.cli.terminal import plain
 from mapp.validation.errors import InputError
 
 if TYPE_CHECKING:
-    from mapp.evidence.aws3_blocks import Aws3
+    from mapp.evidence.aws3 import Aws3
     from mapp.simulation.results import Results
 
 
@@ -170,7 +170,7 @@ def experiment(
 
 def read_aws3(markets: Sequence[str], fcc: Path | None) -> "Aws3 | None":
     if "aws3" in markets:
-        from mapp.evidence.studies import aws3
+        from mapp.evidence import aws3
 
         return aws3.market(fcc)
     if fcc:
@@ -180,7 +180,7 @@ def read_aws3(markets: Sequence[str], fcc: Path | None) -> "Aws3 | None":
 
 def write_blocks(market: "Aws3", folder: Path) -> None:
     """Add the paper's table and figure of the AWS-3 blocks to a run."""
-    from mapp.evidence.studies import aws3
+    from mapp.evidence import aws3
     from mapp.figures.aws3 import blocks
     from mapp.simulation.files import write_csv
 

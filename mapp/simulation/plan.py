@@ -28,7 +28,7 @@ Methods: TypeAlias = (
 # a straight line, which a few points show.
 POLICY_POINTS, OTHER_POINTS = 1000, 20
 # Markets that a study makes from real bids, and the function that makes each.
-STUDIED = {"aws3": "mapp.evidence.studies.aws3:market"}
+STUDIED = {"aws3": "mapp.evidence.aws3:market"}
 
 
 @dataclass(frozen=True)

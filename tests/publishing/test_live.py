@@ -100,9 +100,9 @@ def test_the_instruments_tell_an_edit_from_none(
     monkeypatch.setattr(live, "EDITS", tmp_path)
     (tmp_path / "toy.toml").write_text(f"old = '2'\nnew = '{new}'")
     sources = [
-        "from mapp.figures.style import captioned, panels\nheight = 2",
+        "from mapp.figures.style import panels\nheight = 2",
         "figure, (axes,) = panels()\naxes.plot([0, 1, height])\n"
-        "captioned(figure, '', '')",
+        "figure.captioned('', '')",
         "assert height < 3",
     ]
     cells = [live.Cell(text, False, []) for text in sources]
