@@ -8,8 +8,8 @@ import pytest
 from scipy import integrate, signal, special, stats
 
 from mapp import bound, kde, limits, rde
-from mapp.extensions import returning
-from mapp.extensions.returning import Snapped
+from mapp.extensions import collusion
+from mapp.extensions.collusion import Snapped
 from mapp.mechanism import ECDF, Bids, Seller, sell
 from mapp.valuations import MARKETS, TWO_PEAKS, Continuous
 
@@ -423,7 +423,7 @@ def test_the_search_finds_most_of_what_any_two_liars_can_do():
         for rows, pair in zip(lies, combinations(range(10), 2), strict=True):
             rows[:, pair] = amounts
         prices = seller.demand(np.vstack(lies)).best_price()
-        found = returning.extremes(seller, seen, 2)
+        found = collusion.extremes(seller, seen, 2)
         shares.append(np.ptp(np.log(found)) / np.ptp(np.log(prices)))
     assert 0.7 < np.mean(shares) < 1.05
 
@@ -436,7 +436,7 @@ def test_liars_move_the_mle_and_its_price_by_their_share(liars, bids):
     truth = limits.tilted(0.001)
     seller = rde.RDE(1, 10, components=1, box=3, cells=128)
     seller.fit(market.history(rng, 20, 50_000))
-    least, most = returning.extremes(seller, truth.sample(rng, bids)[0], liars)
+    least, most = collusion.extremes(seller, truth.sample(rng, bids)[0], liars)
     price_by_rate = np.ptp(truth.best_price) / 0.002
     variance = stats.truncexpon(3.6, 1, 2.5).var()
     # One liar takes the mean up by 9/N, and another takes it down as far.

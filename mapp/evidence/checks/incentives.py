@@ -17,7 +17,7 @@ from mapp.evidence.checks.audits import audit
 from mapp.evidence.checks.deviations import ROUNDING, Search, profiles
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import FOOTFALL
-from mapp.extensions.returning import Snapped
+from mapp.extensions.collusion import Snapped
 from mapp.kde import KDE
 from mapp.mechanism import ECDF, MAPP, Outcome, Pooled, run_auction
 from mapp.methods import METHODS

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from mapp.evidence.checks.findings import Claim, Measurement
 from mapp.evidence.checks.markets import REGULAR
 from mapp.evidence.checks.rates import REPLICATES, Series, bootstrap
-from mapp.extensions.returning import Snapped, chance_of_moving, search
+from mapp.extensions.collusion import Snapped, chance_of_moving, search
 from mapp.mechanism import Estimator, run_auction
 from mapp.numerics.arrays import Array
 from mapp.rde import RDE

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from mapp.evidence.aws3 import read_block, rescale
 from mapp.evidence.real_data import data_file, required_file
 from mapp.evidence.studies.stored import read_results
-from mapp.extensions.returning import Snapped, chance_of_moving, search
+from mapp.extensions.collusion import Snapped, chance_of_moving, search
 from mapp.kde import KDE
 from mapp.mechanism import run_auction
 from mapp.numerics.arrays import Array
