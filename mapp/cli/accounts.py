@@ -1,15 +1,12 @@
 """A market's rules, rounds and takings, as `mapp market` prints them."""
 
 from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from mapp.cli.printing import (
     ROWS,
-    YES,
-    Amount,
-    all_posted,
-    as_typed,
     print_bidders,
     print_posted,
     print_table,
@@ -18,7 +15,7 @@ from mapp.cli.printing import (
 )
 from mapp.online import exploration_rounds
 from mapp.selling.cautions.market import typed
-from mapp.selling.money import between, count, money
+from mapp.selling.money import as_typed, between, count, money
 
 Shown = dict[str, Any]
 IN_JSON = ", which --json lists."
@@ -48,8 +45,7 @@ def rules(market: Shown) -> str:
 
 
 def print_market(path: Path, market: Shown) -> None:
-    rounds = market["rounds"]
-    amount = partial(money, currency=market["currency"])
+    rounds, currency = market["rounds"], market["currency"]
     say(f"{path}: {rules(market)}", "bold")
     if not rounds:
         say(f"No rounds yet. Sell one: mapp price BIDS --market {typed(path)}")
@@ -63,39 +59,35 @@ def print_market(path: Path, market: Shown) -> None:
         outcome = ["void" if sold["voided"] else "imported"]
         if not sold["imported"] and not sold["voided"]:
             outcome = [sold["method"], sold["buyers"]]
-            outcome += [amount(sold.get(s, sold["revenue"])) for s in sums]
-            outcome.append(posted_cell(sold, amount))
+            outcome += [sold.get(name, sold["revenue"]) for name in sums]
+            outcome.append(sold["posted_prices"] or sold["posted_price"])
         rows.append(
             (sold["round"], sold["dataset"], sold["bidders"], *outcome)
         )
     header = "round", "dataset", "bidders", "method", "buyers", *sums
-    print_table((*header, "posted price"), rows, names=1)
+    print_table((*header, "posted price"), rows, currency, names=1)
     voided = [sold for sold in rounds if sold["voided"]]
     for sold in voided[-ROWS:]:
         say(f"Round {sold['round']} is void: {sold['void_reason']}")
     later = [r for r in rounds if r["later_offers"]]
     if later:
         say()
-        print_later(later[-ROWS:], market["currency"])
+        print_later(later[-ROWS:], currency)
     say()
     counted = count(len(rounds) - len(voided), "round")
-    say(f"{counted}. The auctions have earned {earned(market, '', amount)}.")
+    say(f"{counted}. The auctions have earned {earned(market)}.")
     if later:
-        say(f"Later buyers have paid {earned(market, 'later_', amount)}.")
-    if market["voided_revenue"]:
+        say(f"Later buyers have paid {earned(market, 'later_')}.")
+    if charged := market["voided_revenue"]:
         say(
-            f"Voided auctions had charged {amount(market['voided_revenue'])}, "
-            "which is not counted above."
+            f"Voided auctions had charged {money(charged, currency)}, which "
+            "is not counted above."
         )
 
 
-def posted_cell(posting: Shown, amount: Amount) -> str:
-    prices = posting["posted_price"], posting["posted_prices"]
-    return all_posted(*prices, amount)
-
-
-def earned(shown: Shown, when: str, amount: Amount) -> str:
+def earned(shown: Shown, when: str = "") -> str:
     """Revenue, with the profit beside it if there is a cost."""
+    amount = partial(money, currency=shown["currency"])
     revenue = amount(shown[f"{when}revenue"])
     if f"{when}profit" not in shown:
         return revenue
@@ -104,19 +96,18 @@ def earned(shown: Shown, when: str, amount: Amount) -> str:
 
 def print_later(rounds: list[Shown], currency: str | None) -> None:
     """Print what later buyers paid, beside what was forecast for so many."""
+    keys = "round", "dataset", "later_offers", "later_buyers", "later_revenue"
     rows = []
     for sold in rounds:
-        keys = "round", "dataset", "later_offers", "later_buyers"
-        paid, ends = sold["later_revenue"], sold["later_forecast"]
+        ends = sold["later_forecast"]
         forecast = between(ends, currency) if ends else "none"
-        rows.append([*map(sold.get, keys), money(paid, currency), forecast])
+        rows.append([*map(sold.get, keys), forecast])
     header = "round", "dataset", "offered later", "bought", "paid", "forecast"
-    print_table(header, rows, names=1)
+    print_table(header, rows, currency, names=1)
 
 
 def print_round(sold: Shown) -> None:
     """Print one round's options, bidders and later buyers."""
-    amount = partial(money, currency=sold["currency"])
     how = "imported" if sold["imported"] else f"priced by {sold['method']}"
     say(
         f"Round {sold['round']}, {sold['dataset']}: "
@@ -134,54 +125,45 @@ def print_round(sold: Shown) -> None:
     for name, value in sold["features"].items():
         say(f"{name}: {as_typed(value)}")
     say()
-    bids = sold["bids"]
+    bids, currency = sold["bids"], sold["currency"]
     segments = [bid["segment"] for bid in bids if "segment" in bid]
     if sold["imported"]:
         header = "bidder", *["segment"] * bool(segments), "bid"
-        rows = [
-            [*(bid[name] for name in header[:-1]), amount(bid["bid"])]
-            for bid in bids
-        ]
-        print_some(header, rows)
+        print_some(header, [*map(itemgetter(*header), bids)], currency)
     else:
-        keys = "bidder", "bid", "group", "price", "buys"
-        rows = [[bid[key] for key in keys] for bid in bids[:ROWS]]
-        print_bidders(rows, segments, sold["currency"])
+        columns = itemgetter("bidder", "bid", "group", "price", "buys")
+        print_bidders(map(columns, bids[:ROWS]), segments, currency)
         say_rest(len(bids), ROWS, IN_JSON)
         say()
         say(
             f"Sold in the auction: {sold['buyers']:,} of {sold['bidders']:,}, "
-            f"for {earned(sold, '', amount)}."
+            f"for {earned(sold)}."
         )
-        print_postings(sold, amount)
+        print_postings(sold)
     if sold["sales"] or sold["replaced"]:
         say()
-        print_answers(sold, amount)
+        print_answers(sold)
     if forecast := sold["later_forecast"]:
-        say(
-            f"The forecast for so many: {between(forecast, sold['currency'])}."
-        )
+        say(f"The forecast for so many: {between(forecast, currency)}.")
 
 
-def print_postings(sold: Shown, amount: Amount) -> None:
+def print_postings(sold: Shown) -> None:
     print_posted(sold["posted_price"], sold["posted_prices"], sold["currency"])
-    if len(sold["postings"]) > 1:
+    rows = [
+        (each["since"], each["posted_prices"] or each["posted_price"])
+        for each in sold["postings"]
+    ]
+    if len(rows) > 1:
         say()
-        rows = [(p["since"], posted_cell(p, amount)) for p in sold["postings"]]
-        print_some(("since", "posted price"), rows)
+        print_some(("since", "posted price"), rows, sold["currency"])
 
 
-def print_answers(sold: Shown, amount: Amount) -> None:
+def print_answers(sold: Shown) -> None:
     sales = sold["sales"]
     known = [key for key in ("segment", "date") if any(s[key] for s in sales)]
-    rows = [
-        (
-            *(sale["buyer"], *(sale[key] or "" for key in known)),
-            *(amount(sale["price"]), YES[sale["bought"]]),
-        )
-        for sale in sales
-    ]
-    print_some(("later buyer", *known, "price", "bought"), rows)
+    keys = *known, "price", "bought"
+    rows = [*map(itemgetter("buyer", *keys), sales)]
+    print_some(("later buyer", *keys), rows, sold["currency"])
     say()
     if replaced := len(sold["replaced"]):
         say(
@@ -189,23 +171,20 @@ def print_answers(sold: Shown, amount: Amount) -> None:
             "or a correction replaced. --json lists them."
         )
     if sold["later_offers"]:
-        say(f"Later buyers have paid {earned(sold, 'later_', amount)}.")
+        say(f"Later buyers have paid {earned(sold, 'later_')}.")
 
 
 def print_repricing(moved: Shown) -> None:
-    amount = partial(money, currency=moved["currency"])
     say(f"{moved['dataset']}: {count(moved['answers'], 'answer')}", "bold")
     say()
     keys = "least_price", "previous_price", "posted_price"
     header = ["least price", "posted before", "posted now"]
-    rows = [[amount(moved[key]) for key in keys]]
-    if segments := list(filter(None, moved["posted_prices"])):
+    rows = [[moved[key] for key in keys]]
+    if segments := moved["posted_prices"]:
         header.insert(0, "segment")
-        each = [
-            [s, *(amount(moved[f"{k}s"][s]) for k in keys)] for s in segments
-        ]
+        each = [[s, *(moved[f"{key}s"][s] for key in keys)] for s in segments]
         rows = [*each, ["unknown", *rows[0]]]
-    print_table(header, rows, names=0 if segments else -1)
+    print_table(header, rows, moved["currency"], names=0 if segments else -1)
     if any(row[-1] == row[-3] for row in rows):
         say()
         say(
@@ -214,6 +193,8 @@ def print_repricing(moved: Shown) -> None:
         )
 
 
-def print_some(header: tuple[str, ...], rows: list[Any]) -> None:
-    print_table(header, rows[:ROWS])
+def print_some(
+    header: tuple[str, ...], rows: list[Any], currency: str | None
+) -> None:
+    print_table(header, rows[:ROWS], currency)
     say_rest(len(rows), ROWS, IN_JSON)

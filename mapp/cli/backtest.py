@@ -3,10 +3,9 @@
 import json
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 from mapp.cli import options
-from mapp.cli.history import Groups, History, Returning, read
+from mapp.cli.history import Groups, History, Returning, with_market
+from mapp.cli.options import option
 
 if TYPE_CHECKING:
     from mapp.selling.advice.scores import Backtest, Score
@@ -17,25 +16,22 @@ def backtest(
     history: History,
     bidders: Annotated[
         int,
-        Option(
-            metavar="N",
-            help="How many of a dataset's buyers bid. The rest come later.",
+        option(
+            "N", "How many of a dataset's buyers bid. The rest come later."
         ),
     ] = 10,
     method: Annotated[
         str,
-        Option(
-            metavar="NAME",
-            help="The method that you use now. Another must earn clearly more "
-            "to be recommended.",
+        option(
+            "NAME",
+            "The method that you use now. Another must earn clearly more to "
+            "be recommended.",
         ),
     ] = "auto",
     low: options.Low = None,
     high: options.High = None,
     groups: Groups = None,
-    seed: Annotated[
-        int, Option(metavar="S", help="Draws the halves and the bidders.")
-    ] = 0,
+    seed: Annotated[int, option("S", "Draws the halves and the bidders.")] = 0,
     tick: options.Tick = None,
     later: options.Later = None,
     cost: options.Cost = None,
@@ -48,14 +44,13 @@ def backtest(
     """Find whether another method would have earned more on past datasets."""
     from mapp.selling import backtesting
 
-    table, terms = read(
+    terms = with_market(
         history,
-        layout,
         **dict(low=low, high=high, tick=tick, cost=cost, later=later),
         **dict(groups=groups, returning=returning, seed=seed, method=method),
-        **dict(features=feature or (), segment=segment),
+        **dict(features=feature, segment=segment, **layout),
     )
-    result = backtesting.backtest(table, bidders, **terms)
+    result = backtesting.backtest(bidders=bidders, **terms)
     if as_json:
         print(json.dumps(result.to_dict(), indent=2))
     else:

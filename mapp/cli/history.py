@@ -1,28 +1,25 @@
 """The history that `mapp plan` and `mapp backtest` give advice on."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
-if TYPE_CHECKING:
-    from mapp.reading.table import Table
+from mapp.cli.options import argument, option
+from mapp.validation.errors import InputError
 
 History = Annotated[
     Path,
-    Argument(
-        metavar="HISTORY",
-        help="A table of bids on earlier datasets, or a market file.",
-        show_default=False,
+    argument(
+        "HISTORY", "A table of bids on earlier datasets, or a market file."
     ),
 ]
 Groups = Annotated[
     int | None,
-    Option(
-        metavar="K",
-        help="Groups of bidders, each priced from the rest: by default two, "
-        "or with --returning a group for each buyer.",
+    option(
+        "K",
+        "Groups of bidders, each priced from the rest: by default two, or "
+        "with --returning a group for each buyer.",
     ),
 ]
 Returning = Annotated[
@@ -35,23 +32,19 @@ Returning = Annotated[
 ]
 
 
-def read(
-    path: Path, layout: dict[str, Any], **terms: Any
-) -> tuple["Table", dict[str, Any]]:
-    """Return the past bids, and the terms with any that a market file adds."""
-    from mapp.reading.sources import read_table
-    from mapp.reading.table import Layout, normalise
+def with_market(path: Path, **terms: Any) -> dict[str, Any]:
+    """Return the history and the terms, with any that a market file adds."""
+    from mapp.reading.table import Table, normalise
     from mapp.selling.market.history import as_spelt
     from mapp.store.rounds import opened
     from mapp.store.staging import is_database
-    from mapp.validation.errors import InputError
 
-    features, segment = terms["features"], terms["segment"]
     if not is_database(path):
-        reading = Layout.of(features=features, segment=segment, **layout)
-        return read_table(path, history=True, layout=reading), terms
+        return terms | {"history": path}
+    features, segment = terms["features"] or (), terms["segment"]
     with opened(path) as store:
-        table, column = store.table(), store.segment_column()
+        rounds = [as_spelt(e.round, features) for e in store.standing()]
+        column = store.segment_column()
     if segment and column and normalise(segment) != normalise(column):
         raise InputError(
             f"the segments in {path} came from {column!r}, not {segment!r}"
@@ -66,5 +59,4 @@ def read(
     for name in "low", "high", "tick":
         if terms[name] is None:
             terms[name] = getattr(store, name)
-    rounds = tuple(as_spelt(sold, features) for sold in table.rounds)
-    return replace(table, rounds=rounds), terms
+    return terms | {"history": Table(str(path), tuple(rounds), store.currency)}

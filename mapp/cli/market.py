@@ -106,10 +106,7 @@ def set_(
     ] = None,
     learn_from_sales: Annotated[
         bool | None,
-        Option(
-            "--learn-from-sales/--no-learn-from-sales",
-            help=LEARNING,
-        ),
+        Option("--learn-from-sales/--no-learn-from-sales", help=LEARNING),
     ] = None,
 ) -> None:
     """Change the range, the tick or what is learnt from, for later rounds."""

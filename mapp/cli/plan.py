@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from mapp.cli import options
-from mapp.cli.history import Groups, History, Returning, read
+from mapp.cli.history import Groups, History, Returning, with_market
+from mapp.cli.options import option
 
 if TYPE_CHECKING:
     from mapp.selling.advice.plans import Plan
@@ -17,17 +18,13 @@ def plan(
     history: History,
     buyers: Annotated[
         int,
-        Option(
-            metavar="N",
-            help="How many may buy the next dataset, bidders included.",
-            show_default=False,
-        ),
+        option("N", "How many may buy the next dataset, bidders included."),
     ],
     invite_cost: Annotated[
-        float, Option(metavar="X", help="What each invitation costs you.")
+        float, option("X", "What each invitation costs you.")
     ] = 0.0,
     auction_cost: Annotated[
-        float, Option(metavar="F", help="What holding an auction costs you.")
+        float, option("F", "What holding an auction costs you.")
     ] = 0.0,
     cost: options.Cost = None,
     low: options.Low = None,
@@ -35,15 +32,9 @@ def plan(
     tick: options.Tick = None,
     groups: Groups = None,
     method: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="The method that would set the auction's prices.",
-        ),
+        str, option("NAME", "The method that would set the auction's prices.")
     ] = "auto",
-    seed: Annotated[
-        int, Option(metavar="S", help="Draws the simulated auctions.")
-    ] = 0,
+    seed: Annotated[int, option("S", "Draws the simulated auctions.")] = 0,
     feature: options.Feature = None,
     segment: options.Segment = None,
     returning: Returning = False,
@@ -54,16 +45,14 @@ def plan(
     """Say how many buyers to invite to the next auction, if any."""
     from mapp.selling import planning
 
-    table, terms = read(
+    terms = with_market(
         history,
-        layout,
         **dict(low=low, high=high, tick=tick, cost=cost, later=later),
         **dict(groups=groups, returning=returning, seed=seed, method=method),
-        **dict(features=feature or (), segment=segment),
+        **dict(features=feature, segment=segment, **layout),
     )
     result = planning.plan(
-        table,
-        buyers,
+        buyers=buyers,
         invite_cost=invite_cost,
         auction_cost=auction_cost,
         **terms,

@@ -156,22 +156,17 @@ def price(
         gc.enable()
         held.callback(gc.unfreeze)
         if market:
-            from mapp.selling.market import trading
-
             store = held.enter_context(
                 opened(market, write=not check, dry_run=check)
             )
-        if check:
-            if notices:
-                check_notices(table, notices)
-            if store:
-                trading.dry_run(store, table, given, example)
-            else:
-                price_table(table, past, settings, checking=True)
-        elif store:
-            sale = trading.trade(store, table, given, example)
+        if notices and check:
+            check_notices(table, notices)
+        if store:
+            from mapp.selling.market.trading import trade
+
+            sale = trade(store, table, given, example, check)
         else:
-            sale = price_table(table, past, settings)
+            sale = price_table(table, past, settings, checking=check)
         if notices and not check:
             stage_notices(stage, sale, notices)
         if out and not check:

@@ -3,8 +3,7 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -18,13 +17,10 @@ from mapp.cli.terminal import plain
 from mapp.cli.terminal import say as say
 from mapp.reading.table import normalise
 from mapp.selling.checking import Check
-from mapp.selling.money import between, count, money
-from mapp.selling.outputs.forecasts import profit_interval
+from mapp.selling.money import as_typed, between, count, money
 from mapp.selling.sale import Auction, Sale
 
 ROWS = 100  # More than this are of no use on a screen.
-Amount = Callable[[float], str]
-YES = "no", "yes"
 
 
 def say_rest(total: int, shown: int, where: str = ".") -> None:
@@ -34,7 +30,10 @@ def say_rest(total: int, shown: int, where: str = ".") -> None:
 
 
 def print_table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], names: int = 0
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    currency: str | None = None,
+    names: int = 0,
 ) -> None:
     """Print a table of figures, with text in the column `names`."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
@@ -42,9 +41,22 @@ def print_table(
         side: JustifyMethod = "left" if i == names else "right"
         table.add_column(Text(plain(title)), justify=side, overflow="fold")
     for row in rows:
-        table.add_row(*(Text(plain(str(cell))) for cell in row))
+        table.add_row(*(Text(plain(spelt(cell, currency))) for cell in row))
     # A pipe has no width, and a script wants each row on one line.
     Console(width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def spelt(cell: object, currency: str | None) -> str:
+    """A cell as text. A float is an amount, and a mapping holds several."""
+    match cell:
+        case bool():
+            return "yes" if cell else "no"
+        case float():
+            return money(cell, currency)
+        case dict():
+            each = (f"{name} {money(p, currency)}" for name, p in cell.items())
+            return ", ".join(each)
+    return "" if cell is None else str(cell)
 
 
 def print_json(sale: Sale) -> None:
@@ -91,8 +103,7 @@ def print_auction(auction: Auction, currency: str | None) -> None:
         "bold",
     )
     say()
-    rows = [list(row) for row in islice(auction.rows(), shown)]
-    print_bidders(rows, auction.segments, currency)
+    print_bidders(islice(auction.rows(), shown), auction.segments, currency)
     say_rest(size, shown, ", whom --out lists.")
     say()
     say(
@@ -106,26 +117,24 @@ def print_auction(auction: Auction, currency: str | None) -> None:
             f"Expect {between(auction.revenue_interval, currency)} for each "
             "later buyer who is offered it (90% interval)."
         )
-    if profit := profit_interval(auction):
+    if profit := auction._profit_interval:
         say(f"Of that, {between(profit, currency)} is profit.")
 
 
 def print_bidders(
-    rows: Sequence[Sequence[Any]],
+    rows: Iterable[Sequence[Any]],
     segments: Sequence[str],
     currency: str | None,
 ) -> None:
     """Print each bidder's name, bid, group, price and whether she buys."""
     header = ["bidder", "bid", "group", "price", "buys"]
-    cells = [
-        [n, money(bid, currency), group, money(price, currency), YES[buys]]
-        for n, bid, group, price, buys in rows
-    ]
     if segments:
         header.insert(1, "segment")
-        for row, segment in zip(cells, segments, strict=False):
-            row.insert(1, segment or "unknown")
-    print_table(header, cells)
+        each = zip(rows, segments, strict=False)
+        rows = [
+            (name, kind or "unknown", *rest) for (name, *rest), kind in each
+        ]
+    print_table(header, rows, currency)
 
 
 def print_posted(
@@ -138,7 +147,7 @@ def print_posted(
         )
         return
     say("Posted prices for later buyers:", "bold")
-    for segment in list(filter(None, by_segment))[:ROWS]:
+    for segment in by_segment:
         say(f"  {segment}: {money(by_segment[segment], currency)}", "bold")
     say(f"  a buyer of unknown segment: {money(largest, currency)}")
 
@@ -154,24 +163,15 @@ def print_profit(sold: Auction | Sale, currency: str | None) -> None:
 def print_datasets(sale: Sale) -> None:
     shown = sale.auctions if len(sale) <= ROWS else sale.auctions[:20]
     sums = ("revenue",) if sale.cost is None else ("revenue", "profit")
-    amount = partial(money, currency=sale.currency)
     rows = [
         [a.dataset, a.method, f"{len(a.bids):,}", f"{a.buys.sum():,}"]
-        + [amount(getattr(a, name)) for name in sums]
-        + [all_posted(a.posted_price, a.posted_prices, amount)]
+        + [getattr(a, name) for name in sums]
+        + [a.posted_prices or a.posted_price]
         for a in shown
     ]
     header = "dataset", "method", "bidders", "buyers", *sums, "posted price"
-    print_table(header, rows)
+    print_table(header, rows, sale.currency)
     say_rest(len(sale), len(shown))
-
-
-def all_posted(
-    largest: float, by_segment: Mapping[str, float], amount: Amount
-) -> str:
-    """A dataset's posted prices, for one cell of a table."""
-    each = [f"{name} {amount(p)}" for name, p in by_segment.items() if name]
-    return ", ".join(each) or amount(largest)
 
 
 def print_check(check: Check, as_json: bool) -> None:
@@ -190,9 +190,9 @@ def print_check(check: Check, as_json: bool) -> None:
         say(f"{label}: {text}")
     typed = Counter(s for sold in check.table.rounds for s in sold.segments)
     sizes: Counter[str] = Counter()
-    spelt: dict[str, str] = {}
+    first: dict[str, str] = {}
     for name, size in typed.items():  # Two spellings are one segment.
-        sizes[spelt.setdefault(normalise(name), name)] += size
+        sizes[first.setdefault(normalise(name), name)] += size
     if sizes:
         each = (f"{n or 'blank'} {k:,}" for n, k in sizes.most_common(20))
         say(f"Bids by segment: {', '.join(each)}{', ...' * (len(sizes) > 20)}")
@@ -203,21 +203,14 @@ def print_check(check: Check, as_json: bool) -> None:
     features = list(datasets[0]["features"])
     rows = [
         [each["dataset"], f"{each['bidders']:,}"]
-        + [money(each[end], currency) for end in ("lowest_bid", "highest_bid")]
+        + [each["lowest_bid"], each["highest_bid"]]
         + [as_typed(each["features"].get(name)) for name in features]
         for each in datasets[:ROWS]
     ]
     header = "dataset", "bidders", "lowest bid", "highest bid", *features
-    print_table(header, rows)
+    print_table(header, rows, currency)
     say_rest(len(datasets), ROWS)
     say()
     odd = f"See {count(len(check.warnings), 'warning')}."
     verdict = odd if check.warnings else "Nothing looks odd."
     say(f"{verdict} Nothing was priced, stored or written.", "bold")
-
-
-def as_typed(value: object) -> str:
-    """An option or a feature, as a seller would type it."""
-    if value is None:
-        return "none"
-    return f"{value:.15g}" if isinstance(value, float) else str(value)

@@ -351,7 +351,6 @@ class Informed:
         }
         self.effects_of: dict[tuple[str, ...], Effect | None] = {}
         self.fits: dict[tuple[str, ...], Any] = {}
-        self.made: dict[tuple[tuple[str, ...], float], Any] = {}
         self.heaping = Heaping(np.concatenate([[], *self.rounds]))
         return self
 
@@ -387,13 +386,7 @@ class Informed:
         effect = self.effect(tuple(usable))
         if effect is None:
             return self.refit(None)
-        key = tuple(effect.terms), effect.shift(features)
-        if key not in self.made:
-            self.made[key] = self.shifted(effect, key[1])
-        return self.made[key]
-
-    def shifted(self, effect: Effect, shift: float) -> Any:
-        inner = self.refit(effect)
+        inner, shift = self.refit(effect), effect.shift(features)
         low = getattr(self.estimator, "low", None) or 0.0
         high = getattr(self.estimator, "high", None) or LARGEST_AMOUNT
         return Moved(inner, np.exp(shift), low, high, self.heaping)

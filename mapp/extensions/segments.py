@@ -235,10 +235,8 @@ class Segments:
         used = (bids > 0) & (segments != UNKNOWN)  # 0 has no logarithm
         self.bids, self.segments = bids[used], segments[used]
         self.names, codes = np.unique(self.segments, return_inverse=True)
-        logs, shape = (
-            np.log(self.bids),
-            (rounds.max(initial=0) + 1, len(self.names)),
-        )
+        logs = np.log(self.bids)
+        shape = rounds.max(initial=0) + 1, len(self.names)
         tally = tallied(logs, rounds[used], codes, shape)
         self.past, self.counts = Contrasts.of(*tally[:, None]), tally[0].sum(0)
         self.spreads, self.usual = np.ones(len(self.names)), 0.0
@@ -265,10 +263,8 @@ class Segments:
         """Return the scales of today's ``bids``, and of one segment."""
         segments = np.broadcast_to(segments, bids.shape)
         names = np.unique([*self.names, *np.unique(segments), target])
-        codes, old = (
-            np.searchsorted(names, segments),
-            np.searchsorted(names, self.names),
-        )
+        codes = np.searchsorted(names, segments)
+        old = np.searchsorted(names, self.names)
         used = (bids > 0) & (segments != UNKNOWN)
         logs, rows = np.log(bids[used]), np.nonzero(used)[0]
         tally = tallied(logs, rows, codes[used], (len(bids), len(names)))
@@ -282,9 +278,8 @@ class Segments:
         centre = mean_by(logs - own[used], rows, len(bids))
         centre = np.where(used.any(axis=1), centre, self.usual)[:, None]
         k = np.searchsorted(names, [target])
-        return Scale(own, spread[codes], centre), Scale(
-            level[:, k], spread[k], centre
-        )
+        bidders = Scale(own, spread[codes], centre)
+        return bidders, Scale(level[:, k], spread[k], centre)
 
     def heaping(self, segment: str) -> Callable[[Array], Array]:
         """Return a map of prices onto a segment's round amounts."""

@@ -1,5 +1,6 @@
 """Turn an estimate into a price that can be charged, and show amounts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cached_property
@@ -104,10 +105,10 @@ class Chargeable(Terms):
         return np.asarray(charged)
 
 
-def margin(paid: Array, cost: float) -> float:
-    """What these payments leave after a cost for each, in decimal sums."""
-    each = Decimal(repr(float(cost)))
-    return float(sum(Decimal(repr(price)) - each for price in paid.tolist()))
+def margin(sales: Iterable[tuple[float, int]], cost: float = 0.0) -> float:
+    """What so many sales at each price leave after costs, in decimal sums."""
+    each = Decimal(repr(cost))
+    return float(sum((Decimal(repr(price)) - each) * n for price, n in sales))
 
 
 def money(amount: float, currency: str | None = None) -> str:
@@ -140,3 +141,10 @@ def between(ends: tuple[float, float], currency: str | None = None) -> str:
 def count(number: int, noun: str) -> str:
     """Such as "1 bid" and "1,200 bids"."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def as_typed(value: object) -> str:
+    """An option or a feature, as a seller would type it."""
+    if value is None:
+        return "none"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)

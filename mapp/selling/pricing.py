@@ -130,7 +130,6 @@ def price_table(
     history: Table | None,
     settings: Settings,
     rules: MarketRules | None = None,
-    *,
     checking: bool = False,
 ) -> Sale:
     """Price tables that have been read, with every warning.

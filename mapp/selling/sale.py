@@ -1,6 +1,7 @@
 """What a sale decided."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -51,6 +52,18 @@ class Auction:
         return self._interval() if callable(self._interval) else self._interval
 
     @property
+    def _profit_interval(self) -> Interval:
+        """The interval for revenue from a later buyer, less the cost.
+
+        With several posted prices, the revenue does not tell how many buy.
+        """
+        several = len(set(self._posted.values())) > 1
+        if self.cost is None or several or not (ends := self.revenue_interval):
+            return None
+        share = 1 - self.cost / self.posted_price if self.posted_price else 0.0
+        return share * ends[0], share * ends[1]
+
+    @property
     def buys(self) -> Mask:
         """Who buys in the auction."""
         return self.bids >= self.prices
@@ -83,7 +96,8 @@ class Auction:
     @property
     def profit(self) -> float:
         """The revenue, less the cost of serving the auction's buyers."""
-        return margin(self.prices[self.buys], self.cost or 0.0)
+        sales = Counter(self.prices[self.buys].tolist())
+        return margin(sales.items(), self.cost or 0.0)
 
     @property
     def settings(self) -> Settings:

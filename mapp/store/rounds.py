@@ -49,7 +49,7 @@ class Store:
     """A market file, inside one transaction.
 
     A market for returning buyers has a `secret`, and perhaps standing
-    `groups`. `advised` says that the seller has been told of such markets.
+    `groups`. `advised` says when the seller was told of such markets.
     """
 
     def __init__(
@@ -72,7 +72,7 @@ class Store:
             self.secret: bytes | None = market["secret"]
             self.groups: int | None = market["standing_groups"]
             self.learn_from_sales = bool(market["learn_from_sales"])
-            self.advised = market["advised"] is not None
+            self.advised: str | None = market["advised"]
             check_range(self.low, self.high)
             as_amounts(self.tick or 0, "the tick")
             for name in "horizon", "standing_groups":
@@ -124,11 +124,6 @@ class Store:
     def by_name(self) -> dict[str, StoredRound]:
         """Each dataset's round. It is void only if all its rounds are."""
         return {normalise(e.round.dataset): e for e in self.entries}
-
-    def table(self) -> Table:
-        """The bids that count, as a history."""
-        rounds = tuple(entry.round for entry in self.standing())
-        return Table(str(self.path), rounds, self.currency)
 
     def segment_column(self) -> str | None:
         """The column from which the latest segments were read, if any."""
@@ -215,8 +210,7 @@ class Store:
             "currency FROM rounds WHERE currency IS NOT NULL "
             "AND voided IS NULL ORDER BY round LIMIT 1"
         )
-        self.currency = marked[0]["currency"] if marked else None
-        self._update("market", 1, currency=self.currency)
+        self.set(currency=marked[0]["currency"] if marked else None)
 
     def add(
         self,
@@ -333,14 +327,10 @@ class Store:
             ((answer.replaced_by, answer.number) for answer in replaced),
         )
 
-    def set(self, **chosen: float | bool | None) -> None:
-        """Change the market's own columns, for later rounds."""
+    def set(self, **chosen: float | str | None) -> None:
+        """Change the market's own columns."""
         self._update("market", 1, **chosen)
         vars(self).update(chosen)
-
-    def advise(self) -> None:
-        """Note that the seller has been told of returning buyers."""
-        self._update("market", 1, advised=now())
 
 
 def _auction_columns(auction: StoredAuction) -> dict[str, Any]:

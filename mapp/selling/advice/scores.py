@@ -69,12 +69,13 @@ class Backtest:
             if self.datasets < FEWEST:
                 why = f"it takes {FEWEST} datasets to justify a switch"
             return f"Keep {self.current}: {why}."
-        columns = INFORMED * bool(self.features) + SEGMENTED * bool(
-            self.segment
+        # It was judged with all its columns, so under its longest name.
+        own = (
+            s
+            for s in self.methods
+            if s.method.split("+")[0] == self.recommended
         )
-        scores = {score.method: score for score in self.methods}
-        plain = self.recommended + SEGMENTED * bool(self.segment)
-        score = scores.get(self.recommended + columns) or scores[plain]
+        score = max(own, key=lambda score: len(score.method))
         return (
             f"Switch from {self.current} to {self.recommended}: it earned "
             f"{100 * score.lead:.1f} ± {100 * score.lead_error:.1f} points "

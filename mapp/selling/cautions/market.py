@@ -13,10 +13,11 @@ import numpy as np
 from mapp.reading.table import Round, Table, Tally, normalise
 from mapp.selling import example
 from mapp.selling.cautions.bids import and_more, place, warn
-from mapp.selling.money import count
+from mapp.selling.groups import names_in
+from mapp.selling.money import as_typed, count
 from mapp.selling.sale import Auction
 from mapp.selling.settings import Settings
-from mapp.store.records import StoredRound, numbered
+from mapp.store.records import StoredRound, now, numbered
 from mapp.store.rounds import Store
 from mapp.validation.errors import InputError
 
@@ -91,17 +92,16 @@ def warn_of_lapsed_options(store: Store, given: Mapping[str, Any]) -> None:
     for name in names:
         value = last[name]
         if name not in given and value != getattr(Settings, name):
-            shown = f"{value:.15g}" if isinstance(value, float) else value
-            lapsed.append(f"--{name} {typed(shown)}")
+            lapsed.append(f"--{name} {typed(as_typed(value))}")
     if "features" not in given:
         lapsed += [f"--feature {typed(name)}" for name in last["features"]]
     if lapsed:
-        keep = " `mapp market set --tick` makes a tick last."
+        keep = ""
+        if any(option.startswith("--tick") for option in lapsed):
+            keep = " `mapp market set --tick` makes a tick last."
         warn(
             f"the last sale in {store.path} had {' '.join(lapsed)}, and this "
-            "one has not: an option holds for one sale only."
-            + keep
-            * any(option.startswith("--tick") for option in lapsed)
+            f"one has not: an option holds for one sale only.{keep}"
         )
 
 
@@ -226,12 +226,10 @@ def warn_of_regulars(store: Store, new: Table) -> None:
     if store.secret or store.advised or new.anonymous:
         return
     named = [entry.round for entry in store.standing() if entry.named]
-    past = {name for sold in named for name in sold.bidders}
-    today = {name for sold in new.rounds for name in sold.bidders}
-    today = set(map(normalise, today))
-    back = len(today.intersection(map(normalise, past)))
+    today = names_in(new.rounds)
+    back = len(today & names_in(named))
     if 2 * back > len(today):
-        store.advise()
+        store.set(advised=now())
         warn(
             f"{back:,} of these {len(today):,} bidders have bid before in "
             f"{store.path}, where a buyer's bids help to set her own later "

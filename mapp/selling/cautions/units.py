@@ -115,10 +115,8 @@ def warn_of_past_units(history: Table, market: bool) -> None:
     if not far.any():
         return
     worst = int(np.argmax(far * distance))
-    sold, remedy = (
-        rounds[worst],
-        "correct them, or void that round in a market",
-    )
+    sold = rounds[worst]
+    remedy = "correct them, or void that round in a market"
     if market:
         remedy = "`mapp market void` withdraws that round"
     warn(

@@ -144,7 +144,7 @@ class MarketFile:
         with noting() as noted:
             table = named(read_table(bids, layout=layout), dataset)
             with opened(self.path, dry_run=True) as store:
-                trading.dry_run(store, table, given)
+                trading.trade(store, table, given, checking=True)
         return Check(table, tuple(noted))
 
     def import_history(self, history: Any, **layout: Any) -> int:

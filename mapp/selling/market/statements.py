@@ -1,7 +1,6 @@
 """A market's account, as `mapp market show --json` prints it."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from mapp.reading.table import Tally
 from mapp.selling.market.conversion import auction_of
 from mapp.selling.market.history import is_accounted
+from mapp.selling.money import margin
 from mapp.selling.sale import total
 from mapp.store.records import StoredAnswer, StoredRound
 from mapp.store.rounds import Store
@@ -82,10 +82,11 @@ def round_to_dict(
         **dict.fromkeys(OUTCOME),
     }
     offers = sum(tally.yes + tally.no for tally in answers)
+    sales = [(tally.price, tally.yes) for tally in answers]
     if offers or entry.auction:
         listed["later_offers"] = offers
         listed["later_buyers"] = sum(tally.yes for tally in answers)
-        listed["later_revenue"] = takings(answers)
+        listed["later_revenue"] = margin(sales)
     if (stored := entry.auction) is None:
         return listed
     auction, options = auction_of(store, entry), dict(stored.options)
@@ -114,14 +115,8 @@ def round_to_dict(
         listed["later_forecast"] = [offers * end for end in stored.interval]
     if auction.cost is not None:
         listed["profit"] = auction.profit
-        listed["later_profit"] = takings(answers, auction.cost)
+        listed["later_profit"] = margin(sales, auction.cost)
     return listed
-
-
-def takings(answers: Sequence[Tally], cost: float = 0.0) -> float:
-    """What later buyers paid, less a cost for each, in decimal sums."""
-    each = Decimal(repr(cost))
-    return float(sum((Decimal(repr(a.price)) - each) * a.yes for a in answers))
 
 
 def round_in_full(store: Store, entry: StoredRound) -> dict[str, Any]:

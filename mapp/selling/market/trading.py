@@ -1,9 +1,9 @@
 """Price a table of bids in a market, from the rounds that it holds."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from mapp.methods import HISTORYLESS
 from mapp.reading.table import Round, Table, normalise
@@ -25,60 +25,55 @@ from mapp.validation.errors import InputError
 Given = Mapping[str, Any]
 
 
-class Offering(NamedTuple):
-    """New rounds that are sold on the same terms, as `price_table` takes them.
-
-    Its `settings` are what the market makes of those that the seller chose.
-    """
-
-    table: Table
-    history: Table | None
-    settings: Settings
-    rules: MarketRules
-
-
 def trade(
-    store: Store, table: Table, given: Given, simulated: bool = False
+    store: Store,
+    table: Table,
+    given: Given,
+    simulated: bool = False,
+    checking: bool = False,
 ) -> Sale:
     """Price a table, and add its new rounds to the market.
 
     A round that cannot be priced in a market for returning buyers is stored
-    as history, and has no auction in the result.
+    as history, and has no auction in the result. When only `checking`, no
+    warning shows a price, and no round is added.
     """
-    auctions, new, offerings = admit(store, table, given, simulated)
-    known = len(store.entries), store.last_answer() * store.learn_from_sales
-    voided = {normalise(e.round.dataset) for e in store.entries if e.void}
-    records = {}
-    for asked, offering in offerings.items():
-        for sold in price_table(*offering):
-            if normalise(sold.dataset) in voided:
-                cautions.warn_of_owners(store, sold)
-            auctions[sold.dataset] = sold
-            records[sold.dataset] = record_of(sold, asked, *known)
+    settings = within(store, given)
+    again, new = sort_out(store, table, simulated)
+    auctions = recall(store, table, again, settings)
     if new.rounds:
-        store.add(new, records, given.get("segment"), simulated)
+        answers = answers_of(store) if store.learn_from_sales else {}
+        warn_of_sale(store, new, settings, given, answers)
+        rules, lots = keeping_groups(store, new, settings)
+        stored, records = store.by_name(), {}
+        known = (
+            len(store.entries),
+            store.last_answer() * store.learn_from_sales,
+        )
+        for asked, rounds in lots.items():
+            history, used = history_of(store, store.standing(), asked, answers)
+            lot = replace(new, rounds=tuple(rounds))
+            sale = price_table(lot, history, used, rules, checking)
+            for sold in () if checking else sale:
+                if normalise(sold.dataset) in stored:  # and has been voided
+                    cautions.warn_of_owners(store, sold)
+                auctions[sold.dataset] = sold
+                records[sold.dataset] = record_of(sold, asked, *known)
+        if not checking:
+            store.add(new, records, settings.segment, simulated)
     names = [sold.dataset for sold in table.rounds]
     in_order = tuple(auctions[name] for name in names if name in auctions)
     return Sale(in_order, table.currency or store.currency)
 
 
-def dry_run(
-    store: Store, table: Table, given: Given, simulated: bool = False
+def warn_of_sale(
+    store: Store,
+    new: Table,
+    settings: Settings,
+    given: Given,
+    answers: Answers,
 ) -> None:
-    """Give the warnings and refusals of `trade`, and show no price."""
-    for offering in admit(store, table, given, simulated)[-1].values():
-        price_table(*offering, checking=True)
-
-
-def admit(
-    store: Store, table: Table, given: Given, simulated: bool
-) -> tuple[dict[str, Auction], Table, dict[Settings, Offering]]:
-    """Check a sale. Return its stored auctions, and what is left to price."""
-    settings = within(store, given)
-    again, new = sort_out(store, table, simulated)
-    recalled = recall(store, table, again, settings)
-    if not new.rounds:
-        return recalled, new, {}
+    """Say how a sale of new rounds jars with what the market holds."""
     rounds = len(store.standing()) + len(new.rounds)
     if store.horizon and rounds > store.horizon:
         warn(
@@ -89,7 +84,6 @@ def admit(
     cautions.warn_of_lapsed_options(store, given)
     cautions.warn_of_another_column(store, settings.segment)
     cautions.warn_of_regulars(store, new)
-    answers = answers_of(store) if store.learn_from_sales else {}
     if answers and settings.method in HISTORYLESS:
         warn(
             f"the method {settings.method} makes no use of earlier datasets, "
@@ -97,7 +91,6 @@ def admit(
         )
     else:
         cautions.warn_of_only_sales(store, answers)
-    return recalled, new, dict(offerings_of(store, new, settings, answers))
 
 
 def within(store: Store, given: Given) -> Settings:
@@ -137,9 +130,9 @@ def within(store: Store, given: Given) -> Settings:
     return Settings(**{"tick": store.tick, **options})
 
 
-def offerings_of(
-    store: Store, new: Table, settings: Settings, answers: Answers
-) -> Iterator[tuple[Settings, Offering]]:
+def keeping_groups(
+    store: Store, new: Table, settings: Settings
+) -> tuple[MarketRules, dict[Settings, list[Round]]]:
     """Set apart voided datasets, whose groups must not be drawn again."""
     drawn: dict[str, Settings] = {}
     kept: dict[str, dict[str, int]] = defaultdict(dict)
@@ -150,7 +143,6 @@ def offerings_of(
             drawn[name] = replace(settings, seed=seed, groups=groups)
             names = map(normalise, entry.round.bidders)
             kept[name].update(zip(names, auction.groups.tolist(), strict=True))
-    rules = MarketRules(store.secret, store.groups, dict(kept))
     alike = defaultdict(list)
     for sold in new.rounds:
         alike[drawn.get(normalise(sold.dataset), settings)].append(sold)
@@ -161,9 +153,7 @@ def offerings_of(
                 f"so it is sold with --seed {asked.seed} and --groups "
                 f"{asked.groups}, as it was before."
             )
-        history, used = history_of(store, store.standing(), asked, answers)
-        table = replace(new, rounds=tuple(rounds))
-        yield asked, Offering(table, history, used, rules)
+    return MarketRules(store.secret, store.groups, dict(kept)), alike
 
 
 def recall(

@@ -12,7 +12,6 @@ from mapp.selling.cautions.bids import and_more, warn
 from mapp.selling.groups import key
 from mapp.selling.money import count, money
 from mapp.selling.outputs.paths import check_can_hold
-from mapp.selling.outputs.sheets import posted_to_each
 from mapp.selling.sale import Auction, Sale
 from mapp.store.records import numbered
 from mapp.store.staging import Stage, staged
@@ -191,8 +190,9 @@ def compose(sale: Sale) -> Iterator[tuple[str, bytes]]:
 def outcomes_of(auction: Auction, currency: str | None) -> Iterator[str]:
     """What each bidder is told of one dataset."""
     segments = auction.segments or [""] * len(auction.bids)
-    each = zip(auction.rows(), segments, posted_to_each(auction), strict=True)
-    for (_, bid, _, price, buys), segment, posted in each:
+    each = zip(auction.rows(), segments, strict=True)
+    for (_, bid, _, price, buys), segment in each:
+        posted = auction._posted.to(segment)
         result = "You do not buy: your bid is below your price."
         if buys:
             result = f"You buy, and you pay {money(price, currency)}."
@@ -202,7 +202,7 @@ def outcomes_of(auction: Auction, currency: str | None) -> Iterator[str]:
             + f"Your bid: {money(bid, currency)}\n"
             f"Your price: {money(price, currency)}\n"
             f"{result}\n"
-            f"Posted price today: {money(posted or 0.0, currency)}\n"
+            f"Posted price today: {money(posted, currency)}\n"
         )
 
 

@@ -16,7 +16,6 @@ from mapp.methods import METHODS
 from mapp.reading.table import normalise
 from mapp.selling.money import about, between, count, money
 from mapp.selling.outputs import charts
-from mapp.selling.outputs.forecasts import profit_interval
 from mapp.selling.sale import Auction, Sale
 from mapp.store.records import version
 from mapp.validation.text import plain
@@ -92,10 +91,8 @@ def write_report(
 def page_of(
     auction: Auction, market: Market, amount: Amount, rows: int
 ) -> Page:
-    segments = list(filter(None, auction.posted_prices))[:SEGMENTS] or [""]
     drawn, expected = [], None
-    for segment in segments:
-        posted = auction.posted_prices.get(segment, auction.posted_price)
+    for segment, posted in islice(auction._posted.items(), SEGMENTS):
         demand, revenue, sold = charts.draw(auction, segment)
         drawn.append((segment, posted, demand, revenue))
         expected = None if segment else posted * sold
@@ -103,7 +100,7 @@ def page_of(
         auction,
         drawn,
         expected,
-        profit_interval(auction) if auction.cost else None,
+        auction._profit_interval if auction.cost else None,
         list(reasons_of(auction, market, amount)),
         tuple(terms_of(auction, market, amount)),
         list(islice(auction.rows(), rows)),
@@ -143,10 +140,9 @@ def reasons_of(
 ) -> Iterator[str]:
     """Say why each posted price is above its bidders' prices, if it is."""
     keys = np.array([normalise(segment) for segment in auction.segments])
-    named = {s: price for s, price in auction.posted_prices.items() if s}
     later = auction.settings.later
     raised = defaultdict(list)
-    for segment, posted in (named or {"": auction.posted_price}).items():
+    for segment, posted in auction._posted.items():
         own = auction.prices[keys == normalise(segment) if segment else ...]
         if not own.size:
             yield (
@@ -156,7 +152,7 @@ def reasons_of(
             continue
         if posted <= own.max():
             continue
-        least, causes = auction.least_prices.get(segment, posted), []
+        least, causes = auction.least_prices[segment], []
         if least > own.max() and market and market["returning"]:
             causes.append(
                 "A regular who did not bid today could have been asked up to "
@@ -180,8 +176,10 @@ def reasons_of(
             )
         raised[" ".join(causes)].append(segment)
     for cause, segments in raised.items():
-        where = f"For {', '.join(segments)}, the" if named else "The"
-        whose = " in the segment" * bool(named)
+        where = (
+            f"For {', '.join(segments)}, the" if auction.segments else "The"
+        )
+        whose = " in the segment" * bool(auction.segments)
         yield (
             f"{where} posted price is above every bidder's price{whose}. "
             + cause

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from html import escape
 from itertools import chain
 from pathlib import Path
@@ -98,10 +99,8 @@ def posted_to_each(sold: Auction | Round) -> Sequence[float | None]:
     """The posted price that each bidder meets: her own segment's."""
     if not isinstance(sold, Auction):
         return [None] * len(sold.bids)
-    if not sold.posted_prices or not sold.segments:
-        return [sold.posted_price] * len(sold.bids)
-    prices = {s: sold._posted.to(s) for s in set(sold.segments)}
-    return [prices[segment] for segment in sold.segments]
+    segments = sold.segments or [""] * len(sold.bids)
+    return [*map(cache(sold._posted.to), segments)]
 
 
 def write_columns(columns: dict[str, Column], suffix: str, path: Path) -> None:
