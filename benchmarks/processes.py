@@ -9,8 +9,8 @@ import numpy as np
 
 import mapp
 from benchmarks.measure import Row, cost_of, cpu_seconds
-from mapp.evidence.aws3_blocks import from_curve
-from mapp.evidence.studies import aws3
+from mapp.evidence import aws3
+from mapp.evidence.aws3 import from_curve
 from mapp.evidence.studies.section_five import manifest
 from mapp.simulation import paper
 from tests.evidence.fcc_file import write_fcc
@@ -114,7 +114,7 @@ def price() -> Iterator[Row]:
 
 READ_FCC = """
 import sys
-from mapp.evidence.studies import aws3
+from mapp.evidence import aws3
 found = aws3.table_1(aws3.read_fcc(sys.argv[1]))
 assert all(found[b].bids == row.bids for b, row in aws3.PUBLISHED.items())
 """

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mapp.bayes.default import Bayes
     from mapp.claims import verify
     from mapp.evidence.checks.own_methods import check_truthful, measure_rate
-    from mapp.extensions.returning import Snapped
+    from mapp.extensions.collusion import Snapped
     from mapp.kde import KDE
     from mapp.mechanism import (
         ECDF,
@@ -56,7 +56,7 @@ _HOMES = {
     "Outcome": "mechanism",
     "Pooled": "mechanism",
     "RDE": "rde",
-    "Snapped": "extensions.returning",
+    "Snapped": "extensions.collusion",
     "experiment": "simulation.runner",
     "backtest": "selling.backtesting",
     "MarketFile": "selling.market.file",

@@ -7,15 +7,7 @@ import numpy as np
 from mapp.evidence.studies.bayes import over_the_oracle, ratios
 from mapp.evidence.studies.bayes_benchmark import Stored
 from mapp.figures import Text, table
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, Captioned, panels
 from mapp.mechanism import Demand
 from mapp.numerics.arrays import Array
 
@@ -37,9 +29,8 @@ def one_sale(seen: Array, demand: Demand, asked: Array) -> Captioned:
         panel.axvline(demand.best_price()[g], color=GREY, ls=":", label="peak")
         panel.axvline(asked[g], color=colour, ls="--", label="marked down")
         panel.plot(seen[g], 0 * seen[g], "|", color=BLACK, ms=12)
-        label(panel, "price", "revenue a buyer" * (not g), f"For group {g}")
-    return captioned(
-        figure,
+        panel.describe("price", "revenue a buyer", f"For group {g}")
+    return figure.captioned(
         "Each group's estimated revenue, given the other group's bids (the "
         "ticks) and 200 simulated weeks. The markdown puts each price a "
         "little below the peak, because the larger price will be posted.",
@@ -61,9 +52,8 @@ def ladder(stored: Stored) -> Captioned:
     axes.set_xticks([1, 1.5, 2, 3, 5], ["1", "1.5", "2", "3", "5"])
     axes.set_xticks([], minor=True)
     axes.set_yticks(range(len(STEPS)), list(STEPS.values()))
-    label(axes, "mean regret at the posted price, over the oracle's", "")
-    return captioned(
-        figure,
+    axes.describe("mean regret at the posted price, over the oracle's", "")
+    return figure.captioned(
         "What each step gains. Dots are the paper's four markets at 10, 50 "
         "and 200 bidders, each from 12,000 auctions on 12 histories of "
         "200x200. Diamonds are their geometric means.",
@@ -123,9 +113,8 @@ def larger_of_two(errors: Array) -> Captioned:
     posted = errors.max(axis=1)
     axes.hist(posted, bins, histtype="step", color=BLACK, label="the posted")
     axes.axvline(0, color=BLACK, ls=":")
-    label(axes, "price, less the best price", "auctions")
-    return captioned(
-        figure,
+    axes.describe("price, less the best price", "auctions")
+    return figure.captioned(
         "The errors of KDE's prices in simulated auctions of twenty bidders. "
         f"One group's price is too high in {np.mean(errors > 0):.0%} of them, "
         f"and the posted price in {np.mean(posted > 0):.0%}.",

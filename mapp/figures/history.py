@@ -3,15 +3,7 @@
 from collections.abc import Mapping
 
 from mapp.bayes.shapes import SHAPES
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, Captioned, panels
 from mapp.numerics.arrays import Array
 
 
@@ -23,9 +15,8 @@ def tail_weights(beliefs: Mapping[str, Mapping[int, Array]]) -> Captioned:
         chances = [shapes @ heavy for shapes in learnt.values()]
         axes.semilogx(list(learnt), chances, "o-", color=colour, label=name)
     axes.set_ylim(0, 1)
-    label(axes, "past rounds, of 15 bids each", "chance of a heavy tail")
-    return captioned(
-        figure,
+    axes.describe("past rounds, of 15 bids each", "chance of a heavy tail")
+    return figure.captioned(
         "The learnt probability of the shapes with a > 2, in two simulated "
         "markets. A short history leaves the tail in doubt, and a long one "
         "settles it.",
@@ -41,9 +32,8 @@ def draws(prices: Array, learnt: Array, true: Array) -> Captioned:
         panel.plot(prices, sold[::12].T, color=GREY, lw=0.5)
         panel.plot(prices, sold.mean(axis=0), color=BLACK, label="mean")
         panel.set_xlim(1, 10)
-        label(panel, "price", "demand" * (panel is axes[0]), title)
-    return captioned(
-        figure,
+        panel.describe("price", "demand", title)
+    return figure.captioned(
         "Demand curves learnt from 100 simulated footfall weeks, beside new "
         "weeks' true curves. They agree in their mean and in their variety.",
         "Two similar bundles of falling curves.",
@@ -57,9 +47,8 @@ def two_histories(alike: Array, unlike: Array) -> Captioned:
     for axes, bids, title in zip(both, (alike, unlike), titles, strict=True):
         rounds = range(1, len(bids) + 1)
         axes.semilogy(rounds, bids, "o", color=BLACK, alpha=0.25, ms=4)
-        label(axes, "past round", "bid" * (axes is both[0]), title)
-    return captioned(
-        figure,
+        axes.describe("past round", "bid", title)
+    return figure.captioned(
         "Ten past rounds of twenty bids, in two simulated markets. A darker "
         "dot is an amount that several people bid.",
         "On the left, columns of dots at the same few heights. On the right, "

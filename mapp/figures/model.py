@@ -5,16 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mapp.bayes.shapes import NODES, POINTS, candidates
-from mapp.figures.style import (
-    BLACK,
-    COLOURS,
-    GREY,
-    ORANGE,
-    Captioned,
-    captioned,
-    label,
-    panels,
-)
+from mapp.figures.style import BLACK, COLOURS, GREY, ORANGE, Captioned, panels
 from mapp.numerics.arrays import Array
 
 
@@ -27,9 +18,8 @@ def gallery() -> Captioned:
         density = -np.gradient(table.sold[shape * NODES + node], POINTS)
         panel.fill_between(POINTS, density, color=COLOURS["bayes"], alpha=0.7)
         panel.set_xlim(-4, 5)
-        label(panel, "log value, standardised", "density" * (not shape), name)
-    return captioned(
-        figure,
+        panel.describe("log value, standardised", "density", name)
+    return figure.captioned(
         "Four of the model's shapes, each named for the values that it "
         "describes. On the log scale a Pareto tail is an exponential one.",
         "Four densities: a bell, one with a long right tail, one with a long "
@@ -42,9 +32,8 @@ def influence(fifth: Array, prices: Mapping[str, Array]) -> Captioned:
     for panel, (title, asked) in zip(axes, prices.items(), strict=True):
         panel.loglog(fifth, fifth, color=GREY, ls=":", label="the fifth bid")
         panel.loglog(fifth, asked, color=COLOURS["bayes"], label="the price")
-        label(panel, "the fifth bid", "price" * (panel is axes[0]), title)
-    return captioned(
-        figure,
+        panel.describe("the fifth bid", "price", title)
+    return figure.captioned(
         "How far one high bid moves the price. Beside four bids that agree, "
         "it is taken for an outlier. Beside four that are far apart, it is "
         "taken for part of a long tail, until it is too high even for that.",
@@ -59,9 +48,8 @@ def tails(prices: Array, curves: Mapping[str, Array]) -> Captioned:
     for (name, sold), colour in zip(curves.items(), colours, strict=True):
         axes.loglog(prices, prices * sold, color=colour, label=name)
     axes.set(xlim=(5, 1e4), ylim=(0.1, 100))
-    label(axes, "price", "revenue a buyer")
-    return captioned(
-        figure,
+    axes.describe("price", "revenue a buyer")
+    return figure.captioned(
         "Estimates of revenue from five simulated Pareto bids. The posterior "
         "mean promises far too much at prices that almost nobody pays. "
         "Relative weights lower that tail, and the guard ends it.",

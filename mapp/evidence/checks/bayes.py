@@ -75,6 +75,19 @@ def overall(
     return Measurement(key, what, value, low, high, at_most)
 
 
+@Claim(
+    "bayes-floor",
+    "Bayes is close to the oracle",
+    "ours",
+    "bayes/default",
+    "Bayes loses at most half as much again as the oracle, and no less. "
+    "The oracle knows the true family, and posts one price from all the "
+    "bids.",
+    "The four simulated markets at 10, 50 and 200 bidders, on average; "
+    "two groups and a 200x200 history.",
+    "holds",
+    seconds=11,
+)
 def near_the_oracle(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Hold Bayes to the same meaning of "close" as the paper's claims.
 
@@ -92,6 +105,16 @@ def near_the_oracle(rng: Generator, full: bool) -> Iterator[Measurement]:
     yield replace(half, at_least=1).as_role("control")
 
 
+@Claim(
+    "bayes-beats-rde",
+    "Bayes beats RDE",
+    "ours",
+    "bayes/default",
+    "Bayes loses less than RDE, at the posted and at the auction prices.",
+    "The same markets, bidders and history.",
+    "holds",
+    section="claim-bayes-floor",
+)
 def beats_rde(rng: Generator, full: bool) -> Iterator[Measurement]:
     lost = regrets(int(rng.integers(2**32)), full)
     for key, where, suffix in [
@@ -106,6 +129,17 @@ def beats_rde(rng: Generator, full: bool) -> Iterator[Measurement]:
     )
 
 
+@Claim(
+    "bayes-long-tails",
+    "Bayes can be trusted on a long tail",
+    "ours",
+    "bayes/default",
+    "With no history, at most 1 sale in 20 posts a price that earns under "
+    "a third of the best revenue.",
+    "Pareto values of index 1.5; 50 and 200 bidders in two groups.",
+    "holds",
+    seconds=1,
+)
 def long_tails(rng: Generator, full: bool) -> Iterator[Measurement]:
     """Count the sales of Pareto values that earn under a third of the best."""
     auctions = 4000 if full else 1000
@@ -123,44 +157,3 @@ def long_tails(rng: Generator, full: bool) -> Iterator[Measurement]:
             key, what, poor / auctions, ends.low, ends.high, 0.05
         )
         yield found if seller is Bayes else found.as_role("control")
-
-
-CLAIMS = [
-    Claim(
-        "bayes-floor",
-        "Bayes is close to the oracle",
-        "ours",
-        "bayes/default",
-        "Bayes loses at most half as much again as the oracle, and no less. "
-        "The oracle knows the true family, and posts one price from all the "
-        "bids.",
-        "The four simulated markets at 10, 50 and 200 bidders, on average; "
-        "two groups and a 200x200 history.",
-        "holds",
-        near_the_oracle,
-        seconds=11,
-    ),
-    Claim(
-        "bayes-beats-rde",
-        "Bayes beats RDE",
-        "ours",
-        "bayes/default",
-        "Bayes loses less than RDE, at the posted and at the auction prices.",
-        "The same markets, bidders and history.",
-        "holds",
-        beats_rde,
-        section="claim-bayes-floor",
-    ),
-    Claim(
-        "bayes-long-tails",
-        "Bayes can be trusted on a long tail",
-        "ours",
-        "bayes/default",
-        "With no history, at most 1 sale in 20 posts a price that earns under "
-        "a third of the best revenue.",
-        "Pareto values of index 1.5; 50 and 200 bidders in two groups.",
-        "holds",
-        long_tails,
-        seconds=1,
-    ),
-]

@@ -227,7 +227,7 @@ def returning_buyer(rng: Generator, full: bool) -> Iterator[Measurement]:
     "collusion",
     "Truthful for two together",
     "implied",
-    "extensions/returning",
+    "extensions/collusion",
     "Two bidders cannot both gain by lying.",
     "KDE prices, 10 bidders.",
     "fails",

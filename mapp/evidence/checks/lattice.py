@@ -93,7 +93,7 @@ def cost(
     "secret-lattice",
     "A secret lattice resists collusion",
     "ours",
-    "extensions/returning",
+    "extensions/collusion",
     "If prices are rounded to a lattice with a secret offset, the chance "
     "that a small coalition can move any price falls like 1/√n, and "
     "regret rises by less than a quarter.",

@@ -2,7 +2,6 @@
 
 from importlib import import_module
 
-from mapp.evidence.checks import bayes
 from mapp.evidence.checks.findings import Claim
 
 
@@ -28,11 +27,15 @@ THEORY = claims_in(
 )
 EXPERIMENTS = claims_in("section_five")
 CAVEATS = claims_in("counterexamples", "caveats")
-OURS = [
-    *claims_in("minimax", "lattice"),
-    *bayes.CLAIMS,
-    *claims_in("returning_market", "extensions", "seasons", "plan_advice"),
-]
+OURS = claims_in(
+    "minimax",
+    "lattice",
+    "bayes",
+    "returning_market",
+    "extensions",
+    "seasons",
+    "plan_advice",
+)
 
 #: The ledger's claims, by id, in the ledger's order.
 CLAIMS = {
