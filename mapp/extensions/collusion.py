@@ -69,7 +69,6 @@ from mapp.validation.estimators import fitted
 # from mapp.claims import stored
 # from mapp.evidence.studies import collusion
 # from mapp.figures import claims, say, stored_run, table
-# from mapp.figures.returning import lattice as draw_lattice
 
 # %% [markdown]
 r"""
@@ -375,7 +374,7 @@ what the lattice costs when everybody is honest.
 #         rounded = [s.snap(posted, 500) for s in lattices(estimator, step)]
 #         lost[i] = weeks.regret(np.transpose(rounded)).mean()
 #     costs[name] = lost / weeks.regret(posted).mean()
-# numbered(2, draw_lattice(crowds, chances, steps, costs))
+# numbered(2, figures.lattice(crowds, chances, steps, costs))
 
 # %% tags=["active-ipynb"]
 # for name in estimators:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mapp.figures.collusion import lattice as lattice
 from mapp.figures.style import BLACK, RED, Captioned, panels
 from mapp.numerics.arrays import Array
 

@@ -148,13 +148,15 @@ class Prices:
         Whoever is of no known segment meets the dearest one's price, so that
         segment is given her prices, which are the largest.
         """
+        own = {UNKNOWN: UNKNOWN}  # each name, and whose prices it is given
+        if spelt:
+            own = {spelt[key]: key for key in sorted(spelt)}
+            dearest = max(own, key=lambda name: self.posted[own[name]][row])
+            own[dearest] = UNKNOWN
         posted, least = PriceList(), PriceList()
-        keys = sorted(spelt) or [UNKNOWN]
-        dearest = max(keys, key=lambda key: self.posted[key][row])
-        for key in keys:
-            name, own = spelt.get(key, key), UNKNOWN if key == dearest else key
-            posted[name] = self.posted[own].item(row)
-            least[name] = self.least[own].item(row)
+        for name, key in own.items():
+            posted[name] = self.posted[key].item(row)
+            least[name] = self.least[key].item(row)
         return posted, least
 
     @cached_property

@@ -1,10 +1,10 @@
 """What a sale decided."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
+from itertools import repeat
 from typing import Any
 
 from mapp.mechanism import Demand
@@ -96,8 +96,8 @@ class Auction:
     @property
     def profit(self) -> float:
         """The revenue, less the cost of serving the auction's buyers."""
-        sales = Counter(self.prices[self.buys].tolist())
-        return margin(sales.items(), self.cost or 0.0)
+        sales = zip(self.prices[self.buys].tolist(), repeat(1))
+        return margin(sales, self.cost or 0.0)
 
     @property
     def settings(self) -> Settings:
@@ -210,10 +210,10 @@ class Sale:
     def records(self) -> list[dict[str, Any]]:
         """Return a dictionary for each bid, as `pandas.DataFrame` takes."""
         return [
-            {"dataset": auction.dataset, **bidder}
-            | {"posted_price": auction._posted.to(bidder.get("segment", ""))}
+            {"dataset": auction.dataset, **bidder, "posted_price": posted}
             for auction in self
             for bidder in auction.to_dict()["bidders"]
+            for posted in [auction._posted.to(bidder.get("segment", ""))]
         ]
 
     def __len__(self) -> int:

@@ -13,6 +13,8 @@ from mapp.reading.table import Round, normalise
 class PriceList(dict[str, float]):
     """A dataset's price for each segment. With none, the one key is ""."""
 
+    __slots__ = ()
+
     @property
     def largest(self) -> float:
         return max(self.values())
@@ -20,13 +22,14 @@ class PriceList(dict[str, float]):
     @property
     def by_segment(self) -> dict[str, float]:
         """The prices as a seller is given them: none, without segments."""
-        return {name: price for name, price in self.items() if name}
+        return {} if "" in self else dict(self)
 
     def to(self, segment: str) -> float:
         """A segment's price. A buyer of unknown segment meets the largest."""
-        key = normalise(segment)
-        own = (price for name, price in self.items() if normalise(name) == key)
-        return next(own, self.largest)
+        if segment not in self:  # It may be spelt in another way.
+            key = normalise(segment)
+            segment = next((n for n in self if normalise(n) == key), segment)
+        return self.get(segment, self.largest)
 
     def to_dict(self, kind: str) -> dict[str, Any]:
         """The two keys by which JSON gives prices of this kind."""

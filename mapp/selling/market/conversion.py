@@ -1,5 +1,6 @@
 """Turn a market file's plain records into settings and auctions, and back."""
 
+from functools import lru_cache
 from typing import Any
 
 from mapp.reading.table import Round, normalise
@@ -10,11 +11,13 @@ from mapp.selling.settings import Settings
 from mapp.store.records import Posting, StoredAuction, StoredRound, now
 from mapp.store.rounds import OPTIONS, Store
 
+checked = lru_cache(Settings)  # Most of a market's rounds share theirs.
+
 
 def settings_of(store: Store, stored: StoredAuction) -> Settings:
     """The settings that an auction was held under."""
     with store.checking():
-        return Settings(**stored.options)
+        return checked(**stored.options)
 
 
 def auction_of(

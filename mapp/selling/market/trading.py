@@ -46,10 +46,8 @@ def trade(
         warn_of_sale(store, new, settings, given, answers)
         rules, lots = keeping_groups(store, new, settings)
         stored, records = store.by_name(), {}
-        known = (
-            len(store.entries),
-            store.last_answer() * store.learn_from_sales,
-        )
+        heard = store.last_answer() if store.learn_from_sales else 0
+        known = len(store.entries), heard
         for asked, rounds in lots.items():
             history, used = history_of(store, store.standing(), asked, answers)
             lot = replace(new, rounds=tuple(rounds))
