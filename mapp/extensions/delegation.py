@@ -36,11 +36,16 @@ class Delegating(Estimator):
         """Return the bids as the inner estimator is to see them."""
         return self.inner.clip(self.inward(bids))
 
+    def units_for(self, bids: Array) -> "Delegating":
+        """Return what changes the units, if that depends on the bids."""
+        return self
+
     def demand(self, bids: Array) -> Demand:
-        return self.outward(self.inner.demand(self.shown(bids)))
+        units = self.units_for(bids)
+        return units.outward(self.inner.demand(units.shown(bids)))
 
     def markdown(self, bids: Array, groups: int) -> float | Array | None:
-        return self.inner.markdown(self.shown(bids), groups)
+        return self.inner.markdown(self.units_for(bids).shown(bids), groups)
 
     def snap(self, prices: Array, seen: int) -> Array:
         return self.inner.snap(prices, seen)
@@ -48,16 +53,18 @@ class Delegating(Estimator):
     def revenue_interval(
         self, bids: Array, prices: Array, level: float = 0.9
     ) -> tuple[Array, Array] | None:
-        asked = self.inward(prices[:, None])[:, 0]
+        units = self.units_for(bids)
+        asked = units.inward(prices[:, None])[:, 0]
         ends = self.inner.revenue_interval(
-            self.shown(bids), asked, level=level
+            units.shown(bids), asked, level=level
         )
         unit = prices / np.where(asked > 0, asked, 1)
         return ends and (unit * ends[0], unit * ends[1])
 
     def sample_demand(self, bids: Array, rng: Generator) -> Demand | None:
-        drawn = self.inner.sample_demand(self.shown(bids), rng)
-        return drawn and self.outward(drawn)
+        units = self.units_for(bids)
+        drawn = self.inner.sample_demand(units.shown(bids), rng)
+        return drawn and units.outward(drawn)
 
     def with_labels(self, labels: Labels) -> Estimator:
         if not labels:

@@ -47,7 +47,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import NDArray
 
 from mapp.extensions.contrasts import (
@@ -342,23 +341,9 @@ class Segmented(Delegating):
         inner, bidders = self.inner.with_labels(labels), labels.get("segment")
         return Segmented(inner, self.past, self.segment, bidders)
 
-    def given(self, bids: Array) -> Estimator:
+    def units_for(self, bids: Array) -> Delegating:
         scales = self.past.scales(bids, self.bidders, self.segment)
         return Rescaled(self.inner, scales, self.past.heaping(self.segment))
-
-    def demand(self, bids: Array) -> Demand:
-        return self.given(bids).demand(bids)
-
-    def markdown(self, bids: Array, groups: int) -> float | Array | None:
-        return self.given(bids).markdown(bids, groups)
-
-    def revenue_interval(
-        self, bids: Array, prices: Array, level: float = 0.9
-    ) -> tuple[Array, Array] | None:
-        return self.given(bids).revenue_interval(bids, prices, level)
-
-    def sample_demand(self, bids: Array, rng: Generator) -> Demand | None:
-        return self.given(bids).sample_demand(bids, rng)
 
 
 # %% [markdown]

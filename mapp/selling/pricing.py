@@ -10,14 +10,14 @@ from mapp.reading.currencies import compatible
 from mapp.reading.sources import read_table
 from mapp.reading.table import Layout, Round, Table, normalise
 from mapp.selling.auctions import Auctioneer, Kept
-from mapp.selling.cautions import prices
-from mapp.selling.cautions.bids import and_more, refuse_lone_bidders, warn
+from mapp.selling.cautions import bids as cautions
+from mapp.selling.cautions import outliers, prices, review, units
+from mapp.selling.cautions.bids import and_more, warn
 from mapp.selling.cautions.names import (
     require_names,
     warn_of_names,
     warn_of_strays,
 )
-from mapp.selling.cautions.review import before_pricing
 from mapp.selling.cautions.segments import check_segments, warn_of_pooling
 from mapp.selling.groups import names_in, shuffle
 from mapp.selling.money import count
@@ -173,7 +173,7 @@ def check_plain(table: Table, lots: list[Lot], groups: int) -> None:
                 "the method auto"
             )
         if pricer.method in HISTORYLESS:
-            refuse_lone_bidders(table, rounds)
+            cautions.refuse_lone_bidders(table, rounds)
     most = max((len(sold.bids) for sold in table.rounds), default=0)
     if groups > max(most, 2):
         warn(
@@ -223,7 +223,17 @@ def survey(
         (rounds, Pricer.of(settings, past))
         for rounds, past in apart(table, history, settings.seed)
     ]
-    before_pricing(table, history, lots, settings, market)
+    cautions.warn_of_range(table, settings, market)
+    cautions.warn_of_terms(table, settings)
+    if history is not None:
+        review.of_history(history, settings, market)
+        if not market:
+            cautions.warn_of_copies(table, history)
+    for rounds, pricer in lots:
+        outliers.warn_of_outliers(table, rounds, pricer)
+        if settings.learns:
+            units.warn_of_distance(table, rounds, pricer.past, pricer.method)
+        cautions.warn_of_features(table, rounds, pricer)
     return currency, lots
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from html import escape
 from itertools import repeat
 from typing import Any
 
@@ -13,11 +12,11 @@ from mapp.reading.table import Round, normalise
 from mapp.selling.money import count, margin, money
 from mapp.selling.pricer import Pricer
 from mapp.selling.settings import Settings
+from mapp.selling.tables import SHOWN, html_table
 from mapp.store.records import PriceList
 from mapp.validation.errors import InputError
 
 Interval = tuple[float, float] | None
-SHOWN = 20  # rows of a table in a notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -257,23 +256,3 @@ class Sale:
 def total(amounts: list[float]) -> float:
     """Add amounts up as a clerk would: 0.10 and 0.20 make 0.30."""
     return float(f"{math.fsum(amounts):.15g}")
-
-
-def html_table(
-    caption: str, header: tuple[str, ...], rows: list[tuple[Any, ...]]
-) -> str:
-    """The first rows of a table, for a notebook."""
-
-    def line(tag: str, cells: tuple[Any, ...]) -> str:
-        inside = "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in cells)
-        return f"<tr>{inside}</tr>"
-
-    if len(rows) > SHOWN:
-        rows = [*rows[:SHOWN], (f"and {len(rows) - SHOWN:,} more",)]
-    body = "".join(line("td", row) for row in rows)
-    # The classes keep MathJax away from dollar signs.
-    return (
-        '<table class="tex2jax_ignore mathjax_ignore">'
-        f"<caption>{escape(caption)}</caption>"
-        f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
-    )

@@ -26,10 +26,11 @@ class PriceList(dict[str, float]):
 
     def to(self, segment: str) -> float:
         """A segment's price. A buyer of unknown segment meets the largest."""
-        if segment not in self:  # It may be spelt in another way.
-            key = normalise(segment)
-            segment = next((n for n in self if normalise(n) == key), segment)
-        return self.get(segment, self.largest)
+        if segment in self:
+            return self[segment]
+        key = normalise(segment)
+        own = (price for name, price in self.items() if normalise(name) == key)
+        return next(own, self.largest)
 
     def to_dict(self, kind: str) -> dict[str, Any]:
         """The two keys by which JSON gives prices of this kind."""

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mapp.selling.advice.tables import aligned
 from mapp.selling.money import about, count, money
 from mapp.selling.pricer import LEVEL
-from mapp.selling.sale import html_table
+from mapp.selling.tables import aligned, html_table
 
 
 @dataclass(frozen=True)

@@ -83,9 +83,7 @@ class Replay:
 def replay_all(replays: Sequence[Replay], run: Auctioneer) -> Array:
     """Return one method's takings on each dataset, (datasets, 3)."""
     if isinstance(run, ReturningAuctioneer):  # Each hides other past bids.
-        return np.array(
-            [np.mean([*one_by_one(r, run)], axis=0) for r in replays]
-        )
+        return np.array([np.mean(apart(r, run), axis=0) for r in replays])
     takings: list[Array] = []
     step = 1 if run.pricer.informed else max(BATCH // len(replays[0].early), 1)
     for start in range(0, len(replays), step):
@@ -93,9 +91,10 @@ def replay_all(replays: Sequence[Replay], run: Auctioneer) -> Array:
     return np.array(takings)
 
 
-def one_by_one(replay: Replay, run: Auctioneer) -> Iterator[Array]:
-    for early in replay.early:
-        yield from together([replace(replay, early=early[None])], run)
+def apart(replay: Replay, run: Auctioneer) -> list[Array]:
+    """Sell a dataset's auctions one by one, and return their takings."""
+    each = (replace(replay, early=early[None]) for early in replay.early)
+    return [next(together([one], run)) for one in each]
 
 
 def together(batch: Sequence[Replay], run: Auctioneer) -> Iterator[Array]:

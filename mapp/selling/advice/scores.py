@@ -3,9 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from mapp.selling.advice.tables import aligned
 from mapp.selling.money import about, count
-from mapp.selling.sale import html_table
+from mapp.selling.tables import aligned, html_table
 
 # After the name of a method that was given these columns.
 INFORMED, SEGMENTED = "+features", "+segments"

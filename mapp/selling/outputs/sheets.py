@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from html import escape
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, TypeAlias
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -106,7 +106,7 @@ def posted_to_each(sold: Auction | Round) -> Sequence[float | None]:
 def write_columns(columns: dict[str, Column], suffix: str, path: Path) -> None:
     """Write any table. Text stays text, and None is an empty cell."""
     write = write_workbook if suffix.lower() == ".xlsx" else write_csv
-    write(list(columns), list(columns.values()), path)
+    write(columns, path)
 
 
 def _blocks(columns: list[Column]) -> Iterator[str]:
@@ -138,12 +138,10 @@ def _spelt(column: Column, cell: Callable[[Any], str], end: str) -> Column:
     return Column([cell(value) + end for value in column.cells], column.codes)
 
 
-def write_csv(
-    header: Sequence[str], columns: list[Column], path: Path
-) -> None:
+def write_csv(columns: dict[str, Column], path: Path) -> None:
     ends = [","] * (len(columns) - 1) + ["\r\n"]
-    spelt = list(map(_spelt, columns, [csv_cell] * len(ends), ends))
-    top = ",".join(map(csv_cell, header)) + "\r\n"
+    spelt = list(map(_spelt, columns.values(), repeat(csv_cell), ends))
+    top = ",".join(map(csv_cell, columns)) + "\r\n"
     plain = all("".join(c.cells).isascii() for c in spelt) and top.isascii()
     # Excel needs a byte-order mark to see UTF-8; scripts do better without.
     encoding = "ascii" if plain else "utf-8-sig"
@@ -162,16 +160,14 @@ def csv_cell(value: Value) -> str:
     return "" if value is None else spell(value)
 
 
-def write_workbook(
-    header: Sequence[str], columns: list[Column], path: Path
-) -> None:
+def write_workbook(columns: dict[str, Column], path: Path) -> None:
     """Let XlsxWriter make a workbook with a header, and add the rows to it.
 
     Its own way, a cell at a time, takes a minute over a million bids.
     """
     from xlsxwriter.utility import xl_col_to_name
 
-    rows = len(columns[0].codes) if columns else 0
+    rows = len(columns["dataset"].codes)
     if rows >= SHEET_ROWS:
         raise InputError(
             f"a sheet holds at most {SHEET_ROWS - 1:,} bids: write a .csv file"
@@ -182,12 +178,12 @@ def write_workbook(
         return Column([text], 0 * number.codes)
 
     pieces = [same('<row r="'), number, same('">')]
-    for at, column in enumerate(columns):
+    for at, column in enumerate(columns.values()):
         pieces += [same(f'<c r="{xl_col_to_name(at)}'), number]
         pieces.append(_spelt(column, xml_cell, "</c>"))
-    sheet, last = "xl/worksheets/sheet1.xml", xl_col_to_name(len(header) - 1)
+    sheet, last = "xl/worksheets/sheet1.xml", xl_col_to_name(len(columns) - 1)
     with (
-        ZipFile(headed_workbook(header)) as headed,
+        ZipFile(headed_workbook(list(columns))) as headed,
         ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as book,
     ):
         for part in headed.namelist():
