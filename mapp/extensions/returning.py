@@ -60,10 +60,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mapp.extensions.collusion import Snapped as Snapped
-from mapp.extensions.collusion import chance_of_moving as chance_of_moving
-from mapp.extensions.collusion import extremes as extremes
-from mapp.extensions.collusion import search as search
 from mapp.extensions.delegation import Delegating
 from mapp.mechanism import Bids, Regulars, Seller
 from mapp.numerics.arrays import Array
@@ -416,7 +412,6 @@ r"""
 The comparison flatters the plain market, whose regulars have reason not to be
 honest. [The benchmarks](../reference/benchmarks.md) give the cost in time.
 
-(collusion)=
 ## What the proposition leaves out
 
 - **Collusion.** Ann's bids still set Bo's prices, and his set hers. Two
@@ -445,7 +440,6 @@ honest. [The benchmarks](../reference/benchmarks.md) give the cost in time.
 
 # %% [markdown]
 r"""
-(claim-secret-lattice)=
 ## Exercises
 
 **1.** Under Algorithm 1, does underbidding pay more when the regulars are
