@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, signal, special, stats
 
 from mapp import bound, kde, limits, rde
-from mapp.extensions import collusion
+from mapp.extensions import collusion, returning
 from mapp.extensions.collusion import Snapped
 from mapp.mechanism import ECDF, Bids, Seller, sell
 from mapp.valuations import MARKETS, TWO_PEAKS, Continuous
