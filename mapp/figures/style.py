@@ -145,6 +145,3 @@ def panels(
         axes.grid(color="#EBEBEB", linewidth=0.6)
         axes.set_axisbelow(True)
     return figure, cast(list[BookAxes], figure.axes)
-
-
-label, captioned = BookAxes.describe, BookFigure.captioned
