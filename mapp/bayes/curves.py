@@ -14,7 +14,7 @@ from mapp.bayes.model import (
     excess_ties,
     follow_bids,
     guarded,
-    relative_weights,
+    relative_demand,
     too_remote,
     update,
     within_reach,
@@ -54,11 +54,11 @@ class Curves:
         self, beliefs: Beliefs, ranked: Array, low: float, high: float
     ) -> None:
         self.beliefs, self.ranked, self.high = beliefs, ranked, high
-        self.fresh = update(beliefs.prior, ranked)
         # With no history, nothing can vouch for a remote bid.
         self.remote = too_remote(ranked) & (not beliefs.bids)
         self.believed = np.where(self.remote, 0, ranked)
         self.lattice = Lattice.of(self.believed, np.array(beliefs.amounts))
+        self.fresh = update(beliefs.prior, ranked, self.lattice.fixed)
         own = self.lattice.nearest(self.fresh.ladder()).clip(low, high)
         ladders, self.share = [0 * own[:, :1], own], 0 * own[:, :1]
         if familiar := beliefs.familiar:
@@ -95,8 +95,7 @@ class Curves:
 
     def centre(self) -> Array:
         """Return the mean curve on the ladder, with relative weights."""
-        weights = relative_weights(self.fresh, self.beliefs.prior)
-        fresh = weights @ candidates().sold * self.fresh.interested
+        fresh = relative_demand(self.fresh) * self.fresh.interested
         familiar = None
         if known := self.beliefs.familiar:
             familiar = self.weights @ known.relative
@@ -113,16 +112,13 @@ class Curves:
         menu = (self.lattice.growing >= 0.5) * min(
             1, 3 * self.beliefs.prior.vague
         )
-        fresh = (
-            MISFIT + MENU * menu + excess_ties(self.ranked, self.prices, sold)
-        )
+        fresh = MISFIT * np.clip(self.fresh.fit.paying / 100, 1, 7)
+        fresh += MENU * menu + excess_ties(self.ranked, self.prices, sold)
         if not self.beliefs.bids:
             # A lone bid cannot tie. It is a heap if it is round, or clipped.
             top = self.ranked[:, -1:]
             heap = divides(decade(top) / 2, top) | (top == self.high)
             fresh += heap * (self.fresh.fit.paying == 1)
-        # Among hundreds of bids, the errors of a shape outweigh their noise.
-        fresh += np.clip(self.fresh.fit.paying / 100 - 1, 0, 3) * 2 * MISFIT
         rho = (1 - self.share) * fresh + self.share / (self.beliefs.bids + 1)
         return np.asarray(1 / np.minimum(rho, 0.999) - 1)
 
@@ -177,12 +173,17 @@ class Curves:
     def moments(self, prices: Array) -> tuple[Array, Array]:
         """Return the mean and variance of demand at one price for each row."""
         asked, n = prices[:, None], self.ranked.shape[1]
-        alpha = self.strength(self.centre())
-        alpha *= 2 - self.beliefs.prior.vague  # a history vouches for a shape
+        alpha, vague = self.strength(self.centre()), self.beliefs.prior.vague
+        alpha *= 2 - vague  # a history vouches for a shape
         alpha += self.menu_chance() * (1 - alpha)  # an urn's α is 1
         first, second = (self.average(asked, k) for k in (1, 2))
         seen = np.sum(self.ranked >= asked, axis=1, keepdims=True)
         mean = (alpha * first + seen) / (alpha + n)
         variance = (alpha / (alpha + n)) ** 2 * (second - first**2)
         variance += mean * (1 - mean) / (alpha + n + 1)
+        # Calibrated by simulation. A learnt prior's long tails add variance
+        # but hardly widen the middle 90%, and the familiar curves take the
+        # pool to be exact.
+        fresh = 0.75 + 0.25 * vague
+        variance *= fresh + self.share * (1.2 - fresh)
         return mean[:, 0].clip(0, 1), variance[:, 0].clip(0)

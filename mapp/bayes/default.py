@@ -87,6 +87,7 @@ from mapp.validation.errors import InputError
 # import mapp
 # from mapp.bayes.oracle import oracle_prices
 # from mapp.evidence.studies import bayes as study
+# from mapp.evidence.studies.bayes_benchmark import MISTAKES
 # from mapp.figures import default as figures
 # from mapp.figures import explorers, numbered, say, stored_run, table
 #
@@ -108,7 +109,8 @@ where it is.
 The error $\delta$ shrinks like $1/\sqrt n$ when $n$ bids set a price. So for
 fresh curves we take $s = 0.65 / \big(\sqrt n\,(1 + \sigma^2)\big)$, where
 $\sigma$ is [the spread](#bayes-model). A wide spread makes the peak of revenue
-flat, and then a small $s$ moves the price far enough. For familiar curves the
+flat, and then a small $s$ moves the price far enough. A history makes the
+errors smaller, and a long one takes a quarter off $s$. For familiar curves the
 seller needs no formula. She simulates auctions from her own prior, and keeps
 the markdown that earns most.
 """
@@ -234,6 +236,7 @@ class Bayes(Estimator):
                     beliefs.familiar, *key
                 )
             fresh = formula_markdown(seen, np.exp(beliefs.prior.spread[0]))
+            fresh *= (3 + beliefs.prior.vague) / 4
             found = fresh + beliefs.share * (self._markdowns[key] - fresh)
         return 1 - (1 - found) ** self.shade
 
@@ -388,7 +391,7 @@ squared error, so the ratio is then $2\,(1 - 1/\pi) \approx 1.36$.
 (claim-bayes-long-tails)=
 ## Long tails, and other markets
 
-The benchmark has eighteen simulated markets. In all but two of them, the level
+The benchmark has nineteen simulated markets. In all but two of them, the level
 varies from round to round. The model's constants were chosen on other draws
 from markets of these kinds. Each entry is the mean share of the best revenue
 that the posted price earns, in per cent. In brackets are the points gained on
@@ -430,7 +433,7 @@ of the six.
 #     "- A data vendor has 60 regular buyers, of three kinds, and 15 of them "
 #     "bid in each round. From her third round she earns "
 #     f"{vendor['mean']:.1%} of the best revenue, and "
-#     f"{vendor['worst']:.1%} in the worst of six seasons. Of "
+#     f"{vendor['worst']:.1%} in the worst of 48 seasons. Of "
 #     f"{vendor['prices']:,} prices, {vendor['over four times']} are over "
 #     f"four times the best; in 1.1.0, {before['over four times']} were.\n"
 #     "- After 14,000 rounds of 2 to 9 bids, whose levels are far apart, "
@@ -443,14 +446,14 @@ of the six.
 r"""
 ### Mistyped bids
 
-With no history, one or two bids are multiplied by a factor. The first two
-columns have one such bid among 10. The others have one among 40, and then two
-among 40. Each entry is the revenue as a percentage of the revenue with no
-mistake, and in brackets are the points gained on release 1.1.0.
+With no history, one or two bids are multiplied by a factor. The heading "1 of
+10, ×100" means that one bid among ten is a hundred times too large. Each entry
+is the revenue as a percentage of the revenue with no mistake, and in brackets
+are the points gained on release 1.1.0.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# mistakes = ["1 of 10, ×10", "×10⁴", "1 of 40, ×10", "2, ×10", "2, ×100"]
+# mistakes = [f"{len(f)} of {n}, ×{f[0]:,.0f}" for n, f in MISTAKES]
 # compared("mistyped", ["values", *mistakes])
 
 # %% [markdown]
@@ -490,9 +493,10 @@ dear goods for more. The worst split is in brackets. The rivals are the eCDF,
 KDE, RDE and the pooled price.
 
 None of these sets is a fresh test, since we looked at all four while designing
-the model. Block G set the vague prior's belief in long tails, and the goods
-led us to give the familiar curves relative weights. No constant was chosen on
-the snacks or the products.
+the model. Block G and the snacks helped to set the vague prior's belief in
+very wide markets, block G helped to set the allowance for the winner's curse,
+and the goods led us to give the familiar curves relative weights. No constant
+was chosen on the products.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -520,6 +524,8 @@ moments, by a normal approximation. It should hold the true revenue from one
 buyer nine times in ten. The table says how often it does in other markets,
 with 10 and with 50 bidders, after a history of 0, 10 or 60 rounds. With a
 history and ten bidders the interval is often a little wider than it need be.
+With a long history and many bidders it can be too narrow, as on `beta`, since
+an error in the pool is then shared by every auction.
 """
 
 # %% tags=["active-ipynb"]
@@ -546,12 +552,26 @@ precision for speed, and there a price may move by one cell of the grid.
 
 ## Where it loses
 
-**Ten or twenty bidders, no history, and a moderately wide spread.** A group's
-five or ten bids cannot tell such a market from one like block G, where nearly
-all the money is in the tail. The vague prior allows for block G, and so it
-sometimes asks too much of lognormal, exponential or Lomax values. There, too,
-a bid that is ten times too large looks honest. The tables above show both
-losses. A short history mends the first, and `--high` bounds the second.
+**Ten or twenty bidders, no history, and a wide spread.** Five or ten bids
+cannot tell a market with many tiny bids, such as the Weibull one, from block
+G, where nearly all the money is in the tail. Nor can they tell block G from a
+moderate spread with a mistyped bid. The right price for block G is ruinous for
+those others, so a prior must choose between them. The table shows what
+[the odds of a very wide market](model.ipynb) buy, and who pays. Each entry is
+a share of the best revenue, with ten bidders unless it says otherwise. We use
+the last row, because a long tail is where the most money is at stake.
+"""
+
+# %% tags=["active-ipynb", "remove-input"]
+# heads = ["odds", "block G", "with 20", "exponential", "Weibull 0.7"]
+# heads += ["three kinds", "with one bid ×100"]
+# stored_run(figures.percentages(heads, stored["wide_odds"]), study.COMMAND)
+
+# %% [markdown]
+r"""
+A single past round mends most of that loss, as the tables above show. So does
+`--high`, which also bounds the harm of a mistyped bid. Run `--check` before
+you sell.
 
 **A short history that happens to mislead.** One to five rounds can miss a
 rare, dear kind of buyer, or suggest a tail that is not there. The table of the
@@ -560,12 +580,6 @@ worst histories shows how much that can cost.
 **A menu whose dearest amount is rare, with no history.** If people bid only
 10, 25 or 100, the method believes a lone 100. That pays if many buyers would
 bid 100, and asks too much if few would. Five bids cannot tell which.
-
-**Mistyped bids in a wide spread, with no history.** A low bid that is typed a
-hundred times too large can land just above the honest ones, where it looks
-like the tail of block G. The table of mistyped bids shows the cost among 40
-bidders. Among ten it is greater, and can pass half of the revenue. Give
-`--high`, and run `--check` before you sell.
 
 **Block G, with no history and few bidders.** With 10 or 20 bidders the eCDF
 earns more there, as the table of block G shows.
@@ -605,6 +619,10 @@ the history away. Which prices does Bayes post?
 
 # %% tags=["active-ipynb", "remove-input"]
 # assert ratio["bayes"] <= 1.35, "Bayes is close to the oracle"
+# assert vendor["mean"] >= 0.93, "the vendor earns nearly the best revenue"
+# assert 400 * vendor["over four times"] < vendor["prices"], (
+#     "under 1 of her prices in 400 is over four times the best"
+# )
 # assert max(poor) <= 0.05, "a Pareto tail seldom gets a poor price"
 # assert all(on > off for _, on, off in stored["pieces"].values()), (
 #     "every piece earns its place"

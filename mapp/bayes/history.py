@@ -73,7 +73,12 @@ from mapp.bayes.random_effects import (
     tilted,
 )
 from mapp.bayes.rounds import Rounds
-from mapp.bayes.shapes import CONTAMINATION, STRAY, VAGUE_SHAPES, winsorised
+from mapp.bayes.shapes import (
+    STRAY,
+    VAGUE_SHAPES,
+    WIDE_SHAPES,
+    winsorised,
+)
 from mapp.numerics.arrays import Array
 from mapp.numerics.grid import tally
 
@@ -106,6 +111,7 @@ $\tau$ rounds, the vague prior keeps the probability $1/(\tau + 3)$.
 # %%
 IMAGINED = 3  # rounds that follow the vague prior, and join every history
 VARIETY = 0.6, 0.3  # the scales of μ and log σ among those rounds
+NARROW = 0.35  # below this σ, those rounds' levels vary less in proportion
 
 
 def refit(
@@ -123,21 +129,22 @@ def refit(
 def improve(prior: Prior, past: Array) -> Prior:
     """Take some EM steps, given a sorted row of bids for each past round."""
     fit = likelihood(past, prior)
-    relative, (level, spread, volume) = fit.relative(), fit.nodes()
-    if_vague, shapes = VAGUE_SHAPES @ relative, prior.shapes
+    values, (level, spread, _) = fit.values(), fit.nodes()
+    if_vague = np.stack([VAGUE_SHAPES, WIDE_SHAPES]) @ values
+    shapes = prior.shapes
     for _ in range(8):
-        nodes = prior.densities(level, spread, fit.unit) * volume[:, None]
-        by_shape = (relative @ nodes[:, 0, :, None])[..., 0]
-        vague = np.sum(if_vague * nodes[:, 1], axis=1)
+        nodes = prior.densities(fit)
+        by_shape = (values @ nodes[:, 0, :, None])[..., 0]
+        vague = np.sum(if_vague * nodes[:, 1:], axis=(1, 2))
         for _ in range(10):  # these steps are cheap, and converge slowly
             rounds = shapes * ((1 / (by_shape @ shapes + vague)) @ by_shape)
             shapes = (rounds + IMAGINED * VAGUE_SHAPES) / (
                 rounds.sum() + IMAGINED
             )
-        weights = (shapes @ relative) * nodes[:, 0]
+        weights = (shapes @ values) * nodes[:, 0]
         weights /= (weights.sum(axis=1) + vague)[:, None]
         # Where bidders nearly agree, datasets are likely to be alike too.
-        narrow = min(1, np.exp(prior.spread[0] - Prior.spread[0]))
+        narrow = min(1, np.exp(prior.spread[0]) / NARROW)
         prior = replace(
             prior,
             shapes=shapes,
@@ -208,13 +215,20 @@ we give $\theta_t$ a prior, and fit its $m$ and $\Sigma$ by EM.
 
 Bayes's rule then needs a list of curves. We draw each $\theta$ from one past
 round's posterior, and damp the directions in which rounds differ no more than
-chance would make them. The numerical work is in `mapp.bayes.pool` and
-`mapp.bayes.random_effects`. The folded class calls it, and tabulates the
-draws.
+chance would make them.
+
+The far tail of the pool rests on a few bids, and a seller who searches it for
+the best price tends to find whichever stretch of it was luckiest. This is the
+*winner's curse*. So at a price that the share $D$ of $N$ past bids reach, we
+multiply her estimate by $D / \big(D + 0.25/\sqrt N\big)$.
+
+The numerical work is in `mapp.bayes.pool` and `mapp.bayes.random_effects`. The
+folded class calls it, and tabulates the draws.
 """
 
 # %% tags=["hide-input"]
 DRAWS = 512  # an auction's cost is in proportion to them
+LUCK = 0.25  # over √N, the share of N past bids that counts for half
 
 
 class Familiar:
@@ -243,9 +257,11 @@ class Familiar:
         best = np.max(pool.prices * self.sold, axis=1, keepdims=True)
         #: Demand over each draw's best revenue, to give relative weights.
         self.relative: Array = self.sold / np.maximum(best / best.max(), 1e-9)
+        share = self.weights @ self.sold
+        self.relative *= share / (share + LUCK / np.sqrt(len(history.bids)))
         self.chances = np.add.reduceat(shares, pool.bins, axis=1)
         widths = np.r_[1, np.diff(np.log(pool.prices[pool.bins[1:]])), 1]
-        density = (1 - CONTAMINATION) * self.chances / widths.clip(1e-15)
+        density = self.chances / widths.clip(1e-15)
         self.logs = np.log(density + STRAY).T.copy()
 
     @cached_property
@@ -324,6 +340,10 @@ $$
 
 EM sets $\pi$ to the mean of these probabilities over the past rounds. A round
 must not be explained by the draws that were made from it, so those are barred.
+Where the two kinds explain the past about equally well, we prefer the fresh
+curves, which vary less from one history to another. So in estimating $\pi$ we
+divide each $L_t$ by $e^{1.5}$. Heaps and sharp edges soon overcome that
+handicap, and so do large rounds.
 
 The same formula weighs the two kinds for a new dataset. A **prior–data
 conflict** is a set of bids that the history makes very unlikely, as when a
@@ -334,6 +354,9 @@ needed.
 
 
 # %%
+HANDICAP = 1.5  # on the log evidence of the familiar curves
+
+
 def familiar_share(prior: Prior, familiar: Familiar, history: Rounds) -> float:
     """Return π: how often other rounds' curves explain a past round best."""
     past = history.largest(DRAWS).table()
@@ -344,7 +367,7 @@ def familiar_share(prior: Prior, familiar: Familiar, history: Rounds) -> float:
     odds -= update(prior, past).evidence
     # The pool was fitted to these very bids, so it pays as in AIC.
     odds -= familiar.pool.parameters * np.sum(past >= 0, 1) / len(history.bids)
-    odds, share = np.exp(odds.clip(-30, 30)), 0.5
+    odds, share = np.exp(odds.clip(-30, 30) - HANDICAP), 0.5
     for _ in range(100):
         rounds = np.sum(share * odds / (share * odds + 1 - share))
         share = (rounds + 0.5) / (len(past) + IMAGINED / 2)

@@ -58,6 +58,7 @@ rounds. Figure 1 shows some of the 24 shapes to which $P$ gives weight.
 
 # %% tags=["hide-input"]
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -68,6 +69,7 @@ from mapp.bayes.shapes import (
     POINTS,
     STRAY,
     VAGUE_SHAPES,
+    WIDE_SHAPES,
     candidates,
     nearest_spread,
     read_off,
@@ -81,18 +83,23 @@ from mapp.validation.arguments import LARGEST_AMOUNT
 r"""
 ## The vague prior
 
-Every level is equally likely, so the unit of money does not matter. The
-spread is usually near 0.35, which means that most buyers are within a factor
-of two of each other. But one market in five is expected to have values that
-vary a hundredfold, as the licences of a spectrum auction do. Each of these two
-beliefs is a Student $t$ distribution for $\log\sigma$, whose long tails let
-the bids overrule it.
+Every level is equally likely, so the unit of money does not matter. In a
+*usual* market the spread is near 0.55, which means that most buyers are within
+a factor of two of the median, and any shape is possible. A *very wide* market
+is just as likely. Its values are lognormal or nearly exponential, and they
+vary a hundredfold or more, as the licences of a spectrum auction do. Each of
+these two beliefs is a Student $t$ distribution for $\log\sigma$, whose long
+tails let the bids overrule it.
+
+The cheapest buyers of a very wide market need fine amounts to say what they
+would pay. So if all the bids are multiples of a **step** that is over half a
+per cent of the typical bid, such a market is ruled out.
 """
 
 # %%
-USUAL_SPREAD = 0.35, 0.9  # with no history: a median, and its log's scale
-LONG_TAILS = 2.4, 0.2  # the same for markets whose values vary a hundredfold
-LONG_ODDS = 0.25  # of such a market, against a usual one
+USUAL_SPREAD = 0.55, 0.8  # with no history: a median, and its log's scale
+WIDE_SPREAD = 2.25, 0.125  # the same for a very wide market
+WIDE_ODDS = 1  # of such a market, against a usual one
 FREEDOM = 5  # of the Student distributions, so that bids can overrule them
 
 
@@ -115,27 +122,24 @@ class Prior:
     zeros: float = 0.02  #: The share of bids that are 0.
     vague: float = 1.0  #: The chance that the history is no guide.
 
-    def densities(self, level: Array, spread: Array, unit: Array) -> Array:
-        """Return the learnt and the vague density of μ and log σ, stacked.
+    def densities(self, fit: "Likelihood", step: Array | float = 0) -> Array:
+        """Weigh the nodes as the learnt, a usual and a very wide market do.
 
-        Neither is narrower than nodes can resolve, if σ is about ``unit``.
+        The result is ``(rows, 3, nodes)``. ``step`` is that of the bids.
         """
-        vague = sum(
-            odds * student(spread, np.log(median), scale)
-            for odds, (median, scale) in (
-                (1, USUAL_SPREAD),
-                (LONG_ODDS, LONG_TAILS),
-            )
+        level, spread, volume = fit.nodes()
+        usual, wide = (
+            student(spread, np.log(median), scale)
+            for median, scale in (USUAL_SPREAD, WIDE_SPREAD)
         )
-        learnt = student(
-            spread, self.spread[0], np.hypot(self.spread[1], 0.07)
-        )
-        learnt *= student(
-            level, self.level[0], np.hypot(self.level[1], unit / 10)
-        )
-        if self.vague < 1:
-            vague *= student(level, self.level[0], 4 + self.level[1])
-        return np.stack([(1 - self.vague) * learnt, self.vague * vague], 1)
+        wide *= WIDE_ODDS * (200 * step < np.exp(fit.centre))
+        vague, learnt = self.vague * volume, (1 - self.vague) * volume
+        if self.vague < 1:  # No belief is narrower than the nodes resolve.
+            (mu, mu_scale), (sigma, sigma_scale) = self.level, self.spread
+            learnt *= student(spread, sigma, np.hypot(sigma_scale, 0.07))
+            learnt *= student(level, mu, np.hypot(mu_scale, fit.unit / 8))
+            vague *= student(level, mu, 4 + mu_scale)
+        return np.stack([learnt, vague * usual, vague * wide], axis=1)
 
 
 # %% [markdown]
@@ -165,7 +169,7 @@ P(c \mid \text{bids}) \propto P_c \prod_i f_c(\text{bid}_i), \\
 $$
 
 To keep the table small, we standardise the log bids by a robust centre and
-spread, and try each shape at 96 *nodes*: levels and spreads near those. The
+spread, and try each shape at 55 *nodes*: levels and spreads near those. The
 log-likelihood is then one matrix product, of the bids' counts in bins with a
 fixed table. No shape is exactly right, so we raise the likelihood to a power
 that makes any number of bids count as at most 40. The folded code does this.
@@ -195,10 +199,9 @@ class Likelihood:
             self.unit * table.volume,
         )
 
-    def relative(self) -> Array:
-        """Return it as ``(rows, shapes, nodes)``, over each row's largest."""
-        found = self.logs - self.logs.max(axis=1, keepdims=True)
-        np.exp(np.maximum(found, -60, out=found), out=found)
+    def values(self) -> Array:
+        """Return the raised likelihood, as ``(rows, shapes, nodes)``."""
+        found = np.exp(self.logs)
         found *= candidates().possible[nearest_spread(self.unit[:, 0])]
         return np.asarray(found).reshape(len(found), -1, NODES)
 
@@ -229,16 +232,20 @@ def likelihood(ranked: Array, prior: Prior) -> Likelihood:
 
 
 # %% tags=["hide-input"]
-REMOTE = 300  # times the next bid
+REMOTE = 16, 300  # the narrowest and the widest gap that can end the bids
 ZERO_BIDS = 4  # the prior's share of zeros counts for so many bids
 
 
 def too_remote(ranked: Array) -> Mask:
-    """Mark a top bid that no shape is to explain, given two others above 0."""
-    remote = np.zeros(ranked.shape, dtype=bool)
-    if ranked.shape[1] > 2:
-        third, second, top = ranked[:, -3:].T
-        remote[:, -1] = (third > 0) & (top > REMOTE * second)
+    """Mark the one or two top bids that lie beyond too wide a gap."""
+    remote, paying = np.zeros(ranked.shape, dtype=bool), ranked > 0
+    least = ranked.min(axis=1, initial=LARGEST_AMOUNT, where=paying)
+    for top in range(1, min(2, (ranked.shape[1] - 1) // 2) + 1):
+        below, last = paying.sum(axis=1) - top, ranked[:, -top - 1]
+        span = last / np.maximum(least, last / REMOTE[1])  # never overflows
+        gap = np.where(below < 6, np.inf, 3 * span).clip(*REMOTE)
+        beyond = (below > top) & (ranked[:, -top] > gap * last)
+        remote[:, -top:] |= beyond[:, None]
     return remote
 
 
@@ -252,10 +259,34 @@ def log_rising(start: float, steps: Indices | Array) -> Array:
 class Posterior:
     """What each row of bids makes of the candidates."""
 
+    prior: Prior
+    ranked: Array  #: The bids, ``(rows, bidders)``.
     fit: Likelihood
     weights: Array  #: Their probabilities, ``(rows, candidates)``.
-    interested: Array  #: The chance of a value above 0, ``(rows, 1)``.
-    evidence: Array  #: The log density of the log bids, ``(rows,)``.
+    total: Array  #: By which Bayes's rule divided them, ``(rows, 1)``.
+
+    @cached_property
+    def zeros(self) -> Indices:
+        """How many of each row's bids are 0, ``(rows, 1)``."""
+        return np.asarray(np.sum(self.ranked == 0, axis=1, keepdims=True))
+
+    @cached_property
+    def interested(self) -> Array:
+        """The chance of a value above 0, ``(rows, 1)``."""
+        yes = self.fit.paying + ZERO_BIDS * (1 - self.prior.zeros)
+        return yes / (self.fit.paying + self.zeros + ZERO_BIDS)
+
+    @cached_property
+    def evidence(self) -> Array:
+        """The log density of the log bids under the prior, ``(rows,)``."""
+        fit, zeros, n = self.fit, self.zeros, self.fit.paying
+        withheld = np.einsum("ij,ij->i", self.weights, fit.logs)[:, None]
+        found = np.log(self.total) + (1 / fit.power - 1) * withheld
+        found -= n * np.log(fit.unit) + log_rising(ZERO_BIDS, zeros + n)
+        no = ZERO_BIDS * self.prior.zeros
+        found += log_rising(no, zeros) + log_rising(ZERO_BIDS - no, n)
+        remote = too_remote(self.ranked).sum(axis=1)
+        return np.asarray(found[:, 0] + remote * np.log(STRAY))
 
     def ladder(self) -> Array:
         """Return the prices at which the candidates are tabulated."""
@@ -269,35 +300,23 @@ class Posterior:
 
 
 # %%
-def update(prior: Prior, ranked: Array) -> Posterior:
+def update(prior: Prior, ranked: Array, step: Array | float = 0) -> Posterior:
     """Apply Bayes's rule to each sorted row. A bid below 0 is padding."""
-    remote = too_remote(ranked)
-    fit = likelihood(np.sort(np.where(remote, -1, ranked)), prior)
-    level, spread, volume = fit.nodes()
-    shapes = np.column_stack([prior.shapes, VAGUE_SHAPES])
-    nodes = prior.densities(level, spread, fit.unit) * volume[:, None]
-    weights = (fit.relative() * (shapes @ nodes)).reshape(len(ranked), -1)
+    fit = likelihood(np.sort(np.where(too_remote(ranked), -1, ranked)), prior)
+    shapes = np.column_stack([prior.shapes, VAGUE_SHAPES, WIDE_SHAPES])
+    weights = shapes @ prior.densities(fit, step)
+    weights *= fit.values()
+    weights = weights.reshape(len(ranked), -1)
     total = weights.sum(axis=1, keepdims=True)
-    weights /= total
-
-    evidence = np.log(total) + fit.logs.max(axis=1, keepdims=True)
-    withheld = np.einsum("ij,ij->i", weights, fit.logs)[:, None]
-    evidence += (1 / fit.power - 1) * withheld - fit.paying * np.log(fit.unit)
-    zeros, n = np.sum(ranked == 0, axis=1, keepdims=True), fit.paying
-    no, yes = ZERO_BIDS * prior.zeros, ZERO_BIDS * (1 - prior.zeros)
-    evidence += log_rising(no, zeros) + log_rising(yes, n)
-    evidence -= log_rising(ZERO_BIDS, zeros + n)
-    evidence += np.log(STRAY) * remote.sum(axis=1, keepdims=True)
-    interested = (n + yes) / (n + zeros + ZERO_BIDS)
-    return Posterior(fit, weights, interested, evidence[:, 0])
+    weights *= 1 / total
+    return Posterior(prior, ranked, fit, weights, total)
 
 
 # %% [markdown]
 r"""
-The first half of `update` is Bayes's rule. The second half finds the
-*evidence*, which is the density of the bids under the whole prior, for the
-next chapter. Bids of 0 only multiply the demand by `interested`, the estimated
-chance that a value is above 0.
+The posterior also knows the *evidence*, which is the density of the bids under
+the whole prior, for the next chapter. Bids of 0 only multiply the demand by
+`interested`, the estimated chance that a value is above 0.
 
 Here is a check against a closed form. If the shape is known to be lognormal,
 and the prior on $\mu$ and $\log\sigma$ is nearly flat, then the next log
@@ -331,13 +350,12 @@ the posterior into an estimate that she can use.
 **Relative weights.** She wants a good *share* of the best revenue, whichever
 candidate is true. If $R_c^*$ is candidate $c$'s best revenue, her expected
 share is $p \sum_c P(c \mid \text{bids})\,D_c(p) / R_c^*$. So we divide each
-candidate's probability by $R_c^*$. Where the bids are very widely spread, the
-money really is in the tail, and the code lets this division fade out.
+candidate's probability by $R_c^*$.
 
 **The guard.** A few bids say nothing about prices that very few would pay. So
 where the estimated demand falls below a threshold, we taper it quickly to 0.
-The threshold is 5% of buyers for 5 to 25 bids, more for fewer bids, and less
-for more.
+The threshold is 2.5% of buyers for 5 to 25 bids, more for fewer bids, and
+less for more.
 
 **A bound from the bids.** With no history, if $m$ of $n$ bids reach a price,
 the estimate there is at most $(m + 1.5\sqrt m + \frac12)/(n + \frac12)$,
@@ -346,20 +364,21 @@ whatever the shape says.
 
 
 # %%
-def relative_weights(posterior: Posterior, prior: Prior) -> Array:
-    """Divide each candidate's probability by the revenue that it promises."""
-    unit, wide = posterior.fit.unit, 0.7 if prior.vague == 1 else 2
-    best = candidates().best[nearest_spread(unit[:, 0])]
-    weights = posterior.weights * np.exp(-best / (1 + (unit / wide) ** 4))
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+def relative_demand(posterior: Posterior) -> Array:
+    """Average the curves, each weighted by probability over best revenue."""
+    table = candidates()
+    weights = table.best[nearest_spread(posterior.fit.unit[:, 0])]
+    np.divide(posterior.weights, weights, out=weights)
+    total = weights.sum(axis=1, keepdims=True)
+    return np.asarray(weights @ table.sold / total)
 
 
-GUARD = 0.05  # the share of buyers below which a dozen bids show nothing
+GUARD = 0.025  # the share of buyers below which a dozen bids show nothing
 
 
 def guarded(sold: Array, interested: Array, bids: Array) -> Array:
     """Taper a tail beyond the share of buyers that so many bids can show."""
-    few = 6 / np.maximum(bids, 2.6) ** 3
+    few = 2.25 / np.maximum(bids, 2.6) ** 3
     least = interested * np.maximum(
         few, GUARD / np.sqrt(np.maximum(bids / 25, 1))
     )
@@ -384,8 +403,7 @@ Figure 2 shows what each of these steps does to the estimate from five bids.
 #     ranked = np.sort(bids)
 #     posterior = update(Prior(), ranked)
 #     prices = posterior.ladder()
-#     sold = relative_weights(posterior, Prior()) @ candidates().sold
-#     sold = guarded(sold, 1.0, np.array(bids.shape[1]))
+#     sold = guarded(relative_demand(posterior), 1.0, np.array(bids.shape[1]))
 #     reach = np.sum(ranked[:, None] >= prices[..., None], axis=2)
 #     return prices, within_reach(sold, reach, 0.5)
 #
@@ -393,11 +411,10 @@ Figure 2 shows what each of these steps does to the estimate from five bids.
 # pareto = np.array([[10.6, 12.1, 15.9, 25.2, 73.7]])
 # believed = update(Prior(), pareto)
 # ladder, final = (each[0] for each in estimate(pareto))
-# relative = relative_weights(believed, Prior())
 # curves = {
 #     "the truth": np.maximum(ladder / 10, 1) ** -1.5,
 #     "posterior mean": believed.weights[0] @ candidates().sold,
-#     "with relative weights": relative[0] @ candidates().sold,
+#     "with relative weights": relative_demand(believed)[0],
 #     "and the guard": final,
 # }
 # numbered(2, figures.tails(ladder, curves))
@@ -415,11 +432,20 @@ r"""
 ## Outliers
 
 An **outlier** is a bid that says nothing about any value, such as a mistyped
-one. The model gives each bid the chance $\varepsilon = 4\%$ of coming from a
-very wide Cauchy distribution, and leaves that part out of demand. Bayes's
-rule decides how far to believe each bid, with one exception: a top bid of over
-300 times the next is always an outlier. Figure 3 fixes four bids, either close
-together or far apart, and shows how the price moves as a fifth bid rises.
+one. The model gives each bid the chance $\varepsilon = 7\%$ of coming from a
+very wide Cauchy distribution, centred above the honest bids, and leaves that
+part out of demand. People mistype far less often than that, but a high bid
+that is wrongly believed costs much more than one that is wrongly doubted.
+
+Bayes's rule decides how far to believe each bid, with one exception. Two
+mistakes of the same kind would vouch for each other, so the top one or two
+bids are always outliers if a wide enough gap lies beneath them. A gap of
+300-fold is always enough. If six or more bids lie below it, a gap is enough
+when it is over 16-fold, and over three times the ratio of the highest of them
+to the lowest.
+
+Figure 3 fixes four bids, either close together or far apart, and shows how the
+price moves as a fifth bid rises.
 
 Each group's price is worked out from the other groups' bids alone, so no
 bidder helps to decide whether a bid that prices her is believed. A bidder
@@ -467,9 +493,11 @@ $$
 and demand is the product of these shares. This is the posterior mean under a
 *beta process*. The model counts for $\alpha$ bids at every price, so it
 prevails in the tail, where $m_j$ is small. We take $\alpha = 1/\rho - 1$,
-where $\rho$ is $1/60$ plus the excess chance that two bids are equal. With
-little or no history, very round bids, such as 10, 25 and 100, add up to 0.15
-more to $\rho$. The table below is for such bids.
+where $\rho$ is $1/60$ plus the excess chance that two bids are equal. Beyond
+100 bids the $1/60$ grows with their number, up to sevenfold, since the
+errors of a shape then outweigh the noise of the bids. With little or no
+history, very round bids, such as 10, 25 and 100, add up to 0.15 more to
+$\rho$. The table below is for such bids.
 """
 
 # %%

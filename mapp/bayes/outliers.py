@@ -36,9 +36,10 @@ def least_outlier(prior: Prior, history: Rounds) -> Array:
         posterior, row = update(prior, some.table()), some.rounds
         centre, unit = posterior.fit.centre[row, 0], posterior.fit.unit[row, 0]
         chances = posterior.weights @ candidates().outlying
-        odd = high[kept] & (
-            chances[row, bins_of(some.bids, centre, unit)] > 0.7
-        )
+        # The wider a round, the more often an honest bid stands alone.
+        sure = unit / (unit + 0.13)
+        odd = chances[row, bins_of(some.bids, centre, unit)] > sure
+        odd &= high[kept]
         np.minimum.at(least, rounds[row[odd]], some.bids[odd])
     return least
 

@@ -16,34 +16,35 @@ from mapp.numerics.arrays import Array, Indices
 # A shape is the law of Z + aE - bE' + gB, for a standard normal Z, standard
 # exponentials E and E', and a B that is 1 with the probability w, or else 0.
 SHAPES = np.array(
-    [  # a, b, g, w, and the odds before any history
-        (0, 0, 0, 0, 60),  # lognormal values
-        (1, 0, 0, 0, 20),  # a power tail above
-        (2.5, 0, 0, 0, 20),
-        (12, 0, 0, 0, 20),  # nearly Pareto
-        (0, 1, 0, 0, 30),  # nearly gamma
-        (0, 2.5, 0, 0, 50),  # nearly exponential
-        (0, 12, 0, 0, 20),  # nearly uniform from 0
-        (1.2, 1.2, 0, 0, 20),  # a power tail on both sides
-        (1.5, 3, 0, 0, 30),
+    [  # a, b, g, w, and the odds in a usual and a very wide market
+        (0, 0, 0, 0, 30, 3),  # lognormal values
+        (1, 0, 0, 0, 8, 0),  # a power tail above
+        (2.5, 0, 0, 0, 8, 0),
+        (12, 0, 0, 0, 60, 0),  # nearly Pareto
+        (0, 1, 0, 0, 25, 0),  # nearly gamma
+        (0, 2.5, 0, 0, 50, 1),  # nearly exponential
+        (0, 12, 0, 0, 20, 0),  # nearly uniform from 0
+        (1.2, 1.2, 0, 0, 8, 0),  # a power tail on both sides
+        (1.5, 3, 0, 0, 8, 0),
         *[  # two kinds of buyer
-            (0, 0, g, w, 4 if w > 0.1 else 1)
+            (0, 0, g, w, 6 if w > 0.1 else 1, 0)
             for w in (0.07, 0.18, 0.33, 0.5, 0.75)
             for g in (3.5, 7, 16)
         ],
     ]
 )
-VAGUE_SHAPES = SHAPES[:, -1] / SHAPES[:, -1].sum()
-# In log money, the spread, a, b and g hardly exceed these: a tail is no
+VAGUE_SHAPES, WIDE_SHAPES = (SHAPES[:, 4:] / SHAPES[:, 4:].sum(axis=0)).T
+# In log money, the spread, a, b and g hardly exceed these: an upper tail is no
 # heavier than 1 / price, and two kinds differ at most 27-fold.
-WIDEST = 3.0, 1.0, 1.6, 3.3
-CONTAMINATION = 0.04  # the share of bids that say nothing of any value
-OUTLIER_SCALE = 8.0  # of their Cauchy distribution, in spreads
+WIDEST = 3.0, 1.0, 2.5, 3.3
+CONTAMINATION = 0.07  # the chance that a bid says nothing of any value
+OUTLIERS = 3.0, 3.0  # the centre and scale of their Cauchy law, in spreads
 STRAY = CONTAMINATION / 30  # their density in log money, far from the rest
 TRIM = 0.1  # of the logs at each end are winsorised, to standardise a row
-NODES = 96  # for each shape; an auction's cost is in proportion to them
+# For each shape. A Fibonacci number lies most evenly, and 233 earn no more.
+NODES = 55
 
-_EVEN = np.linspace(-3.3, 3.3, 127)
+_EVEN = np.linspace(-2.1, 2.9, 97)
 POINTS = 1.5 * np.sinh(_EVEN)  # standardised log prices, closest near 0
 EDGES = POINTS[::2]  # of the bins in which standardised log bids are counted
 SPREADS = np.exp(np.arange(-40, 17) / 8)  # at which `Candidates` has rows
@@ -60,7 +61,7 @@ class Candidates:
     logs: Array  #: The log density of a bid, ``(bins, candidates)``.
     outlying: Array  #: P(outlier) for a bid, ``(candidates, bins)``.
     possible: Array  #: Near 0 beyond ``WIDEST``, ``(spreads, candidates)``.
-    best: Array  #: The log of the best revenue, ``(spreads, candidates)``.
+    best: Array  #: The best revenue, ``(spreads, candidates)``.
 
 
 def distribution(a: float, b: float, g: float, w: float) -> tuple[Array, ...]:
@@ -89,7 +90,7 @@ def candidates() -> Candidates:
     shift, stretch, volume = nodes()
     places = (POINTS - shift[:, None]) / np.exp(stretch)[:, None]
     curves, excess = [], []
-    for a, b, g, w, _ in SHAPES:
+    for a, b, g, w in SHAPES[:, :4]:
         grid, below = distribution(a, b, g, w)
         levels = np.linspace(0, 1, 200).clip(TRIM, 1 - TRIM)
         typical = np.interp(levels, below, grid)
@@ -101,12 +102,13 @@ def candidates() -> Candidates:
     sold = np.vstack(curves).clip(0, 1)
 
     honest = np.pad(-np.diff(sold[:, ::2]) / np.diff(EDGES), ((0, 0), (1, 1)))
-    middles = np.r_[EDGES[0], POINTS[1::2], EDGES[-1]] / OUTLIER_SCALE
-    stray = CONTAMINATION / (np.pi * OUTLIER_SCALE * (1 + middles**2))
+    centre, scale = OUTLIERS
+    middles = (np.r_[EDGES[0], POINTS[1::2], EDGES[-1]] - centre) / scale
+    stray = CONTAMINATION / (np.pi * scale * (1 + middles**2))
     density = (1 - CONTAMINATION) * honest.clip(0) + stray
     possible = 1 / (1 + np.outer(SPREADS, np.hstack(excess)) ** 8)
-    log_sold = np.log(np.where(sold > 1e-6, sold, 1e-300)[:, ::2])
-    best = np.array([np.max(log_sold + s * EDGES, axis=1) for s in SPREADS])
+    reached = np.where(sold > 1e-6, sold, 0)[:, ::2]
+    best = np.array([np.max(reached * np.exp(s * EDGES), 1) for s in SPREADS])
     logs = np.log(density).T.copy()
     return Candidates(
         shift, stretch, volume, sold, logs, stray / density, possible, best

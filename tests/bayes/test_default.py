@@ -47,6 +47,13 @@ def test_with_no_history_it_keeps_up_with_ecdf_and_kde(market, bidders):
     assert ours > max(theirs) - 0.02
 
 
+def test_bids_in_coarse_steps_are_not_taken_for_a_very_wide_market():
+    coarse = np.array([[0.01, 0.05, 0.4, 1.3, 3.15]])
+    fine = coarse * [1.0001, 1, 1, 1, 1]
+    low, high = mapp.Bayes().demand(np.vstack([coarse, fine])).best_price()
+    assert low <= coarse.max() < high
+
+
 def test_a_history_teaches_two_kinds_of_buyer():
     market = "two kinds, 12-fold"
     sellers = mapp.Bayes(), taught(market, (30, 15))

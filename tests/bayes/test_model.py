@@ -48,9 +48,10 @@ def test_the_evidence_is_the_density_of_the_bids_under_the_prior():
     prior = Prior(normal, (3, 0.01), (np.log(0.39), 0.01), 1e-9, vague=1e-9)
     # The nodes widen that prior a little, and a brute force follows them.
     level, spread = np.random.default_rng(1).standard_t(5, (2, 500, 1, 1))
-    each = stats.norm.logpdf(logs, 3 + level / 25, 0.5 * np.exp(0.07 * spread))
-    exact = np.log(np.exp(each.sum(axis=2)).mean(axis=0))
-    exact += 10 * np.log(1 - shapes.CONTAMINATION)
+    honest = stats.norm.pdf(logs, 3 + level / 20, 0.5 * np.exp(0.07 * spread))
+    stray = stats.cauchy.pdf(logs - 3, *0.39 * np.array(shapes.OUTLIERS))
+    each = honest + shapes.CONTAMINATION * (stray - honest)
+    exact = np.log(each.prod(axis=2).mean(axis=0))
     assert abs(update(prior, np.exp(logs)).evidence - exact).mean() < 0.3
 
 

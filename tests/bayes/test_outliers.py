@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import mapp
+from mapp.bayes.model import too_remote
 from mapp.bayes.outliers import outliers, outliers_in_history
 from mapp.evidence.studies.bayes import default, past
 from mapp.evidence.studies.bayes_benchmark import MARKETS, shares
@@ -30,6 +31,7 @@ def sheet(path, rounds, name):
     [
         ("lognormal 0.6", 0),
         ("lognormal 0.6", 5),
+        ("uniform", 0),
         ("rounded to tens", 0),
         ("30% bid zero", 0),
         ("10, 25 or 100", 0),
@@ -38,7 +40,7 @@ def sheet(path, rounds, name):
 def test_mistyped_bids_leave_most_of_the_revenue(name, rounds):
     values = MARKETS[name]
     seller = default(past(values, (rounds, 10), 0))
-    for n, *mistakes in (10, [10], [1e4]), (40, [10, 10], [100, 100]):
+    for n, *mistakes in (10, [10], [100], [1e4]), (40, [10, 10], [100, 100]):
         clean, *wrong = (
             shares(values, seller, n, 200, factors).mean()
             for factors in ([], *mistakes)
@@ -72,6 +74,33 @@ def test_a_mistake_in_a_short_history_leaves_most_of_the_revenue(name, size):
 def test_a_mistake_among_round_bids_leaves_a_round_price_below_it(bids):
     (price,) = mapp.Bayes().demand(np.array([bids], float)).best_price()
     assert price <= bids[-2] and price % 5 == 0
+
+
+@pytest.mark.parametrize("bidders", [16, 20, 40])
+def test_two_bids_near_5000_do_not_price_bids_near_50(bidders):
+    rng = np.random.default_rng(0)
+    bids = rng.normal(50, 8, (300, bidders))
+    bids[:, :2] *= 100
+    sale = mapp.run_auction(rng.permuted(bids, axis=1), mapp.Bayes())
+    assert sale.posted_price.max() < 60
+
+
+@pytest.mark.parametrize(
+    ("bids", "remote"),
+    [
+        ([1, 2, 700], 1),
+        ([0, 2, 700], 0),  # one bid is too few to doubt another
+        ([1, 2, 500], 0),
+        ([1, 1, 2, 700, 900], 2),
+        ([5, 5, 6, 6, 7, 200], 0),
+        ([5, 5, 6, 6, 7, 7, 200, 250], 2),
+        ([0.5, 1, 2, 4, 5, 7, 200, 250], 0),  # as wide below as the gap
+        ([5, 5, 6, 6, 7, 7, 200, 220, 250], 0),  # a kind of buyer
+    ],
+)
+def test_only_one_or_two_bids_beyond_a_wide_gap_are_remote(bids, remote):
+    (found,) = too_remote(np.array([bids], float))
+    assert list(found) == [False] * (len(bids) - remote) + [True] * remote
 
 
 @pytest.mark.parametrize("name", ["lognormal 2", "Lomax 2", "three kinds"])

@@ -12,7 +12,10 @@ from mapp.methods import BACKTESTED
 from tests.sellers import auctions, mapp_, refusal, weeks, write_rows
 
 FOOTFALL = mapp.MARKETS["beta"]
-HISTORY = FOOTFALL.history(np.random.default_rng(0), 30, 30)
+# In the order in which `price` fits them, so that both make the same draws.
+HISTORY = sorted(
+    np.sort(FOOTFALL.history(np.random.default_rng(0), 30, 30)), key=list
+)
 pytestmark = pytest.mark.filterwarnings("ignore::mapp.InputWarning")
 
 

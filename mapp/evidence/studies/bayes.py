@@ -11,8 +11,10 @@ from scipy import stats
 
 from mapp import valuations
 from mapp.bayes.default import Bayes
+from mapp.bayes.model import WIDE_ODDS
 from mapp.bayes.oracle import oracle_prices
 from mapp.bayes.outliers import outliers
+from mapp.bayes.shapes import candidates
 from mapp.evidence.real_data import data_file
 from mapp.evidence.studies import bayes_benchmark as benchmark
 from mapp.evidence.studies.bayes_benchmark import (
@@ -136,7 +138,8 @@ def coverage(seeds: int = 6) -> Stored:
     for name in (
         *list(MARKETS)[1:7],
         "Pareto 1.2",
-        *list(MARKETS)[9:11],
+        "three kinds",
+        "two kinds, 12-fold",
         "beta",
     ):
         values, found[name] = markets[name], []
@@ -174,8 +177,8 @@ def pieces() -> Stored:
 
     offs: dict[str, tuple[str, Any]] = {
         "relative weights": (
-            "curves.relative_weights",
-            lambda p, _: p.weights,
+            "curves.relative_demand",
+            lambda posterior: posterior.weights @ candidates().sold,
         ),
         "the guard": ("curves.guarded", first),
         "the lattice": ("rounding.divides", lambda _, bids: bids[:, :1] < 0),
@@ -217,10 +220,32 @@ def pieces() -> Stored:
     return found
 
 
+def wide_odds() -> Stored:
+    """What block G gains from the odds of a very wide market, and who pays."""
+    if not data_file("aws3_block_g.csv"):
+        return dict(load()["wide_odds"])
+    found = {}
+    for odds in 0, WIDE_ODDS / 3, WIDE_ODDS:
+        with patch("mapp.bayes.model.WIDE_ODDS", odds):
+            *honest, mistyped = (
+                benchmark.shares(MARKETS[name], Bayes(), 10, 2000, factors)
+                for name, factors in [
+                    ("exponential", []),
+                    ("Weibull 0.7", []),
+                    ("three kinds", []),
+                    ("three kinds", [100]),
+                ]
+            )
+            block_g = benchmark.block_g(default)["bayes"][:2]
+        found[f"{odds:.2g}"] = [*block_g, *np.mean([*honest, mistyped], 1)]
+    return found
+
+
 PARTS: dict[str, Callable[[], Any]] = {
     **{part: partial(benchmarked, part) for part in benchmark.TRIALS},
     "oracle": near_the_oracle,
     "coverage": coverage,
     "alarms": alarms,
     "pieces": pieces,
+    "wide_odds": wide_odds,
 }

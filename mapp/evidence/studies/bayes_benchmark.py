@@ -25,10 +25,12 @@ BIDDERS = 4, 10, 20, 50, 200
 HISTORIES = (1, 15), (5, 15), (30, 15), (100, 60)
 MISTAKES = (
     (10, [10]),
+    (10, [100]),
     (10, [1e4]),
+    (20, [100, 100]),
     (40, [10]),
     (40, [10, 10]),
-    (40, [1e2, 1e2]),
+    (40, [100, 100]),
 )
 LATER = 1500  # buyers whose values stand for a round's true demand
 Shape = tuple[int, int]
@@ -80,6 +82,7 @@ MARKETS: dict[str, Values] = {
     "Pareto 3": scaled(lambda r, s: 10 + 10 * r.pareto(3, s)),
     "Lomax 2": scaled(lambda r, s: 10 * r.pareto(2, s)),
     "exponential": scaled(lambda r, s: r.exponential(20, s)),
+    "Weibull 0.7": scaled(lambda r, s: 10 * r.weibull(0.7, s)),
     "uniform": scaled(lambda r, s: r.uniform(0, 100, s), 0.25),
     "three kinds": scaled(kinds([0.15, 0.35, 0.5], [3e3, 900, 300], 0.8), 0.4),
     "two kinds, 12-fold": scaled(kinds([0.2, 0.8], [1200, 100], 0.35), 0.4),
@@ -170,8 +173,12 @@ def mistyped(method: Method) -> Stored:
     }
 
 
-def vendor(method: Method, seasons: int = 6, datasets: int = 40) -> Stored:
-    """Seasons of 15 of 60 regulars in three kinds, from the third round on."""
+def vendor(method: Method, seasons: int = 48, datasets: int = 20) -> Stored:
+    """Seasons of 15 of 60 regulars in three kinds, from the third round on.
+
+    The very high prices come from a few seasons, so it takes many to count
+    them.
+    """
     weights, logs = np.array([0.15, 0.35, 0.5]), np.log([3000, 900, 300])
 
     def revenue(prices: Array) -> Array:
