@@ -47,7 +47,7 @@ def week(path: Path, bids: Any) -> Callable[[], object]:
 
 
 def regulars() -> Iterator[Row]:
-    for count in 120, 1000:
+    for count in 120, 1000, 3000:
         with scratch() as folder:
             jobs = []
             for returning in True, False:
