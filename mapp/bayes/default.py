@@ -494,9 +494,9 @@ KDE, RDE and the pooled price.
 
 None of these sets is a fresh test, since we looked at all four while designing
 the model. Block G and the snacks helped to set the vague prior's belief in
-very wide markets, block G helped to set the allowance for the winner's curse,
-and the goods led us to give the familiar curves relative weights. No constant
-was chosen on the products.
+very wide markets, block G helped to set the allowance for the optimiser's
+curse, and the goods led us to give the familiar curves relative weights. No
+constant was chosen on the products.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
@@ -563,15 +563,15 @@ the last row, because a long tail is where the most money is at stake.
 """
 
 # %% tags=["active-ipynb", "remove-input"]
-# heads = ["odds", "block G", "with 20", "exponential", "Weibull 0.7"]
-# heads += ["three kinds", "with one bid ×100"]
+# heads = ["odds", "block G", "block G, 20 bidders", "exponential"]
+# heads += ["Weibull 0.7", "three kinds", "three kinds, one bid ×100"]
 # stored_run(figures.percentages(heads, stored["wide_odds"]), study.COMMAND)
 
 # %% [markdown]
 r"""
-A single past round mends most of that loss, as the tables above show. So does
-`--high`, which also bounds the harm of a mistyped bid. Run `--check` before
-you sell.
+A single past round mends most of the loss on honest bids, as the tables above
+show. Without one, give `--high`, which caps the price, and run `--check`
+before you sell.
 
 **A short history that happens to mislead.** One to five rounds can miss a
 rare, dear kind of buyer, or suggest a tail that is not there. The table of the

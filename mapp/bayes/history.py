@@ -73,12 +73,7 @@ from mapp.bayes.random_effects import (
     tilted,
 )
 from mapp.bayes.rounds import Rounds
-from mapp.bayes.shapes import (
-    STRAY,
-    VAGUE_SHAPES,
-    WIDE_SHAPES,
-    winsorised,
-)
+from mapp.bayes.shapes import STRAY, VAGUE_SHAPES, WIDE_SHAPES, winsorised
 from mapp.numerics.arrays import Array
 from mapp.numerics.grid import tally
 
@@ -219,8 +214,8 @@ chance would make them.
 
 The far tail of the pool rests on a few bids, and a seller who searches it for
 the best price tends to find whichever stretch of it was luckiest. This is the
-*winner's curse*. So at a price that the share $D$ of $N$ past bids reach, we
-multiply her estimate by $D / \big(D + 0.25/\sqrt N\big)$.
+*optimiser's curse*. So at a price that the share $D$ of $N$ past bids reach,
+we multiply her estimate by $D / \big(D + 0.25/\sqrt N\big)$.
 
 The numerical work is in `mapp.bayes.pool` and `mapp.bayes.random_effects`. The
 folded class calls it, and tabulates the draws.
