@@ -6,7 +6,7 @@ from scipy import stats
 
 import mapp
 from mapp.bayes import shapes
-from mapp.bayes.history import learn_prior
+from mapp.bayes.history import Familiar, learn_prior
 from mapp.bayes.menu import FAVOUR, MENU_ODDS, menu_chance
 from mapp.bayes.model import Prior, follow_bids, update
 from mapp.bayes.oracle import oracle_prices
@@ -69,6 +69,24 @@ def test_a_history_teaches_the_tail_and_the_variety(values, shape):
     prior = learn_prior(Rounds.of(*flatten(past)))
     assert prior.shapes[shape] > 0.7
     assert prior.level[1] == pytest.approx(0.87, abs=0.15)  # t₅ for N(0, 1)
+
+
+def test_the_pools_tail_is_discounted_by_how_few_past_bids_reach_it():
+    past = np.random.default_rng(0).lognormal(0, 1, (20, 20))
+    rounds = Rounds.of(*flatten(past))
+    familiar = Familiar(pooled(rounds.bids, None, None), rounds)
+    shares = np.array([0.5, 0.1, 0.025])
+    cells = familiar.pool.cells_of(np.quantile(past, 1 - shares))
+    kept = familiar.relative[0] / familiar.sold[0]
+    expected = shares / (shares + 0.25 / np.sqrt(400))
+    assert np.allclose(kept[cells] / kept[0], expected, atol=0.08)
+
+
+def test_small_rounds_that_the_fresh_curves_explain_are_seldom_familiar():
+    rng = np.random.default_rng(0)
+    pasts = rng.lognormal(rng.normal(5, 0.4, (6, 30, 1)), 1, (6, 30, 15))
+    shares = [mapp.Bayes().fit(past).beliefs.share for past in pasts]
+    assert np.mean(shares) < 0.25
 
 
 def test_following_the_bids_runs_from_the_curve_to_the_ecdf():

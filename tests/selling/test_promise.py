@@ -150,7 +150,7 @@ def test_so_do_segments_answers_and_any_standing_groups(
 
 
 @pytest.mark.parametrize("groups", [None, 3, 20])
-@pytest.mark.parametrize("others", range(126, 210, 3))
+@pytest.mark.parametrize("others", [127, *range(126, 210, 3)])
 def test_a_crowd_has_her_price_ready_whether_or_not_she_comes(others, groups):
     # The number of bids outside her fold passes the one at which it merges.
     rng = np.random.default_rng(others)
